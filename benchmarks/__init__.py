@@ -1,0 +1,1 @@
+"""Speed and memory, each line beside its peer: make bench."""
