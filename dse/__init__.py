@@ -1,0 +1,57 @@
+"""Dual system estimation: who did the census miss?
+
+>>> import dse
+>>> study = dse.load("study.toml")
+>>> dse.LocalPS().fit(study).table(by="state")
+
+The names in `__all__` are the public interface. They are imported on first use, so that `dse --help` is instant.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from dse.coverage.comparison import compare as compare
+    from dse.coverage.comparison import differences as differences
+    from dse.coverage.fit import Fit as Fit
+    from dse.coverage.methods.local_ps import DebiasedLocalPS as DebiasedLocalPS
+    from dse.coverage.methods.local_ps import LocalPS as LocalPS
+    from dse.coverage.methods.lr import LR as LR
+    from dse.coverage.methods.preg import PREG as PREG
+    from dse.coverage.methods.ps import PS as PS
+    from dse.problems import DSEWarning as DSEWarning
+    from dse.problems import InputError as InputError
+    from dse.simulation.demo import demo as demo
+    from dse.study.loading import from_frames as from_frames
+    from dse.study.loading import load as load
+    from dse.study.study import Study as Study
+
+_HOMES = {
+    "load": "study.loading",
+    "from_frames": "study.loading",
+    "demo": "simulation.demo",
+    "Study": "study.study",
+    "PS": "coverage.methods.ps",
+    "LR": "coverage.methods.lr",
+    "LocalPS": "coverage.methods.local_ps",
+    "DebiasedLocalPS": "coverage.methods.local_ps",
+    "PREG": "coverage.methods.preg",
+    "Fit": "coverage.fit",
+    "compare": "coverage.comparison",
+    "differences": "coverage.comparison",
+    "InputError": "problems",
+    "DSEWarning": "problems",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return importlib.import_module("importlib.metadata").version("dse-dashboard")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'dse' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"dse.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,60 @@
+"""Array types, and the two operations that turn records into cells."""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy import sparse
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Bools: TypeAlias = NDArray[np.bool_]
+Sparse: TypeAlias = sparse.csr_array
+
+
+def group_rows(columns: Sequence[np.ndarray], size: int) -> tuple[Ints, Ints]:
+    """Number the distinct rows of `columns` in sorted order. Returns each row's group, and a row of each group."""
+    key, span = np.zeros(size, dtype=np.int64), 1
+    if not size:
+        return key, key
+    for column in columns:
+        small_codes = column.dtype.kind in "iub" and int(column.max()) - int(column.min()) < 2**30
+        codes = column.astype(np.int64) - int(column.min()) if small_codes else pd.factorize(column, sort=True)[0]
+        levels = int(codes.max()) + 1
+        if span * levels >= 2**62:
+            key, span = _compact(key, span)
+        key *= levels
+        key += codes
+        span *= levels
+    key, span = _compact(key, span)
+    example = np.empty(span, dtype=np.int64)
+    example[key] = np.arange(size)
+    return key, example
+
+
+def _compact(key: Ints, span: int) -> tuple[Ints, int]:
+    if span > 8 * len(key):
+        distinct, codes = np.unique(key, return_inverse=True)
+        return codes, len(distinct)
+    present = np.zeros(span, dtype=bool)
+    present[key] = True
+    number = np.cumsum(present)
+    return number[key] - 1, int(number[-1])
+
+
+def sum_by(group: Ints, values: np.ndarray, size: int) -> Floats:
+    """Sum `values` within groups. Rows of group -1 belong to none."""
+    return np.bincount(group + 1, values, size + 1)[1:].astype(np.float64, copy=False)
+
+
+def scatter(rows: np.ndarray, columns: np.ndarray, values: np.ndarray, shape: tuple[int, int]) -> Sparse:
+    """A sparse matrix that sums repeated entries, and leaves out zeros and those of row or column -1."""
+    keep = (rows >= 0) & (columns >= 0) & (values != 0)
+    return sparse.csr_array((values[keep].astype(np.float64, copy=False), (rows[keep], columns[keep])), shape=shape)
+
+
+def indicators(group: Ints, size: int) -> Sparse:
+    """The rows-by-groups matrix of ones."""
+    return scatter(np.arange(len(group)), group, np.ones(len(group)), (len(group), size))

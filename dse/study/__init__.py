@@ -1,0 +1,1 @@
+"""The study file, the tables it names, and their checks. Gives a clean `Study`."""

@@ -1,0 +1,68 @@
+"""Domains: the groups of people that a table reports on."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from dse.arrays import Ints
+from dse.problems import refuse, suggestion
+from dse.study.cells import Cells
+from dse.study.study import Sample, Study
+from dse.survey.design import Tally
+
+By = str | Sequence[str] | None
+Cuts = Mapping[str, Sequence[float]]
+
+
+@dataclass(frozen=True, eq=False)
+class Domains:
+    """The combinations of `names` in which the census has someone. No names make one domain: everyone."""
+
+    names: tuple[str, ...]
+    cuts: Cuts
+    cells: Cells
+    of_frame: Ints
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    @cached_property
+    def _located(self) -> dict[Cells, Ints]:
+        return {}
+
+    def of(self, cells: Cells) -> Ints:
+        """Each row's domain, or -1."""
+        if cells not in self._located:
+            self._located[cells] = self.cells.locate(cells.select(self.names, self.cuts))
+        return self._located[cells]
+
+    def weight(self, sample: Sample) -> Tally:
+        return sample.tally(self.of(sample.cells), len(self))
+
+    def successes(self, sample: Sample) -> Tally:
+        """Weighted matches, or correct enumerations."""
+        return sample.tally(self.of(sample.cells), len(self), sample.outcome)
+
+
+def domains_of(study: Study, by: By = None, cuts: Cuts | None = None) -> Domains:
+    names = tuple(dict.fromkeys([by] if isinstance(by, str) else by or ()))
+    for name in names:
+        if name in study.spec.covariates.e_only and study.census:
+            message = f"'{name}' is known in the E sample alone, so the census cannot be split by it."
+            raise refuse("unknown-domain", message, suggestion("", study.frame.codes))
+        if name not in study.frame.codes:
+            message = f"'{name}' is no covariate or area of this study."
+            raise refuse("unknown-domain", message, suggestion(name, study.frame.codes))
+    for name in cuts or {}:
+        if name not in study.spec.covariates.continuous:
+            message = f"Only a continuous covariate can be cut into bands, and '{name}' is not one."
+            raise refuse("bad-cuts", message, suggestion(name, study.spec.covariates.continuous))
+    bands = {name: tuple(sorted(set(points))) for name, points in (cuts or {}).items() if name in names}
+
+    def build() -> Domains:
+        frame = study.frame.select(names, bands)
+        counts = study.census.count if study.census else study.frame_counts
+        cells = frame.take(counts > 0).distinct()[0]
+        return Domains(names, bands, cells, cells.locate(frame))
+
+    return study.memo.get(("domains", names, tuple(bands.items())), build)

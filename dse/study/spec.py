@@ -1,0 +1,68 @@
+"""The study file as a whole: which tables make a study, and how each method is set."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from dse.study.file_section import TableSection
+from dse.study.method_sections import EstimationSection, LocalPSSection, LRSection, PSSection
+from dse.study.preg_section import PREGSection
+from dse.study.section import Section
+from dse.study.table_sections import (
+    CensusSection,
+    Covariates,
+    ESampleSection,
+    ListsSection,
+    PSampleSection,
+)
+
+Kind = Literal["samples", "times-counted", "two-lists"]
+
+
+class Spec(Section):
+    format: Literal[1] = 1
+    name: str | None = None
+    synthetic: bool = False
+    covariates: Covariates = Covariates()
+    p_sample: PSampleSection | None = None
+    e_sample: ESampleSection | None = None
+    census: CensusSection | None = None
+    lists: ListsSection | None = None
+    estimation: EstimationSection = EstimationSection()
+    ps: PSSection = PSSection()
+    lr: LRSection = LRSection()
+    local_ps: LocalPSSection = LocalPSSection()
+    preg: PREGSection = PREGSection()
+
+    @property
+    def kind(self) -> Kind:
+        if self.p_sample is None:
+            return "two-lists"
+        return "samples" if self.p_sample.match else "times-counted"
+
+    @property
+    def tables(self) -> dict[str, TableSection]:
+        """Every section that names a table, by its role."""
+        return {role: section for role, section in self if isinstance(section, TableSection)}
+
+    @model_validator(mode="after")
+    def _tables_fit_together(self) -> Self:
+        p_sample, e_sample = self.p_sample, self.e_sample
+        if self.covariates.e_only and not e_sample:
+            raise ValueError("'e_only' covariates need an [e_sample]")
+        if self.lists:
+            if p_sample or e_sample or self.census:
+                raise ValueError("[lists] replaces [p_sample], [e_sample] and [census]; give one or the other")
+            return self
+        if not p_sample:
+            raise ValueError("a study needs a [p_sample] or [lists]")
+        if self.kind == "times-counted" and (e_sample or not self.census):
+            raise ValueError("times-counted data need a [census] and have no [e_sample]")
+        if not (e_sample or self.census):
+            raise ValueError("a P sample alone gives no population size; add a [census] or an [e_sample]")
+        if e_sample and p_sample.cluster and e_sample.cluster and bool(p_sample.stratum) != bool(e_sample.stratum):
+            raise ValueError("the samples share their clusters, so give 'stratum' for both or for neither")
+        for name in p_sample.as_counted:
+            if name not in self.covariates.shared:
+                raise ValueError(f"'as_counted' names '{name}', which is no covariate or area")
+        return self

@@ -1,0 +1,138 @@
+"""A study in memory: cells, their weights and the design, ready for any method."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from dse.arrays import Floats, Ints, scatter
+from dse.memo import Memo
+from dse.problems import Problem
+from dse.study.cells import Cells, Variable
+from dse.study.reading import Table
+from dse.study.spec import Spec
+from dse.study.study_file import checked
+from dse.survey.design import Design, Tally
+
+Side = Literal["p", "e"]
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """A view of the design's cells. Its row i weighs `scale[i]` times the design's cell `source[i]`."""
+
+    design: Design
+    cells: Cells
+    source: Ints
+    scale: Floats
+    outcome: Floats  # the share matched, or correct
+    persons: Floats  # unweighted
+
+    @cached_property
+    def weights(self) -> Floats:
+        return self.under(self.design.weights)
+
+    def under(self, cell_weights: Floats) -> Floats:
+        return cell_weights[self.source] * self.scale
+
+    def tally(self, group: Ints, size: int, amount: Floats | float = 1.0) -> Tally:
+        """Weighted sums of `amount` within groups of this sample's rows. Group -1 is left out."""
+        shape = (self.design.matrix.shape[1], size)
+        return Tally(self.design, scatter(self.source, group, self.scale * amount, shape))
+
+
+@dataclass(frozen=True, eq=False)
+class Census:
+    cells: Cells
+    count: Floats
+    imputed: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """The samples' rows in file order, P first. Only cross-validation and the weights of rows need them."""
+
+    cell: Ints
+    weight: Floats
+    count: Floats
+    cluster: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """Build one with `dse.load`, `dse.from_frames` or `dse.demo`."""
+
+    spec: Spec
+    tables: Mapping[str, Table]
+    design: Design
+    records: Records
+    p: Sample
+    # With two lists, the first list, all of it correct.
+    e: Sample | None
+    census: Census | None
+    # Times counted: everyone surveyed, in the survey's categories, row for row with `as_counted`.
+    surveyed: Sample | None = None
+    as_counted: Cells | None = None
+    # Two lists: everyone in the file; the outcome is being on either list.
+    listed: Sample | None = None
+    problems: tuple[Problem, ...] = ()
+    # Synthetic data: for each cell, its variables, `population`, `p` and `e`.
+    truth: pd.DataFrame | None = None
+    # For results that depend on the data and on their key alone, so every setting of one study can share them.
+    memo: Memo = field(default_factory=lambda: Memo(128))
+    fits: Memo = field(default_factory=lambda: Memo(16))
+
+    def __repr__(self) -> str:
+        return f"<Study {self.name!r}: {self.spec.kind}, {self.p.persons.sum():,.0f} persons in the P sample>"
+
+    @property
+    def name(self) -> str:
+        return self.spec.name or next(iter(self.tables.values())).name
+
+    @property
+    def variables(self) -> Mapping[str, Variable]:
+        return self.p.cells.variables
+
+    @property
+    def sides(self) -> tuple[Side, ...]:
+        """The rates to estimate. Without an E sample, e is 1."""
+        return ("p",) if self.e is None or self.listed else ("p", "e")
+
+    def sample(self, side: Side) -> Sample:
+        sample = self.p if side == "p" else self.e
+        assert sample is not None
+        return sample
+
+    @property
+    def frame(self) -> Cells:
+        """What an estimate sums over: the census, or else the E sample or first list."""
+        return self.census.cells if self.census else self.sample("e").cells
+
+    @cached_property
+    def frame_counts(self) -> Floats:
+        """The frame's records that could be matched, so without whole-person imputations."""
+        return self.census.count - self.census.imputed if self.census else self.sample("e").weights
+
+    def covariates(self, side: Side) -> tuple[str, ...]:
+        """What a rate may depend on. With a census table, E-only covariates are averaged out."""
+        names = self.spec.covariates
+        return names.modelled + (names.e_only if side == "e" and not self.census else ())
+
+    @property
+    def clustered(self) -> bool:
+        return bool(self.spec.p_sample and self.spec.p_sample.cluster)
+
+    def with_settings(self, **sections: Mapping[str, Any]) -> "Study":
+        """The same data with whole method sections replaced, as in `with_settings(ps={"strata": ["sex"]})`."""
+        spec = checked(Spec, dict(self.spec) | sections)
+        if (spec.tables, spec.covariates) != (self.spec.tables, self.spec.covariates):
+            raise ValueError("Only settings can change here; build a new study to change its tables or covariates.")
+        return replace(self, spec=spec)
+
+
+def whole_sample(design: Design, cells: Cells, first: int, outcome: Floats, persons: Floats) -> Sample:
+    """The design's cells from `first` on, as they are."""
+    return Sample(design, cells, first + np.arange(len(cells)), np.ones(len(cells)), outcome, persons)

@@ -1,0 +1,1 @@
+"""Clusters, strata and variance. Knows nothing of censuses or of any estimator."""

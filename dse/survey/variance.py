@@ -1,0 +1,72 @@
+"""From a statistic to an estimate with a variance, by linearisation or by replication."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import special
+
+from dse.arrays import Floats, Ints
+from dse.progress import track
+from dse.survey.design import Design, Tally
+from dse.survey.estimates import BLOCK, Estimate, Linearised, Replicated
+from dse.survey.jackknife import Jackknife
+
+Variance = Literal["linearised", "jackknife"]
+
+
+@dataclass(frozen=True)
+class Statistic:
+    """All that variance needs to know of an estimator."""
+
+    value: Floats
+    under: Callable[[Floats], Floats]  # the value under other cell weights
+    scores: Callable[[Ints], Floats]  # each cluster's z, for the statistics asked for
+
+
+def linear(tally: Tally) -> Statistic:
+    def scores(wanted: Ints) -> Floats:
+        return tally.design.scores(tally.matrix[:, wanted].toarray()) if tally.design.adjustments else direct(wanted)
+
+    def direct(wanted: Ints) -> Floats:
+        return (tally.design.matrix @ tally.matrix[:, wanted]).toarray()
+
+    return Statistic(tally.value, tally.total, scores)
+
+
+@dataclass(frozen=True)
+class Measure:
+    """Gives statistics their sampling error under one design and one variance method."""
+
+    design: Design
+    variance: Variance
+
+    def __call__(self, statistic: Statistic | Tally) -> Estimate:
+        if isinstance(statistic, Tally):
+            statistic = linear(statistic)
+        return self._linearised(statistic) if self.variance == "linearised" else self._replicated(statistic)
+
+    def _linearised(self, statistic: Statistic) -> Linearised:
+        if len(statistic.value) * len(self.design.copies) > BLOCK:
+            return Linearised(statistic.value, self.design, statistic.scores)
+        kept: dict[bytes, Floats] = {}
+
+        def remembered(wanted: Ints) -> Floats:
+            key = wanted.tobytes()
+            if key not in kept:
+                kept[key] = statistic.scores(wanted)
+            return kept[key]
+
+        return Linearised(statistic.value, self.design, remembered)
+
+    def _replicated(self, statistic: Statistic) -> Replicated:
+        replicates = self.design.supplied_replicates or Jackknife(self.design)
+        each = track(replicates, "Jackknife replicates", len(replicates.factors))
+        values = [statistic.under(self.design.adjust(weights)) for weights in each]
+        return Replicated(statistic.value, np.array(values), replicates.factors)
+
+
+def critical_value(degrees_of_freedom: Floats | float, level: float = 0.95) -> Floats:
+    """Half an interval, in standard errors: from t, or from the normal at infinite degrees of freedom."""
+    return special.stdtrit(np.minimum(degrees_of_freedom, 1e15), 0.5 + level / 2)
