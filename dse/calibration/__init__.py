@@ -1,0 +1,1 @@
+"""Weights that reproduce the census's totals: PREG and GREG."""

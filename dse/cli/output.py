@@ -1,0 +1,60 @@
+"""Tables on standard output or in a file."""
+
+import io
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+import pandas as pd
+
+from dse.atomic import write_atomically
+from dse.cli.terminal import printable
+from dse.exports import labelled_synthetic, to_csv, to_json
+from dse.presentation import readable
+
+
+def format_for(output_format: str | None, out: Path | None) -> str:
+    implied = out.suffix.lower().lstrip(".") if out else ""
+    return output_format or (implied if implied in ("csv", "json") else "table")
+
+
+def write(text: str, out: Path | None) -> None:
+    if out:
+        write_atomically(out, text.encode())
+    else:
+        click.echo(text.encode(), nl=False)
+
+
+def emit(
+    table: pd.DataFrame,
+    output_format: str | None,
+    out: Path | None,
+    *,
+    synthetic: bool = False,
+    footnotes: Sequence[str] = (),
+) -> None:
+    """Footnotes go under the readable table; CSV and JSON stay plain data."""
+    chosen = format_for(output_format, out)
+    if chosen == "table":
+        lines = [*footnotes, *["These data are synthetic."] * synthetic]
+        write(_drawn(table) + "".join(f"{printable(line)}\n" for line in lines), out)
+    else:
+        write((to_csv if chosen == "csv" else to_json)(labelled_synthetic(table, synthetic)), out)
+
+
+def _drawn(table: pd.DataFrame) -> str:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    shown = readable(table)
+    drawing = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for title, column in shown.items():
+        numeric = column.str.fullmatch(r"[-\d,.e+]*").all()
+        drawing.add_column(Text(printable(str(title))), justify="right" if numeric else "left")
+    for row in shown.itertuples(index=False):
+        drawing.add_row(*(Text(printable(cell)) for cell in row))
+    text = io.StringIO()
+    Console(file=text, width=10_000).print(drawing)
+    return "".join(f"{line.rstrip()}\n" for line in text.getvalue().splitlines())

@@ -1,0 +1,1 @@
+"""The methods, and a fit's tables, curves and comparisons."""

@@ -1,0 +1,68 @@
+"""Signs that an estimate should not be trusted."""
+
+import numpy as np
+
+from dse.arrays import Floats
+from dse.problems import Problem, caution
+from dse.study.cells import Cells
+from dse.study.study import Study
+
+FEW_MATCHES = 50
+FEW_MATCHES_IN_GROUP = 10
+# A match rate is near zero below this share of the overall rate.
+_NEAR_ZERO = 0.1
+_FEW_RECORDS, _MUCH_OF_ESTIMATE = 0.01, 0.05
+
+
+def few_matches_remedy(study: Study) -> str:
+    chapman = " Chapman's correction ('ps.chapman') removes most of the bias." if study.listed else ""
+    return f"Use fewer groups.{chapman}"
+
+
+def overall_problems(study: Study, estimate: float) -> list[Problem]:
+    problems = []
+    matches = study.p.persons @ study.p.outcome
+    if matches < FEW_MATCHES:
+        message = f"Only {matches:,.0f} persons are matched, so the estimate is biased upward and its interval unsure."
+        problems.append(caution("few-matches", message, few_matches_remedy(study)))
+    seen = _number_seen(study)
+    if estimate < seen * (1 - 1e-9):
+        message = f"The estimate, {estimate:,.0f}, is below the {seen:,.0f} people in the data."
+        remedy = "The lists may not be independent, or one may hold people outside the population."
+        problems.append(caution("below-number-seen", message, remedy if study.listed else "Check counts and weights."))
+    return problems
+
+
+def _number_seen(study: Study) -> float:
+    if study.listed:
+        return float(study.listed.persons.sum())
+    if study.e is None:
+        return float(study.p.persons.sum())
+    missed = study.p.persons @ (1 - study.p.outcome)
+    return float(max(study.p.persons.sum(), missed + study.e.persons @ study.e.outcome))
+
+
+def rate_problems(study: Study, points: Cells, counts: Floats, match_rates: Floats, factors: Floats) -> list[Problem]:
+    problems = []
+    overall = study.p.weights @ study.p.outcome / study.p.weights.sum()
+    remedy = "Use a simpler or smoother model, and compare the methods."
+    lowest = int(np.argmin(match_rates))
+    if match_rates[lowest] < _NEAR_ZERO * overall:
+        where = points.take(np.array([lowest])).labels()[0]
+        message = (
+            f"The fitted match rate p is near zero: {match_rates[lowest]:.2g} for {where}, against {overall:.2g} "
+            f"overall. Each record there stands for {factors[lowest]:,.0f} people."
+        )
+        problems.append(caution("rate-near-zero", message, remedy))
+    share = largest_share(counts, factors)
+    if share > _MUCH_OF_ESTIMATE:
+        message = f"A few records carry much of the estimate: {_FEW_RECORDS:.0%} of them make up {share:.0%} of it."
+        problems.append(caution("influential-records", message, remedy))
+    return problems
+
+
+def largest_share(counts: Floats, factors: Floats) -> float:
+    """The share of the estimate that comes from the 1% of records with the largest factors."""
+    order = np.argsort(-factors)
+    records, carried = (np.append(0, np.cumsum(amounts[order])) for amounts in (counts, counts * factors))
+    return float(np.interp(_FEW_RECORDS * records[-1], records, carried) / carried[-1])

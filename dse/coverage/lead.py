@@ -1,0 +1,17 @@
+"""The method that a summary leads with."""
+
+from collections.abc import Sequence
+
+from dse.coverage.fit import Fit
+
+PREFERENCE = ("lr", "ps", "local-ps-debiased", "preg", "local-ps")
+
+
+def lead_fit(fits: Sequence[Fit]) -> Fit:
+    """The most preferred of the fits that have the fewest warnings."""
+
+    def rank(fit: Fit) -> tuple[int, int]:
+        warnings = sum(problem.severity == "warning" for problem in fit.warnings)
+        return warnings, PREFERENCE.index(fit.method) if fit.method in PREFERENCE else len(PREFERENCE)
+
+    return min(fits, key=rank)

@@ -1,0 +1,100 @@
+"""Local post-stratification, plain and debiased."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from dse.coverage.method import Method
+from dse.coverage.synthetic import Synthetic
+from dse.problems import caution, refuse
+from dse.rates.debiased import Debiased
+from dse.rates.local import Local
+from dse.rates.model import RateModel
+from dse.rates.search import Search, kernels_for, search_bandwidths
+from dse.study.defaults import averaged_out_note, require_known
+from dse.study.method_sections import Kernel, LocalPSSection
+from dse.study.pooling import pool
+from dse.study.study import Side, Study
+
+# Lets 0.333 stand for a third.
+_ROUNDING = 5e-4
+
+
+@dataclass(frozen=True, kw_only=True)
+class LocalPS(Method[LocalPSSection]):
+    """Kernel-weighted rates (Chen and Tang 2011, equation 20). Bandwidths left out are chosen by cross-validation."""
+
+    kernel: Kernel | None = None
+    p: Mapping[str, float] | None = None
+    e: Mapping[str, float] | None = None
+
+    name = "local-ps"
+    initials = "Local PS"
+    title = "Local post-stratification"
+    summary = (
+        "Each person's rates are an average over similar people, with the most similar counting most. The data "
+        "choose how far to reach, so no groups or formula are needed. Averaging pulls unusual groups a little "
+        "towards the rest."
+    )
+    section = "local_ps"
+    position = 2
+
+    def with_defaults(self, study: Study, given: LocalPSSection) -> LocalPSSection:
+        found = {side: search.bandwidths for side, search in _searches(study, given).items()}
+        bandwidths = {side: found.get(side, {}) | (getattr(given, side) or {}) for side in study.sides}
+        return LocalPSSection(kernel=given.kernel or "gaussian", p=bandwidths["p"], e=bandwidths.get("e"))
+
+    def model(self, study: Study, settings: LocalPSSection) -> Synthetic:
+        rates = {}
+        for side in study.sides:
+            names = study.covariates(side)
+            kernels = kernels_for(study, settings.kernel or "gaussian", {n: getattr(settings, side)[n] for n in names})
+            rates[side] = self._rate_model(Local(side, pool(study, side, names), kernels))
+        problems = averaged_out_note(study, settings.e or ())
+        for side, search in _searches(study, self.given(study)).items():
+            if not search.converged:
+                message = f"The search for the bandwidths of {side} did not converge, so the best found are used."
+                problems.append(caution("no-convergence", message, "Check them on the Bandwidths page."))
+        return Synthetic(study, rates, problems)
+
+    def _rate_model(self, plain: Local) -> RateModel:
+        return plain
+
+
+@dataclass(frozen=True, kw_only=True)
+class DebiasedLocalPS(LocalPS):
+    """Local PS plus its smoothed residuals (Tukey's twicing), at the same bandwidths. Not in Chen and Tang."""
+
+    name = "local-ps-debiased"
+    initials = "Debiased"
+    title = "Debiased local PS"
+    summary = (
+        "Local post-stratification is run, and what it failed to fit is smoothed again and added back. That removes "
+        "most of the pull towards the average, for a little more noise. It needs a large sample."
+    )
+    position = 3
+
+    def _rate_model(self, plain: Local) -> RateModel:
+        return Debiased(plain)
+
+
+def _searches(study: Study, given: LocalPSSection) -> dict[Side, Search]:
+    """A search for each rate that lacks a bandwidth."""
+    searches = {}
+    for side in study.sides:
+        asked = getattr(given, side) or {}
+        _check(study, side, asked)
+        fixed = {name: asked[name] for name in study.covariates(side) if name in asked}
+        if len(fixed) < len(study.covariates(side)):
+            searches[side] = search_bandwidths(study, side, given.kernel or "gaussian", fixed)
+    return searches
+
+
+def _check(study: Study, side: Side, bandwidths: Mapping[str, float]) -> None:
+    covariates = study.spec.covariates
+    require_known(bandwidths, covariates.modelled + covariates.e_only * (side == "e"), f"local_ps.{side}", "covariate")
+    for name, value in bandwidths.items():
+        levels = len(study.variables[name])
+        if not study.variables[name].continuous and not (1 / levels - _ROUNDING <= value <= 1 or levels == 1):
+            message = f"In 'local_ps.{side}': the bandwidth of '{name}' is {value:g}."
+            remedy = f"With {levels} levels it runs from {1 / levels:.4g} (ignore the covariate) to 1 (never pool)."
+            raise refuse("bad-bandwidth", message, remedy)

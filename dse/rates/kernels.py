@@ -1,0 +1,41 @@
+"""One covariate's kernel, scaled so that a cell weighs 1 in its own neighbourhood."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dse.arrays import Floats, Ints
+from dse.study.cells import Variable
+from dse.study.method_sections import Kernel
+
+
+@dataclass(frozen=True, eq=False)
+class AxisKernel:
+    """`spread` is h for a continuous covariate. For a categorical one it is another level's weight, from 0 to 1."""
+
+    variable: Variable
+    kernel: Kernel
+    spread: float
+
+    @classmethod
+    def from_bandwidth(cls, variable: Variable, kernel: Kernel, bandwidth: float) -> "AxisKernel":
+        if variable.continuous:
+            return cls(variable, kernel, bandwidth)
+        return cls(variable, kernel, min((1 - bandwidth) / (max(len(variable) - 1, 1) * bandwidth), 1.0))
+
+    @property
+    def bandwidth(self) -> float:
+        """h, or Aitchison and Aitken's lambda (Chen and Tang 2011, equation 15)."""
+        return self.spread if self.variable.continuous else 1 / (1 + (len(self.variable) - 1) * self.spread)
+
+    def between(self, targets: Ints, sources: Ints, *, derivative: bool = False) -> Floats:
+        """The weights, or their derivative by `spread`, for codes that broadcast together."""
+        if not self.variable.continuous:
+            return np.where(targets == sources, 0.0 if derivative else 1.0, 1.0 if derivative else self.spread)
+        levels = self.variable.levels
+        squares = ((levels[targets] - levels[sources]) / self.spread) ** 2
+        if self.kernel == "gaussian":
+            # Subnormal numbers would slow every product down a hundredfold.
+            weights = np.exp(-0.5 * np.minimum(squares, 900)) * (squares < 900)
+            return weights * squares / self.spread if derivative else weights
+        return np.where(squares < 1, 2 * squares / self.spread if derivative else 1 - squares, 0.0)

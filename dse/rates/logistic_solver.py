@@ -1,0 +1,75 @@
+"""Maximum likelihood for a weighted logistic regression on cells."""
+
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg, special
+
+from dse.arrays import Floats, Sparse
+
+_MOST_STEPS = 100
+_TOLERANCE = 1e-11
+# Up to this many entries a dense matrix is quicker than a sparse one, and statsmodels can take it.
+_DENSE_ENTRIES, _DENSE_COLUMNS = 2_000_000, 100
+
+
+@dataclass(frozen=True, eq=False)
+class LogisticSolver:
+    matrix: Sparse  # cells by independent columns
+
+    @cached_property
+    def _dense(self) -> Floats | None:
+        rows, columns = self.matrix.shape
+        return self.matrix.toarray() if columns <= _DENSE_COLUMNS and rows * columns <= _DENSE_ENTRIES else None
+
+    def fit(self, weight: Floats, success: Floats) -> tuple[Floats, bool]:
+        """The coefficients, and whether they converged. Newton's steps finish what statsmodels leaves."""
+        start = np.zeros(self.matrix.shape[1]) if self._dense is None else _by_statsmodels(self._dense, weight, success)
+        return self.newton(weight, success, start)
+
+    def newton(self, weight: Floats, success: Floats, coefficients: Floats) -> tuple[Floats, bool]:
+        def loss(logits: Floats) -> float:
+            return float(weight @ np.logaddexp(0, logits) - success @ logits)
+
+        logits = self.matrix @ coefficients
+        rates, current, change = special.expit(logits), loss(logits), np.inf
+        for _ in range(_MOST_STEPS):
+            factor = self.information(weight, rates)
+            step = linalg.cho_solve(factor, self.matrix.T @ (success - weight * rates), check_finite=False)
+            for _ in range(40):
+                logits = self.matrix @ (coefficients + step)
+                if (trial := loss(logits)) <= current + 1e-12 * weight.sum():
+                    break
+                step /= 2
+            coefficients, current, before, rates = coefficients + step, trial, rates, special.expit(logits)
+            previous, change = change, np.abs(rates - before)[weight > 0].max()
+            # When the steps shrink this fast, the next one would be under the tolerance.
+            if change < _TOLERANCE or (np.isfinite(previous) and change**2 / previous < _TOLERANCE):
+                return coefficients, True
+        return coefficients, False
+
+    def information(self, weight: Floats, rates: Floats) -> tuple[Floats, bool]:
+        """The Cholesky factor of X'VX. The ridge, at rounding level, holds a coefficient that no data inform."""
+        variance = (weight * rates * (1 - rates))[:, None]
+        if self._dense is None:
+            hessian = (self.matrix.T @ (self.matrix * variance)).toarray()
+        else:
+            hessian = self._dense.T @ (self._dense * variance)
+        hessian[np.diag_indices_from(hessian)] += 1e-13 * np.diag(hessian) + 1e-18 * weight.sum()
+        return linalg.cho_factor(hessian, check_finite=False)
+
+
+def _by_statsmodels(matrix: Floats, weight: Floats, success: Floats) -> Floats:
+    """Its coefficients, or zeros where they ran off towards infinity."""
+    from statsmodels.genmod.families import Binomial
+    from statsmodels.genmod.generalized_linear_model import GLM
+
+    used = weight > 0
+    share = np.minimum(success[used] / weight[used], 1)
+    # Separation and convergence are judged, and reported, after Newton's steps.
+    with warnings.catch_warnings(action="ignore"):
+        model = GLM(share, matrix[used], Binomial(), var_weights=weight[used] / weight.mean(), hasconst=False)
+        coefficients = model.fit(maxiter=12, tol=1e-4).params
+    return coefficients if np.abs(matrix[used] @ coefficients).max() < 12 else np.zeros(matrix.shape[1])

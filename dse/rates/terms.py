@@ -1,0 +1,72 @@
+"""The design matrix of a logistic model: indicators, cubic B-splines and their products."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from dse.arrays import Floats, Ints, Sparse
+from dse.problems import refuse
+from dse.study.cells import Cells, Variable
+
+MOST_COLUMNS = 3_000
+_DEGREE = 3
+
+
+@dataclass(frozen=True, eq=False)
+class _Basis:
+    """For each level of a variable, the columns in which it is not zero and its values there."""
+
+    columns: Ints
+    values: Floats
+    width: int
+
+
+class Terms:
+    """Every basis sums to one, so a product spans its main effects too. No level is singled out as a reference."""
+
+    def __init__(
+        self, terms: Sequence[Sequence[str]], variables: Mapping[str, Variable], knots: Mapping[str, Sequence[float]]
+    ) -> None:
+        self._terms = [(), *terms]
+        self._bases = {name: _basis(variables[name], knots.get(name, ())) for term in terms for name in term}
+        widths = [math.prod(self._bases[name].width for name in term) for term in self._terms]
+        if sum(widths) > MOST_COLUMNS:
+            widest = ":".join(self._terms[widths.index(max(widths))])
+            message = f"The model has {sum(widths):,} columns, and the limit is {MOST_COLUMNS:,}."
+            raise refuse("too-many-terms", message, f"The widest term is '{widest}': drop it, or group its levels.")
+        self._starts = np.cumsum([0, *widths])
+        # For each column: 0 for the intercept, 1 for a main effect, and so on.
+        self.order = np.repeat([len(term) for term in self._terms], widths)
+
+    def matrix(self, cells: Cells) -> Sparse:
+        size = len(cells)
+        all_columns, all_values = [], []
+        for term, start in zip(self._terms, self._starts, strict=False):
+            columns, values = np.zeros((size, 1), dtype=np.int64), np.ones((size, 1))
+            for name in term:
+                basis, codes = self._bases[name], cells.codes[name]
+                columns = (columns[:, :, None] * basis.width + basis.columns[codes][:, None, :]).reshape(size, -1)
+                values = (values[:, :, None] * basis.values[codes][:, None, :]).reshape(size, -1)
+            all_columns.append(columns + start)
+            all_values.append(values)
+        columns, values = np.hstack(all_columns), np.hstack(all_values)
+        row_starts = np.arange(size + 1) * columns.shape[1]
+        return sparse.csr_array((values.ravel(), columns.ravel(), row_starts), shape=(size, self._starts[-1]))
+
+
+def _basis(variable: Variable, knots: Sequence[float]) -> _Basis:
+    size = len(variable)
+    if not variable.continuous or size == 1:
+        return _Basis(np.arange(size)[:, None], np.ones((size, 1)), size)
+    from scipy.interpolate import BSpline
+
+    low, high = variable.levels[0], variable.levels[-1]
+    for knot in knots:
+        if not low < knot < high:
+            message = f"The knot {knot:g} is not inside the range of '{variable.name}', {low:g} to {high:g}."
+            raise refuse("bad-knots", message, "Change 'lr.knots'.")
+    spline = BSpline.design_matrix(variable.levels, [low] * (_DEGREE + 1) + [*knots] + [high] * (_DEGREE + 1), _DEGREE)
+    return _Basis(spline.indices.reshape(size, -1), spline.data.reshape(size, -1), spline.shape[1])
