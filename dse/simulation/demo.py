@@ -1,0 +1,20 @@
+"""The built-in study."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from dse.simulation.us_population import VARIABLES, demo_parameters, population
+from dse.simulation.us_survey import draw_samples
+from dse.study.loading import from_frames
+from dse.study.study import Study
+
+
+def demo(*, seed: int | None = None) -> Study:
+    """A synthetic United States, with about 300,000 persons in each sample. `study.truth` has the real figures."""
+    parameters = demo_parameters()
+    random = np.random.default_rng(parameters["seed"] if seed is None else seed)
+    cells = population(parameters, random)
+    samples = draw_samples(cells, parameters["survey"], random)
+    study = from_frames(parameters["study"], census=cells[[*VARIABLES, "count", "imputed"]], **samples)
+    return replace(study, truth=cells[[*VARIABLES, "population", "p", "e"]])
