@@ -1,0 +1,3 @@
+from dse.ui.navigation import run
+
+run()

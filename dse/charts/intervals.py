@@ -1,0 +1,86 @@
+"""Estimates as dots with their intervals, one row a group."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from dse.charts.theme import NEUTRAL, UNDERCOUNT_AXIS, colour, figure, plain, series_name, symbol, zero_line
+from dse.wording import rounded
+
+
+def interval_chart(
+    table: pd.DataFrame,
+    labels: Sequence[str],
+    *,
+    sections: Sequence[str] | None = None,
+    value: str = "undercount_pct",
+    title: str = UNDERCOUNT_AXIS,
+    legend: bool = True,
+    zero: bool = True,
+) -> go.Figure:
+    """One series for each `method`. `labels` and `sections` place each row of `table`, in order of first appearance.
+
+    The table has `value`, and `value` with `_se`, `_low` and `_high`, which are blank for the truth.
+    """
+    keys = list(zip([""] * len(table) if sections is None else sections, labels, strict=True))
+    rows: dict[tuple[str, str | None], int] = {}
+    for section in dict.fromkeys(section for section, _ in keys):
+        for key in [(section, None)] * bool(section) + [key for key in keys if key[0] == section]:
+            rows.setdefault(key, len(rows))
+    table = table.assign(_row=[rows[key] for key in keys], _label=list(map(plain, labels)))
+    stacked = [method for method in table["method"].unique() if method != "truth"]
+    dodged = int(table[table["method"] != "truth"].groupby("_row").size().max())
+    traces = []
+    for method, part in table.groupby("method", sort=False):
+        shift = (stacked.index(method) - (dodged - 1) / 2) * 0.7 / dodged if dodged > 1 and method in stacked else 0
+        traces.append(_series(str(method), part, value, shift))
+    ticks = [f"<b>{plain(section)}</b>" if name is None else plain(name) for section, name in rows]
+    vertical = {"tickvals": list(rows.values()), "ticktext": ticks, "range": [len(rows) - 0.4, -0.6], "zeroline": False}
+    # On a tall chart an axis at the foot would be off the screen.
+    tall = len(rows) * dodged > 14
+    place: dict[str, Any] = (
+        {"legend": {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"}} if tall else {}
+    )
+    return figure(
+        traces,
+        height=(130 if legend else 90) + len(rows) * max(32 if len(rows) < 9 else 19, 9 * dodged),
+        xaxis={
+            "title": title,
+            "showgrid": True,
+            "zeroline": False,
+            "automargin": True,
+            "side": "top" if tall else "bottom",
+        },
+        yaxis=vertical | {"automargin": True, "showgrid": dodged == 1},
+        shapes=[zero_line()] if zero else [],
+        showlegend=legend,
+        **place,
+    )
+
+
+def _series(method: str, part: pd.DataFrame, value: str, shift: float) -> go.Scatter:
+    centre = part[value].to_numpy()
+    se, low, high = (part[f"{value}_{end}"].to_numpy() for end in ("se", "low", "high"))
+    hover = [
+        f"{name}: {rounded(middle, error)}"
+        + f" (95%: {rounded(a, error)} to {rounded(b, error)})" * bool(np.isfinite(error))
+        for name, middle, error, a, b in zip(part["_label"], centre, se, low, high, strict=True)
+    ]
+    bars = {"array": high - centre, "arrayminus": centre - low, "thickness": 1.5, "width": 0, "color": colour(method)}
+    marker = {"color": colour(method), "symbol": symbol(method), "size": 8}
+    if method == "truth":
+        marker |= {"symbol": "x-thin", "line": {"color": NEUTRAL, "width": 2}}
+    return go.Scatter(
+        x=centre,
+        y=part["_row"].to_numpy() + shift,
+        name=series_name(method),
+        mode="markers",
+        marker=marker,
+        error_x=None if method == "truth" else bars,
+        hovertext=hover,
+        hoverinfo="text+name",
+        hoverlabel={"namelength": -1},
+    )

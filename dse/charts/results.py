@@ -1,0 +1,40 @@
+"""A fit's standard charts, for the pages and the report alike."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from dse.charts.intervals import interval_chart
+from dse.coverage.fit import Fit
+from dse.coverage.groups import Breakdown, group_variables
+from dse.coverage.registry import label
+from dse.coverage.truth import true_table
+from dse.wording import column_title
+
+
+def group_chart(fit: Fit, groups: pd.DataFrame, *, truth: bool = False) -> go.Figure:
+    """Everyone, then the rows of `group_table(fit)`."""
+    parts = [fit.table().assign(variable="", level="Everyone"), groups]
+    if truth:
+        parts.append(true_table(fit.study).assign(variable="", level="Everyone"))
+        for name in group_variables(fit.study):
+            breakdown = Breakdown.of(fit.study, name)
+            table = true_table(fit.study, name, breakdown.cuts)
+            parts.append(table.assign(variable=column_title(name), level=breakdown.labels(table)))
+    table = pd.concat(parts, ignore_index=True)
+    return interval_chart(table, table["level"].tolist(), sections=table["variable"].tolist())
+
+
+def method_chart(fits: Sequence[Fit], *, truth: bool = False) -> go.Figure:
+    """Each method's overall undercount."""
+    table = pd.concat([fit.table() for fit in fits], ignore_index=True)
+    chart = interval_chart(
+        table, [label(fit.method) for fit in fits], legend=False, zero=table["undercount_pct_low"].min() < 5
+    )
+    if truth:
+        value = true_table(fits[0].study)["undercount_pct"].iloc[0]
+        chart.add_vline(
+            value, line={"dash": "dash", "color": "gray"}, annotation={"text": "Truth"}, annotation_position="top"
+        )
+    return chart

@@ -1,0 +1,68 @@
+"""Colours and layout. Everything here must read on a light and on a dark background."""
+
+import html
+from typing import Any
+from urllib.parse import quote
+
+import plotly.graph_objects as go
+
+from dse.coverage.registry import all_methods, label
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+PALETTE = ("#E69F00", "#0072B2", "#56B4E9", "#009E73", "#CC79A7", "#D55E00", "#B5A400", "#7F5AA2", "#8C613C")
+SYMBOLS = ("square", "circle", "triangle-up", "diamond", "star", "cross", "pentagon", "hexagon", "triangle-down")
+NEUTRAL = "#808080"
+UNDERCOUNT_AXIS = "Net undercount, % (negative is an overcount)"
+_OTHER_SERIES = {"truth": ("Truth (synthetic data)", "x"), "direct": ("Direct: its own sample alone", "circle-open")}
+
+CONFIG = {
+    "displaylogo": False,
+    "showSendToCloud": False,
+    "modeBarButtonsToRemove": ["select2d", "lasso2d"],
+    # An empty base map, so that Plotly does not ask the network for one.
+    "topojsonURL": "data:application/json," + quote('{"type":"Topology","objects":{},"arcs":[]}') + "#",
+}
+
+
+def plain(text: object) -> str:
+    """Users' text, which Plotly would otherwise read as markup or as a template."""
+    return html.escape(str(text), quote=False).replace("%{", "%\u2060{").replace("$", "&#36;")
+
+
+def colour(method: str) -> str:
+    return PALETTE[all_methods()[method].position % len(PALETTE)] if method in all_methods() else NEUTRAL
+
+
+def symbol(method: str) -> str:
+    if method in all_methods():
+        return SYMBOLS[all_methods()[method].position % len(SYMBOLS)]
+    return _OTHER_SERIES.get(method, ("", "circle"))[1]
+
+
+def series_name(method: str) -> str:
+    return _OTHER_SERIES[method][0] if method in _OTHER_SERIES else plain(label(method))
+
+
+def translucent(hex_colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(hex_colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def zero_line(axis: str = "x") -> dict[str, Any]:
+    """A shape for `figure(shapes=...)`."""
+    across = "y" if axis == "x" else "x"
+    place = {f"{axis}0": 0, f"{axis}1": 0, f"{across}0": 0, f"{across}1": 1, f"{across}ref": "paper"}
+    return {"type": "line", "layer": "below", "line": {"color": NEUTRAL, "width": 1}} | place
+
+
+def figure(traces: list[Any], *, height: int = 400, **layout: Any) -> go.Figure:
+    legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}
+    base = {"height": height, "margin": {"l": 10, "r": 10, "t": 30, "b": 10}, "legend": legend}
+    return go.Figure(traces, base | layout)
+
+
+def mark_synthetic(chart: go.Figure) -> go.Figure:
+    """Inside the figure, so that a saved image says it too."""
+    font = {"size": 11, "color": NEUTRAL}
+    place = {"x": 1, "y": 0, "xref": "paper", "yref": "paper", "xanchor": "right", "yanchor": "bottom"}
+    return chart.add_annotation(text="Synthetic data", showarrow=False, font=font, **place)

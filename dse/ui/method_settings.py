@@ -1,0 +1,85 @@
+"""Changing a method's settings. A change that cannot be fitted is explained, and not kept."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import streamlit as st
+
+from dse.coverage.fit import Fit
+from dse.coverage.method import Method
+from dse.coverage.registry import all_methods, label
+from dse.problems import InputError
+from dse.study.study import Study
+from dse.ui import state
+from dse.ui.display import show_table
+from dse.ui.method_forms import FORMS
+from dse.ui.method_forms.fields import field_key
+from dse.ui.text import show_problems
+from dse.ui.waiting import working
+
+
+def choose_estimation(study: Study, methods: Sequence[Method]) -> None:
+    names, variance = [method.name for method in methods], study.spec.estimation.variance or "linearised"
+    left, right = st.columns([3, 1])
+    chosen = left.pills(
+        "Estimators",
+        list(all_methods()),
+        selection_mode="multi",
+        default=names,
+        format_func=label,
+        key=field_key("estimators", names),
+        help="The methods that every page shows.",
+        wrap=True,
+    )
+    options = ["linearised", "jackknife"]
+    chosen_variance = right.radio(
+        "Standard errors",
+        options,
+        options.index(variance),
+        str.capitalize,
+        key=field_key("variance", variance),
+        help="Linearised errors are instant. The jackknife refits each method up to 200 times, or once for each "
+        "replicate weight supplied, and is safer with few clusters.",
+    )
+    if not chosen:
+        st.warning("Choose at least one estimator. Until then, the last choice stays in force.")
+    elif (set(chosen), chosen_variance) != (set(names), variance):
+        state.change_settings(
+            estimation={"methods": [name for name in all_methods() if name in chosen], "variance": chosen_variance}
+        )
+        st.rerun()
+
+
+def edit_section(study: Study, methods: Sequence[Method], fits: Sequence[Fit]) -> None:
+    """The form of the section that `methods` share, with what their fits did."""
+    section = methods[0].section
+    st.caption(methods[0].summary)
+    with st.form(f"form-{section}", border=False):
+        try:
+            edited = FORMS[section](study, methods[0].settings(study).model_dump(mode="json", exclude_none=True))
+        except InputError as error:
+            edited = None
+            show_problems(error.problems)
+        with st.container(horizontal=True):
+            apply = st.form_submit_button("Apply", type="primary", disabled=edited is None, key=f"apply-{section}")
+            reset = st.form_submit_button("Use the defaults", key=f"reset-{section}")
+    if apply or reset:
+        _try(study, methods, {} if reset else edited or {})
+    for fit in fits:
+        show_problems(fit.warnings, label(fit.method))
+        for title, table in fit.details.items():
+            with st.expander(f"{title} ({len(table):,})"):
+                show_table(table, f"{fit.method}-{title.lower().replace(' ', '-')}")
+
+
+def _try(study: Study, methods: Sequence[Method], settings: Mapping[str, Any]) -> None:
+    change = {methods[0].section: settings}
+    try:
+        with working("Fitting"):
+            for method in methods:
+                method.fit(study.with_settings(**change)).table()
+    except InputError as error:
+        show_problems(error.problems, "Not applied")
+    else:
+        state.change_settings(**change)
+        st.rerun()

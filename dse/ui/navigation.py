@@ -1,0 +1,88 @@
+"""The list of pages, and the frame that each is drawn in."""
+
+import runpy
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from dse.locations import APP, HOME
+from dse.problems import DSEWarning, InputError
+from dse.ui import state
+from dse.ui.text import plain, show_problems
+
+# A page's name is its file's and its URL's: a direct link on a cold server finds it by the file.
+PAGES = {
+    "": {"overview": ("Overview", "home")},
+    "1. Set up": {"data": ("Data", "database"), "methods": ("Methods", "tune")},
+    "2. Results": {
+        "states": ("States", "map"),
+        "curves": ("Curves", "show_chart"),
+        "compare": ("Compare", "compare_arrows"),
+        "components": ("Components", "waterfall_chart"),
+    },
+    "3. Take away": {"report": ("Report and save", "download")},
+    "Specialist tools": {
+        "bandwidths": ("Bandwidths", "linear_scale"),
+        "weights": ("Weights", "balance"),
+        "dependence": ("Dependence", "link"),
+        "households": ("Households", "family_restroom"),
+        "indirect": ("Indirect sampling", "hub"),
+        "simulation": ("Simulation lab", "science"),
+    },
+    "Help": {"how_it_works": ("How it works", "help")},
+}
+_ROUTED = "routed_by_app"
+# Less blank space, so that a page's answer and chart fit on a projector's first screen.
+_STYLE = """<style>
+[data-testid=stMainBlockContainer] {padding: 1.5rem 2.5rem 4rem}
+[data-testid=stHeader] {background: transparent; pointer-events: none}
+[data-testid=stHeader] * {pointer-events: none}
+[data-testid=stHeader] button {pointer-events: auto}
+[data-testid=stSidebarHeader] {height: 2rem; margin: 0}
+</style>"""
+
+
+def run() -> None:
+    st.set_page_config("DSE Dashboard", layout="wide")
+    # Pages show these themselves, and a server's log is no place for users' labels.
+    warnings.simplefilter("ignore", DSEWarning)
+    sections = {
+        section: [
+            st.Page(HOME / "pages" / f"{name}.py", title=title, icon=f":material/{icon}:", url_path=name)
+            for name, (title, icon) in pages.items()
+            if (HOME / "pages" / f"{name}.py").exists()
+        ]
+        for section, pages in PAGES.items()
+    }
+    st.html(_STYLE)
+    chosen = st.navigation(sections, expanded=True)
+    st.session_state[_ROUTED] = True
+    chosen.run()
+
+
+@contextmanager
+def page(title: str, *, uses_study: bool = True) -> Iterator[None]:
+    """Wraps a page's script: routes a direct link through `app.py`, and shows bad input as sentences."""
+    if not st.session_state.pop(_ROUTED, False):
+        runpy.run_path(str(APP), run_name="__main__")
+        st.stop()
+    heading = st.container(horizontal=True, vertical_alignment="bottom")
+    heading.header(title, anchor=False, width="content")
+    try:
+        if uses_study:
+            study = state.study()
+            heading.markdown(
+                f":gray-badge[{plain(study.name)}]" + " :orange-badge[Synthetic data]" * study.spec.synthetic
+            )
+        yield
+    except InputError as error:
+        show_problems(error.problems)
+        if uses_study:
+            link("methods", "Change the settings on the Methods page")
+
+
+def link(name: str, label: str) -> None:
+    icon = next(pages[name][1] for pages in PAGES.values() if name in pages)
+    st.page_link(HOME / "pages" / f"{name}.py", label=label, icon=f":material/{icon}:")

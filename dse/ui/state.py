@@ -1,0 +1,55 @@
+"""One visitor's study and settings. Nothing that a visitor uploads or sets leaves their session."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+import dse
+from dse.coverage.comparison import fit_all
+from dse.coverage.fit import Fit
+from dse.locations import STUDY_VARIABLE
+from dse.memo import Memo
+from dse.problems import Problem
+from dse.study.study import Study
+from dse.ui.waiting import working
+
+
+@st.cache_resource(max_entries=2, show_spinner="Preparing the study")
+def _served_study(path: str | None) -> Study:
+    return dse.load(path) if path else dse.demo()
+
+
+def served_study(path: str | None = None) -> Study:
+    """The demo, or the study that the server was started with, with fits of the visitor's own."""
+    return replace(_served_study(path), fits=Memo(16))
+
+
+def study() -> Study:
+    if "study" not in st.session_state:
+        use(served_study(os.environ.get(STUDY_VARIABLE)))
+    return st.session_state["study"]
+
+
+def use(new: Study) -> None:
+    """Switch to other data. Widgets keyed with `key` start afresh."""
+    st.session_state["study"] = new
+    st.session_state["study_number"] = st.session_state.get("study_number", 0) + 1
+
+
+def change_settings(**sections: Mapping[str, Any]) -> None:
+    st.session_state["study"] = study().with_settings(**sections)
+
+
+def key(name: str) -> str:
+    """A widget key that lasts as long as the data do."""
+    study()
+    return f"{name}@{st.session_state['study_number']}"
+
+
+def fits() -> tuple[list[Fit], list[Problem]]:
+    """The chosen methods' fits, and a warning for each one that had to be left out."""
+    with working("Fitting the methods"):
+        return fit_all(study())

@@ -1,0 +1,1 @@
+"""From uploaded files to a study, with no TOML to write."""

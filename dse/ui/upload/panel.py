@@ -1,0 +1,53 @@
+"""The upload panel. A study replaces the current one only after it has loaded without error."""
+
+from collections.abc import Callable, Mapping
+
+import streamlit as st
+
+from dse.problems import InputError
+from dse.study.loading import from_sources
+from dse.study.reading import Source
+from dse.study.spec import Spec
+from dse.study.study import Study
+from dse.study.study_file import checked, parse_spec
+from dse.ui import state
+from dse.ui.text import plain, show_problems
+from dse.ui.upload.files import glances, uploaded_sources
+from dse.ui.upload.mapping import describe_uploads
+from dse.ui.waiting import working
+
+
+def upload_panel() -> None:
+    sources = uploaded_sources(
+        "study",
+        "Your files: a P sample with an E sample, a census table or both; or one file of two lists",
+        "Add a study file (.toml) if you have one. Your files stay in this session, on this server.",
+    )
+    study_files = [name for name in sources if name.lower().endswith(".toml")]
+    if study_files:
+        _with_study_file(sources, study_files[-1])
+    elif tables := glances(sources):
+        st.caption("These are guesses. Correct any that is wrong, then use the data.")
+        if description := describe_uploads(tables):
+            offer("Use these data", lambda: from_sources(checked(Spec, description), sources))
+
+
+def _with_study_file(sources: Mapping[str, Source], name: str) -> None:
+    st.caption(plain(f"{name} says what the files and columns are."))
+    offer("Use these data", lambda: from_sources(parse_spec(sources[name].content, name), sources))
+
+
+def offer(label: str, load: Callable[[], Study]) -> None:
+    """A button that switches to what `load` gives."""
+    if not st.button(label, type="primary"):
+        return
+    try:
+        with working("Reading and checking the data"):
+            study = load()
+    except InputError as error:
+        st.markdown(plain(f"Nothing was changed: the current study is still {state.study().name}."))
+        show_problems(error.problems)
+    else:
+        state.use(study)
+        st.session_state["just_loaded"] = True
+        st.rerun()

@@ -1,0 +1,28 @@
+"""Progress on a page."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from dse.progress import reporting_to
+
+_QUIET_SECONDS = 0.4
+
+
+@contextmanager
+def working(label: str) -> Iterator[None]:
+    """A spinner for work that takes a while, and a bar for any loop in it that counts its steps."""
+    slot, last_shown = st.empty(), time.monotonic()
+
+    def show(step: str, done: int, total: int) -> None:
+        nonlocal last_shown
+        if time.monotonic() - last_shown > _QUIET_SECONDS:
+            bar.progress(done / total, f"{step}: {done:,} of {total:,}")
+            last_shown = time.monotonic()
+
+    with slot.container(), reporting_to(show), st.spinner(label):
+        bar = st.empty()
+        yield
+    slot.empty()

@@ -1,0 +1,70 @@
+import pandas as pd
+import streamlit as st
+
+from dse.charts.intervals import interval_chart
+from dse.charts.results import method_chart
+from dse.coverage import story
+from dse.coverage.comparison import differences
+from dse.coverage.groups import Breakdown
+from dse.coverage.truth import true_table
+from dse.ui import state
+from dse.ui.choices import choose_truth
+from dse.ui.display import show_chart, show_table
+from dse.ui.navigation import link, page
+from dse.ui.text import answer, plain, show_warnings
+from dse.ui.waiting import working
+from dse.wording import SIGN, column_title
+
+MOST_PLOTTED = 60
+LIMITS = ["undercount_pct_low", "undercount_pct_high", "difference_pct_low", "difference_pct_high"]
+
+with page("Compare the methods"):
+    study = state.study()
+    fits, left_out = state.fits()
+    answer(story.agreement(fits) or "Only one method is in use, so there is nothing to compare.")
+    show_warnings(fits, left_out)
+    chart = st.container()
+    truth = choose_truth(study)
+    with chart:
+        show_chart(method_chart(fits, truth=truth), "methods")
+    show_table(pd.concat([fit.table() for fit in fits]), "methods", hide=LIMITS)
+    st.caption(SIGN)
+    if len(fits) < 2:
+        link("methods", "Choose more on the Methods page")
+        st.stop()
+    with st.expander("Differences between the methods, overall"):
+        st.caption(
+            "The first method's undercount minus the second's. The methods share one sample, so a difference is "
+            "known far more precisely than either undercount."
+        )
+        show_table(differences(fits), "differences", hide=LIMITS)
+
+    if names := list(study.spec.covariates.shared):
+        st.subheader("By group", anchor=False)
+        by = st.multiselect(
+            "Split by",
+            names,
+            (study.spec.covariates.categorical or names)[:1],
+            column_title,
+            key=state.key("compare-by"),
+            max_selections=2,
+            persist_state="session",
+            help="One or two areas or covariates. A continuous one is shown in bands.",
+        )
+        breakdown = Breakdown.of(study, *by)
+        with working("Comparing the methods"):
+            table = pd.concat([fit.table(by, cuts=breakdown.cuts) for fit in fits], ignore_index=True)
+            gaps = differences(fits, by, cuts=breakdown.cuts)
+        st.markdown(plain(story.disagreements(gaps, breakdown)))
+        plot, disagreeing, estimates = st.tabs(["Plot", "Differences", "Estimates"])
+        with plot:
+            shown = pd.concat([table, true_table(study, by, breakdown.cuts)]) if truth else table
+            if len(table) <= MOST_PLOTTED * len(fits):
+                show_chart(interval_chart(shown, breakdown.labels(shown)), "methods-by-group")
+            else:
+                st.caption("There are too many groups to plot. The other tabs list them.")
+        with disagreeing:
+            st.caption("Clearest first. 'Disagree' allows for the number of comparisons (Holm, 5%).")
+            show_table(gaps.sort_values("p_value"), "differences-by-group", hide=LIMITS)
+        with estimates:
+            show_table(table, "methods-by-group", hide=LIMITS)

@@ -1,0 +1,43 @@
+import streamlit as st
+
+from dse.charts.results import method_chart
+from dse.coverage import story
+from dse.coverage.fit import Fit
+from dse.coverage.registry import chosen_methods, label
+from dse.coverage.settings import spec_in_force
+from dse.problems import InputError
+from dse.study.study_file import spec_text
+from dse.ui import state
+from dse.ui.display import show_chart
+from dse.ui.method_forms import FORMS
+from dse.ui.method_settings import choose_estimation, edit_section
+from dse.ui.navigation import page
+from dse.ui.text import answer, show_problems
+
+with page("Methods"):
+    study = state.study()
+    methods = chosen_methods(study)
+    fits: list[Fit] = []
+    try:
+        fits, left_out = state.fits()
+        answer(story.agreement(fits) or story.how_many(fits[0]))
+        show_problems(left_out)
+        show_chart(method_chart(fits), "methods")
+    except InputError as error:
+        # The controls below must stay in reach, since they are the remedy.
+        show_problems(error.problems)
+    choose_estimation(study, methods)
+
+    sections = {method.section: [one for one in methods if one.section == method.section] for method in methods}
+    sections = {section: sharing for section, sharing in sections.items() if section in FORMS}
+    tabs = st.tabs([label(sharing[0].name) for sharing in sections.values()]) if sections else []
+    for tab, sharing in zip(tabs, sections.values(), strict=True):
+        with tab:
+            edit_section(study, sharing, [fit for fit in fits if fit.method in [method.name for method in sharing]])
+
+    if fits:
+        with st.expander("The settings in force, as a study file"):
+            text = spec_text(spec_in_force(study, fits))
+            st.download_button("Download study.toml", text, "study.toml", icon=":material/download:", on_click="ignore")
+            st.caption("Put it beside your data files, and `dse estimate study.toml` repeats these results.")
+            st.code(text, "toml")

@@ -1,0 +1,61 @@
+import pandas as pd
+import streamlit as st
+
+from dse.charts.results import group_chart
+from dse.coverage import story
+from dse.coverage.groups import group_table
+from dse.ui import state
+from dse.ui.choices import choose_fit, choose_truth
+from dse.ui.display import download, show_chart, show_table
+from dse.ui.navigation import link, page
+from dse.ui.text import answer, plain, show_warnings
+from dse.ui.waiting import working
+from dse.wording import SIGN, people, percent
+
+with page("Who was missed?"):
+    study = state.study()
+    fits, left_out = state.fits()
+    top, body = st.container(), st.container()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        fit, truth = choose_fit(fits), choose_truth(study)
+
+    with top:
+        answer(story.how_many(fit))
+        row = fit.table().iloc[0]
+        rate_se = row["undercount_pct_se"]
+        counted, estimated, missed = st.columns(3)
+        counted.metric("First list" if study.listed else "Census count", f"{row['census']:,.0f}")
+        estimated.metric("Estimated population", people(row["estimate"], row["se"]))
+        estimated.caption(f"95%: {people(row['ci_low'], row['se'])} to {people(row['ci_high'], row['se'])}")
+        missed.metric("Net undercount", percent(row["undercount_pct"], rate_se), help=SIGN)
+        missed.caption(
+            f"95%: {percent(row['undercount_pct_low'], rate_se)} to {percent(row['undercount_pct_high'], rate_se)}"
+        )
+        show_warnings(fits, left_out)
+
+    with body:
+        with working("Comparing groups"):
+            groups = group_table(fit)
+            findings = story.findings(fit, fits)
+        chart, words = st.columns([3, 2], gap="large")
+        with chart:
+            show_chart(group_chart(fit, groups, truth=truth), "undercount-by-group")
+            if len(groups):
+                download(groups, "undercount-by-group")
+        for question, sentence in findings.items():
+            words.markdown(f"**{question}**  \n{plain(sentence)}")
+
+    st.subheader("Where next", anchor=False)
+    results, setup = st.columns(2)
+    with results:
+        link("states", "States: the undercount in each area or group")
+        link("curves", "Curves: how the chance of being counted varies")
+        link("compare", "Compare: where the methods disagree")
+    with setup:
+        link("data", "Data: load your own files")
+        link("methods", "Methods: choose and set the estimators")
+        link("bandwidths", "Bandwidths: try more or less smoothing")
+    with st.expander("Every method's estimate"):
+        show_table(
+            pd.concat([one.table() for one in fits]), "estimates", hide=["undercount_pct_low", "undercount_pct_high"]
+        )
