@@ -1,0 +1,27 @@
+"""Pages run without a browser."""
+
+from streamlit.testing.v1 import AppTest
+
+from tests.studies import ROOT
+
+
+def open_page(name, study=None):
+    """The page, run once. Without a study it shows the demo."""
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
+    if study is not None:
+        app.session_state["study"], app.session_state["study_number"] = study, 1
+    return app.switch_page(f"pages/{name}.py").run()
+
+
+def failures(app):
+    return [element.value for element in (*app.exception, *app.error)]
+
+
+def words(app):
+    """The page's Markdown, with the escapes undone."""
+    parts = (*app.markdown, *app.caption, *app.warning, *app.info, *app.error)
+    return " ".join(element.value for element in parts).replace("\\", "").replace("\u2060", "")
+
+
+def widget(elements, label):
+    return next(element for element in elements if element.label.replace("\\", "") == label)
