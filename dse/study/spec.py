@@ -33,6 +33,8 @@ class Spec(Section):
     lr: LRSection = LRSection()
     local_ps: LocalPSSection = LocalPSSection()
     preg: PREGSection = PREGSection()
+    # Pinned bandwidth scenarios, by name.
+    scenarios: dict[str, LocalPSSection] = {}  # noqa: RUF012 (pydantic copies defaults)
 
     @property
     def kind(self) -> Kind:
