@@ -1,0 +1,76 @@
+"""An experiment's bias, RMSE and coverage, one row a method."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from dse.charts.theme import NEUTRAL, colour, figure, plain, symbol
+from dse.simulation.findings import figure_with_error, method_title
+
+_PANELS = {"bias_pct": "Bias, % of the truth", "rmse_pct": "RMSE, % of the truth", "coverage_pct": "Coverage, %"}
+_SOURCES = {"theory": "What theory predicts", "paper": "The paper’s figure"}
+_FULL_HEIGHT = {"y0": 0, "y1": 1, "yref": "paper", "layer": "below"}
+_GAP = 0.05
+
+
+def performance_chart(rows: pd.DataFrame) -> go.Figure:
+    """`rows` has one row for each method. Bars reach two Monte Carlo errors; a dashed line marks the ideal."""
+    panels = {name: title for name, title in _PANELS.items() if rows[name].notna().any()}
+    if (rows["levels"] > 1).any():
+        panels["bias_pct"] = "Mean absolute bias, %"
+    width = (1 + _GAP) / len(panels)
+    traces, shapes, axes = [], [], {}
+    for place, (name, title) in enumerate(panels.items()):
+        number = str(place + 1) if place else ""
+        axes[f"xaxis{number}"] = {
+            "title": title,
+            "domain": [place * width, min((place + 1) * width - _GAP, 1)],
+            "anchor": "y",
+            "showgrid": True,
+            "zeroline": False,
+        } | ({"range": [-4, 104]} if name == "coverage_pct" else {})
+        ideal = 95 if name == "coverage_pct" else 0
+        line = {"color": NEUTRAL, "width": 1, "dash": "dash"}
+        shapes.append({"type": "line", "xref": f"x{number}", "x0": ideal, "x1": ideal, "line": line} | _FULL_HEIGHT)
+        traces += [_dot(row, position, name, f"x{number}") for position, (_, row) in enumerate(rows.iterrows())]
+        for source in ("theory", "paper"):
+            if f"{source}_{name}" in rows and rows[f"{source}_{name}"].notna().any():
+                first = not any(trace.name == _SOURCES[source] for trace in traces)
+                traces.append(_reference(rows[f"{source}_{name}"], source, f"x{number}", first))
+    names = [plain(method_title(method)) for method in rows["method"]]
+    vertical = {"tickvals": list(range(len(rows))), "ticktext": names, "range": [len(rows) - 0.2, -0.6]}
+    return figure(
+        traces,
+        height=130 + 40 * len(rows),
+        yaxis=vertical | {"automargin": True, "zeroline": False},
+        shapes=shapes,
+        showlegend=True,
+        **axes,
+    )
+
+
+def _dot(row: pd.Series, position: int, name: str, axis: str) -> go.Scatter:
+    method = row["method"]
+    return go.Scatter(
+        x=[row[name]],
+        y=[position],
+        xaxis=axis,
+        mode="markers",
+        marker={"color": colour(method), "symbol": symbol(method), "size": 10},
+        error_x={"array": [2 * row[f"{name}_se"]], "thickness": 1.5, "width": 0, "color": colour(method)},
+        hovertext=f"{plain(method_title(method))}: {figure_with_error(row[name], row[f'{name}_se'])}",
+        hoverinfo="text",
+        showlegend=False,
+    )
+
+
+def _reference(values: pd.Series, source: str, axis: str, legend: bool) -> go.Scatter:
+    return go.Scatter(
+        x=values.to_numpy(),
+        y=list(range(len(values))),
+        xaxis=axis,
+        name=_SOURCES[source],
+        mode="markers",
+        marker={"symbol": "line-ns", "size": 18, "line": {"color": NEUTRAL, "width": 2}},
+        hovertemplate="%{x:.3g}",
+        showlegend=legend,
+    )

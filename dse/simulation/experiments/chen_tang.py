@@ -1,0 +1,140 @@
+"""Section 6 of Chen and Tang (2011)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dse.arrays import Floats, Ints
+from dse.coverage.fit import Fit
+from dse.coverage.method import Method
+from dse.coverage.methods.local_ps import DebiasedLocalPS, LocalPS
+from dse.coverage.methods.lr import LR
+from dse.coverage.methods.ps import PS
+from dse.problems import InputError
+from dse.simulation import chen_tang_theory as theory
+from dse.simulation.chen_tang_population import (
+    CORRECT,
+    CUTS,
+    IN_E,
+    IN_P,
+    KNOTS,
+    WRONG_KNOTS,
+    X_LEVELS,
+    Z_LEVELS,
+    Rates,
+    cells,
+    draw_counts,
+)
+from dse.simulation.experiment import Experiment, dependence_setting, heterogeneity_setting, setting
+from dse.simulation.outcomes import outcome
+from dse.study.loading import from_frames
+from dse.study.study import Study
+from dse.survey.estimates import Estimate, Linearised
+
+_TERMS = {"terms": [":".join(["age", *X_LEVELS])], "e_terms": [":".join(["age", *Z_LEVELS])]}
+METHODS: dict[str, Method] = {
+    "ps": PS(cuts={"age": CUTS}, min_sample=0),
+    "lr": LR(**_TERMS, knots={"age": KNOTS}),
+    "lr-misspecified": LR(**_TERMS, knots={"age": WRONG_KNOTS}),
+    "local-ps": LocalPS(),
+    "local-ps-debiased": DebiasedLocalPS(),
+}
+_DESCRIPTION = {
+    "synthetic": True,
+    "covariates": {"continuous": ["age"], "categorical": list(X_LEVELS), "e_only": ["followup"]},
+    "p_sample": {"match": "match", "count": "count", "cluster": "kind"},
+    "e_sample": {"correct": "correct", "count": "count", "cluster": "kind"},
+}
+# Intervals for all 224 subpopulations would cost more than the rest together, so they take turns.
+_INTERVALS = 8
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ChenTang(Experiment):
+    size: int = setting(
+        500_000,
+        "Persons",
+        "The nominal population, erroneous records included.",
+        (50_000, 100_000, 250_000, 500_000, 1_000_000, 5_000_000, 50_000_000),
+    )
+    heterogeneity: float = heterogeneity_setting()
+    dependence: float = dependence_setting()
+
+    name = "chen-tang"
+    title = "Chen and Tang: rates that vary with age"
+    summary = (
+        "Section 6 of Chen and Tang (2011). The chance of being counted follows its own curve in age in each of 112 "
+        "groups. Fixed age bands and a wrong formula miss that curve, and stay biased however large the sample."
+    )
+    position = 0
+
+    @cached_property
+    def _rates(self) -> Rates:
+        return Rates.drawn(self.heterogeneity)
+
+    @cached_property
+    def _cells(self) -> pd.DataFrame:
+        return cells()
+
+    @cached_property
+    def _parametric_theory(self) -> dict[str, tuple[float, float]]:
+        return {
+            "ps": theory.post_stratification(self._rates, self.size),
+            "lr": theory.logistic_regression(self._rates, self.size, KNOTS),
+            "lr-misspecified": theory.logistic_regression(self._rates, self.size, WRONG_KNOTS),
+        }
+
+    def study(self, counts: Ints) -> Study:
+        """Identical persons form one cluster, which ties their P record to their E record."""
+        cell, kind = np.nonzero(counts)
+        persons = self._cells.take(cell).assign(
+            count=counts[cell, kind], kind=np.arange(len(cell)), match=IN_E[kind] * 1, correct=CORRECT[kind] * 1
+        )
+        return from_frames(_DESCRIPTION, p_sample=persons[IN_P[kind]], e_sample=persons[IN_E[kind]])
+
+    def replicate(self, number: int, random: np.random.Generator) -> pd.DataFrame:
+        counts = draw_counts(self._rates, self.size, self.dependence, random)
+        study, truth = self.study(counts), self._rates.subpopulations(self.size)
+        # The paper's truth is an expectation. The persons actually drawn are a sharper test of the bias.
+        drawn = counts[:, CORRECT].reshape(len(truth), -1).sum(axis=1)
+        labels = [" ".join(map(str, codes)) for codes in np.ndindex(*Z_LEVELS.values())]
+        turn = (np.arange(_INTERVALS) + number // 2 * _INTERVALS) % len(truth)
+        overall, parts = [], []
+        for name, method in METHODS.items():
+            sizes, errors = np.full((2, len(truth)), np.nan)
+            try:
+                fit = method.fit(study)
+                total, each = fit.coverage().estimate, fit.coverage(list(Z_LEVELS))
+                # A subpopulation with no one in the E sample has no row.
+                place = np.ravel_multi_index(each.domains.cells.to_frame().to_numpy(int).T, [*Z_LEVELS.values()])
+                sizes[place] = each.estimate.value
+                chosen = np.flatnonzero(np.isin(place, turn))
+                errors[place[chosen]] = self._se(each.estimate.take(chosen))
+                overall.append(outcome(name, total.value, truth.sum(), self._se(total), **self._theory(name, fit)))
+            except InputError:
+                overall.append(outcome(name, np.nan, truth.sum()))
+            parts.append(outcome(name, sizes, truth, errors, scope="subpopulation", level=labels))
+            parts.append(outcome(name, sizes.sum(), drawn.sum(), scope="overall as drawn"))
+            parts.append(outcome(name, sizes, drawn, scope="subpopulation as drawn", level=labels))
+        return pd.concat(overall + parts)
+
+    def _se(self, estimate: Estimate) -> Floats:
+        """Nothing is sampled but the persons themselves, those on neither list too: that is Theorem 3's variance."""
+        assert isinstance(estimate, Linearised)
+        persons = estimate.design.matrix.max(axis=1).toarray()
+        scores = estimate.scores(np.arange(len(estimate.value)))
+        return np.sqrt((1 / persons) @ scores**2 - scores.sum(axis=0) ** 2 / self.size)
+
+    def _theory(self, name: str, fit: Fit) -> dict[str, Any]:
+        if self.dependence != 1:
+            return {}
+        if name in self._parametric_theory:
+            bias, sd = self._parametric_theory[name]
+        else:
+            # Theorem 3 is for plain local PS. Twicing removes the leading terms of its bias, and keeps its variance.
+            plain = theory.local_bias(self._rates, self.size, fit.settings["p"], fit.settings["e"])
+            bias, sd = plain if name == "local-ps" else np.nan, theory.local_sd(self._rates, self.size)
+        return {"theory_bias_pct": bias, "theory_sd_pct": sd}

@@ -1,0 +1,71 @@
+"""What a summary says, in words."""
+
+import numpy as np
+import pandas as pd
+
+from dse.coverage.registry import all_methods
+from dse.problems import listing
+from dse.simulation.summary import headline
+from dse.wording import rounded
+
+TITLES = {
+    "bias_pct": "Bias %",
+    "sd_pct": "SD %",
+    "rmse_pct": "RMSE %",
+    "coverage_pct": "Coverage %",
+    "stated_se_pct": "Stated SE %",
+    "theory_bias_pct": "Theory: bias %",
+    "theory_sd_pct": "Theory: SD %",
+    "paper_bias_pct": "Paper: bias %",
+    "paper_rmse_pct": "Paper: RMSE %",
+    "worst_rmse_pct": "Worst RMSE %",
+}
+_OTHER_NAMES = {"lr-misspecified": "Misspecified LR", "fay-herriot": "Fay-Herriot", "creg": "CReG"}
+
+
+def method_title(name: str) -> str:
+    if name in all_methods():
+        return all_methods()[name].title
+    return _OTHER_NAMES.get(name, name[:1].upper() + name[1:].replace("-", " "))
+
+
+def figure_with_error(value: float, se: float) -> str:
+    """As in "-0.146 (0.005)"."""
+    if not np.isfinite(value):
+        return ""
+    if not np.isfinite(se):
+        return f"{value:.3g}"
+    decimals = 3 if se < 0.02 else 2 if se < 0.2 else 1
+    return f"{round(value, decimals) + 0.0:.{decimals}f} ({se:.{decimals}f})"
+
+
+def as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """For reading: Monte Carlo errors in brackets, and no column that says nothing."""
+    text = table[["method", "scope", "level"]].copy()
+    text["level"] = np.where(table["levels"] > 1, "average of " + table["levels"].astype("str"), table["level"])
+    for name in table.columns.difference([*text.columns, "levels"], sort=False):
+        if f"{name}_se" in table:
+            text[name] = list(map(figure_with_error, table[name], table[f"{name}_se"]))
+        elif name.endswith("_pct"):
+            text[name] = [rounded(value, max(abs(value) / 10, 0.01)) for value in table[name]]
+        elif not name.endswith("_se") and table[name].any():
+            text[name] = table[name]
+    return text.loc[:, (text != "").any()].rename(columns=TITLES)
+
+
+def verdict(table: pd.DataFrame) -> str:
+    """Which method came closest to the truth, and whose intervals clearly cover too seldom."""
+    rows = headline(table).dropna(subset="rmse_pct")
+    if rows.empty:
+        return "No method gave enough estimates to judge it."
+    best = rows.loc[rows["rmse_pct"].idxmin()]
+    error = rounded(best["rmse_pct"], best["rmse_pct"], most_decimals=4)
+    sentence = f"{method_title(best['method'])} came closest to the truth, with a typical error of {error}%."
+    if len(rows) == 1:
+        sentence = f"{method_title(best['method'])} had a typical error of {error}%."
+    by_chance = 2.5 * np.sqrt(95 * 5 / rows["replications"])
+    poor = rows[rows["coverage_pct"] < np.minimum(95 - by_chance, 92)]
+    if len(poor):
+        names = [f"{method_title(row['method'])} ({row['coverage_pct']:.0f}%)" for _, row in poor.iterrows()]
+        return f"{sentence} The 95% intervals held the truth too seldom for {listing(names, quote='')}."
+    return sentence + " No method's 95% intervals clearly missed too often." * bool(rows["coverage_pct"].notna().any())
