@@ -1,0 +1,37 @@
+from pathlib import Path
+
+import click
+
+from dse.cli.options import comma_separated, output_options
+from dse.cli.terminal import say
+
+
+@click.command("indirect")
+@click.argument("units", type=click.Path(path_type=Path))
+@click.argument("links", type=click.Path(path_type=Path))
+@click.option("--by", multiple=True, callback=comma_separated, metavar="COL[,COL]", help="Domains: columns of UNITS.")
+@click.option(
+    "--design",
+    "designs",
+    multiple=True,
+    callback=comma_separated,
+    metavar="A,B",
+    help="For each frame: poisson, srs, stratified or census. Default: poisson, unless LINKS has a sample_size.",
+)
+@output_options
+def command(
+    units: Path, links: Path, by: list[str], designs: list[str], output_format: str | None, out: Path | None
+) -> None:
+    """Size and totals from two frames that list something else.
+
+    UNITS has the columns unit, links_1, links_2 and any values to total. LINKS has frame, frame_unit, unit and
+    probability; for a sample of fixed size, also sample_size and perhaps stratum.
+    """
+    from dse.cli.output import emit
+    from dse.models.indirect import estimate_indirect
+    from dse.models.indirect.story import designs_used
+
+    fit = estimate_indirect(units, links, by=by, designs=designs)
+    say(fit.warnings)
+    footnotes = [designs_used(fit), "Petersen ignores the links and the probabilities, and has no standard error."]
+    emit(fit.table(), output_format, out, footnotes=footnotes)

@@ -1,0 +1,21 @@
+"""Correlation bias: people whom one list misses tend to be missed by the other (Isaki and Schultz 1986)."""
+
+from dse.models.dependence.counts import read_counts
+from dse.models.dependence.fit import DependenceFit, fit_dependence
+from dse.models.dependence.outside import outside_for_counts
+from dse.models.tables import Data
+from dse.problems import emit_warnings
+
+__all__ = ["DependenceFit", "estimate_dependence"]
+
+
+def estimate_dependence(counts: Data, totals: Data) -> DependenceFit:
+    """The six estimators, from DataFrames or files. `.table()` and `.table(by="area")` have the results.
+
+    `counts` has `group`, `area`, `matched`, `pes` and `census`; `totals` has `group` and `total`. Sex ratios can take
+    the place of totals, as `men`, `women` and `men_per_100_women`, and give Bell's (1993) adjustment.
+    """
+    cells = read_counts(counts)
+    fit = fit_dependence(cells, outside_for_counts(totals, cells))
+    emit_warnings(fit.warnings)
+    return fit

@@ -1,0 +1,19 @@
+"""Persons and households estimated together, where whole households can be missed (Wolter 1986)."""
+
+from dse.models.households.estimator import HouseholdFit, fit_households
+from dse.models.households.reading import Households, read_households
+from dse.models.tables import Data
+from dse.problems import emit_warnings
+
+__all__ = ["HouseholdFit", "Households", "estimate_households", "fit_households"]
+
+
+def estimate_households(data: Data) -> HouseholdFit:
+    """From a DataFrame or file with one row a household, or one row a person. `.table()` has the results.
+
+    Household rows have `in_a`, `in_b`, `persons_a`, `persons_b` and `persons_both`; person rows have `household`,
+    `in_a` and `in_b`. List A is the census.
+    """
+    fit = fit_households(read_households(data))
+    emit_warnings(fit.warnings)
+    return fit

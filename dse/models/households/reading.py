@@ -1,0 +1,94 @@
+"""From household rows or person rows to what each list holds of each household."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dse.arrays import Floats, sum_by
+from dse.models.tables import Data, columns_of, has, inconsistent, repeated
+from dse.problems import Problem, raise_errors, refuse
+from dse.study.columns import Columns
+
+_PERSONS = ("persons_a", "persons_b", "persons_both")
+_IDENTIFIERS = ("household", "household_id")
+
+
+@dataclass(frozen=True, eq=False)
+class Households:
+    """One entry for `count` identical households: whether each list has it, and how many of its persons."""
+
+    in_a: Floats
+    in_b: Floats
+    persons_a: Floats
+    persons_b: Floats
+    persons_both: Floats
+    count: Floats | float = 1.0
+    file: str | None = None
+    problems: tuple[Problem, ...] = ()
+
+    def total(self, values: Floats) -> float:
+        return float(np.sum(values * self.count))
+
+
+def read_households(data: Data) -> Households:
+    columns = columns_of(data, "households")
+    identifier = next((name for name in _IDENTIFIERS if has(columns, name)), None)
+    by_household = any(has(columns, name) for name in _PERSONS)
+    if not by_household and identifier is None:
+        remedy = (
+            "Household rows need in_a, in_b, persons_a, persons_b and persons_both. "
+            "Person rows need household, in_a and in_b."
+        )
+        raise refuse("missing-column", "These are neither household rows nor person rows.", remedy, columns.table.name)
+    in_a, in_b = (columns.statuses(name, fractions=False) for name in ("in_a", "in_b"))
+    count = columns.numbers("count", low=0, whole=True) if has(columns, "count") else np.ones(len(columns))
+    message = "A row on neither list does not enter the estimate, which works out how many such there are."
+    columns.report("on-neither-list", message, "", "in_a", (in_a == 0) & (in_b == 0), "note")
+    if has(columns, "weight"):
+        message = "Weights are not used: Wolter's model takes both lists as complete counts of the same area."
+        columns.problems.append(Problem("unused-weight", message, "", "warning", columns.table.name, "weight"))
+    if identifier and not by_household:
+        return _from_persons(columns, identifier, in_a, in_b, count)
+    return _from_households(columns, identifier, in_a, in_b, count)
+
+
+def _from_households(columns: Columns, identifier: str | None, in_a: Floats, in_b: Floats, count: Floats) -> Households:
+    on_a, on_b, on_both = (columns.numbers(name, low=0, whole=True) for name in _PERSONS)
+    for side, listed, persons in (("a", in_a, on_a), ("b", in_b, on_b)):
+        message = f"List {side.upper()} has persons of a household that it does not have."
+        remedy = f"Set in_{side} to 1, or this to 0."
+        columns.report("persons-without-household", message, remedy, f"persons_{side}", (listed == 0) & (persons > 0))
+    message, remedy = (
+        "More persons are on both lists than on one of them.",
+        "Count them in persons_a and persons_b too.",
+    )
+    columns.report("too-many-matches", message, remedy, "persons_both", on_both > np.minimum(on_a, on_b))
+    if identifier:
+        codes = columns.labels(identifier).codes
+        message, remedy = "A household has more than one row.", "Give each household one row and an ID of its own."
+        columns.report("repeated-household", message, remedy, identifier, repeated(codes) & (codes >= 0))
+    raise_errors(columns.problems)
+    return Households(in_a, in_b, on_a, on_b, on_both, count, columns.table.name, tuple(columns.problems))
+
+
+def _from_persons(columns: Columns, identifier: str, in_a: Floats, in_b: Floats, count: Floats) -> Households:
+    """A household is on a list if a member is, unless `household_in_a` or `household_in_b` says."""
+    labels = columns.labels(identifier)
+    stated = {
+        name: columns.statuses(name, fractions=False)
+        for name in ("household_in_a", "household_in_b")
+        if has(columns, name)
+    }
+    raise_errors(columns.problems)
+    household, size = labels.codes.astype(np.int64), len(labels.categories)
+    on_a, on_b, on_both = (sum_by(household, count * found, size) for found in (in_a, in_b, in_a * in_b))
+    listed = []
+    for name, found, persons in (("household_in_a", in_a, on_a), ("household_in_b", in_b, on_b)):
+        if name in stated:
+            differing, unlisted = inconsistent(household, stated[name]), found > stated[name]
+            columns.report("inconsistent", "Members of a household differ here.", "Make them agree.", name, differing)
+            message = "The list has this person, but not their household."
+            columns.report("persons-without-household", message, "Set this to 1.", name, unlisted)
+        listed.append(((sum_by(household, stated[name], size) if name in stated else persons) > 0).astype(float))
+    raise_errors(columns.problems)
+    return Households(listed[0], listed[1], on_a, on_b, on_both, 1.0, columns.table.name, tuple(columns.problems))

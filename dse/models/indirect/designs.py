@@ -1,0 +1,87 @@
+"""How each frame was sampled: as the user says, or as the links' columns imply."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dse.arrays import Bools, Floats, Ints, group_rows
+from dse.models.tables import has, inconsistent
+from dse.problems import caution, refuse, suggestion
+from dse.study.columns import Columns
+
+DESIGNS = {
+    "poisson": "Poisson sample",
+    "srs": "Simple random sample",
+    "stratified": "Stratified simple random sample",
+    "census": "Census of the frame",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class FrameDesign:
+    """For a sample of fixed size, the stratum of each of the frame's links and the number drawn there."""
+
+    name: str
+    stratum: Ints | None = None
+    size: Floats | None = None
+
+
+def checked_designs(designs: Sequence[str]) -> Sequence[str]:
+    """A design for each frame; "" leaves it to the columns."""
+    if isinstance(designs, str) or len(designs) not in (0, 2):
+        raise refuse("bad-setting", "Name two designs, one for each frame.", "For example: census,stratified.")
+    for name in designs:
+        if name and name not in DESIGNS:
+            raise refuse("bad-setting", f"Unknown design '{name}'.", suggestion(name, DESIGNS))
+    return designs or ("", "")
+
+
+def frame_design(
+    columns: Columns, number: int, rows: Bools, frame_unit: Ints, probability: Floats, asked: str
+) -> FrameDesign:
+    """`rows` are the links of frame `number`. Faults go to `columns.problems`."""
+    sized, stratified = (_filled(columns, name, rows) for name in ("sample_size", "stratum"))
+    if asked:
+        name = asked
+    elif rows.any() and np.all(probability[rows] == 1):
+        name = "census"
+    else:
+        name = "poisson" if not sized else "stratified" if stratified else "srs"
+    if name == "poisson" and stratified and not asked:
+        message = f"Frame {number} has strata but no sample_size, so it is taken as a Poisson sample."
+        columns.problems.append(caution("unused-strata", message, "Add sample_size if the sizes were fixed."))
+    if name in ("poisson", "census") or not rows.any():
+        return FrameDesign(name)
+
+    def report(code: str, message: str, remedy: str, column: str, faulty: Bools) -> None:
+        among_all = np.zeros(len(rows), dtype=bool)
+        among_all[rows] = faulty
+        columns.report(code, message, remedy, column, among_all)
+
+    codes = columns.labels("stratum", needed=rows).codes if name == "stratified" else np.zeros(len(rows), dtype=int)
+    stratum = group_rows([codes[rows]], int(rows.sum()))[0]
+    linked = np.bincount(stratum[np.unique(frame_unit[rows], return_index=True)[1]], minlength=stratum.max() + 1)
+    size = (
+        columns.numbers("sample_size", low=1, whole=True, needed=rows)[rows] if sized else linked[stratum].astype(float)
+    )
+    message = "A frame unit is in more than one stratum."
+    report("inconsistent", message, "Give all its links the same.", "stratum", inconsistent(frame_unit[rows], stratum))
+    for column, values in (("probability", probability[rows]), ("sample_size", size)):
+        if np.isfinite(values).all():
+            message = "In a simple random sample, or in one stratum, this is the same for every frame unit."
+            report("inconsistent", message, "Correct it, or use another design.", column, inconsistent(stratum, values))
+    message, remedy = "The links name more frame units than were drawn.", "Give the number of frame units drawn."
+    report("sample-too-small", message, remedy, "sample_size", size < linked[stratum])
+    if not sized:
+        message = f"Frame {number} has no sample_size, so every frame unit drawn is taken to have a link."
+        remedy = "If some led to no unit, add sample_size: without it the standard errors are too small."
+        columns.problems.append(caution("sample-size-assumed", message, remedy))
+    if np.any((size == 1) & (probability[rows] < 1)):
+        message = f"A stratum of frame {number} has one sampled unit, so it gets the variance of a Poisson sample."
+        columns.problems.append(caution("lone-frame-unit", message, "Merge it with a similar stratum."))
+    return FrameDesign(name, stratum, size)
+
+
+def _filled(columns: Columns, name: str, rows: Bools) -> bool:
+    return has(columns, name) and bool((Columns(columns.table).labels(name).codes[rows] >= 0).any())
