@@ -41,7 +41,7 @@ def cells() -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False)
 class Rates:
-    """The chances of being in the E sample (p), correct (e) and, if so, in the P sample (g). Only e has a second axis."""
+    """The chances of being in the E sample (p), correct (e) and, if so, in the P sample (g)."""
 
     p: Floats
     g: Floats

@@ -59,9 +59,10 @@ def _influence(basis: Floats, fitted: Floats, sampled: Floats, by_rate: Floats) 
 
 
 def local_sd(rates: Rates, size: int) -> float:
-    """Equation 22."""
+    """Equation 22, with the covariance that it leaves out when only correct persons can be in the P sample."""
     p, g, e, phi = rates.p, rates.g * rates.phi, rates.e, rates.phi
     variance = (phi**2 * (1 - p) * (1 - g) / (p * g)).mean() + e.var() + (e * (1 - e) / p).mean()
+    variance -= 2 * (phi * (1 - phi) * (1 - p) / p).mean()
     return float(100 * np.sqrt(variance / size) / e.mean())
 
 
