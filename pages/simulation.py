@@ -17,20 +17,45 @@ from dse.ui.waiting import working
 from dse.wording import column_title
 
 REPLICATIONS = (10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
+FEW = 20
 
 
-def draw(run: Run, table: pd.DataFrame, scope: str | None, key: str) -> None:
-    rows = averages(table)
-    rows = rows[rows["scope"] == (scope or rows["scope"].iloc[0])]
+def draw(run: Run, table: pd.DataFrame, scope: str, key: str) -> None:
+    done, rows = min(len(run.done), total), averages(table[table["scope"] == scope])
+    bar.progress(done / total, f"{done:,} of {total:,} replications")
+    early = f"A first look, from {done} sample{'s' * (done > 1)} only. " * (done < FEW)
     with sentence:
-        answer(run.experiment.finding(table))
+        answer(early + run.experiment.finding(table))
     with picture:
         if rows["bias_pct"].notna().any():
-            show_chart(performance_chart(rows), "simulation", synthetic=True, key=key)
+            show_chart(performance_chart(rows), "simulation", synthetic=True, key=f"lab-chart-{key}")
 
 
-def stop_or_go(run: Run) -> None:
-    run.stopped = not run.stopped
+def choose_scope(table: pd.DataFrame) -> str:
+    names = list(table["scope"].unique())
+    if len(names) == 1:
+        return names[0]
+    return scopes.segmented_control(
+        "Judge by",
+        names,
+        default=names[0],
+        required=True,
+        format_func=lambda scope: plain(column_title(scope)),
+        key=f"lab-scope-{'-'.join(names)}",
+        persist_state="session",
+        help="The whole population, or the average over its groups or areas.",
+    )
+
+
+def go_or_stop(run: Run, total: int) -> None:
+    st.button(
+        "Stop here" if run.going else f"Run all {total:,}",
+        on_click=setattr,
+        args=(run, "going", not run.going),
+        type="secondary" if run.going else "primary",
+        icon=f":material/{'stop' if run.going else 'play_arrow'}:",
+        help="Runs on every core. Stopping keeps the replications that are done.",
+    )
 
 
 with page("Simulation lab", uses_study=False):
@@ -49,8 +74,8 @@ with page("Simulation lab", uses_study=False):
         kind = experiments[name]
         total = st.select_slider(
             "Replications",
-            REPLICATIONS,
-            max(count for count in REPLICATIONS if count <= max(kind.replications // 10, REPLICATIONS[0])),
+            sorted({*REPLICATIONS, kind.replications}),
+            kind.replications,
             key=f"lab-{name}-replications",
             persist_state="session",
             help="How many samples to draw. Four times as many halve the Monte Carlo error. Those done are kept.",
@@ -74,51 +99,26 @@ with page("Simulation lab", uses_study=False):
         with sentence, working("Preparing the experiment"):
             st.session_state["lab-run"] = Run(identity, kind.build(study, **settings), seed)
     run: Run = st.session_state["lab-run"]
-    bar = status.empty()
-    button = status.empty()
-    if len(run.done) < total:
-        text, icon = ("Go on", "play_arrow") if run.stopped else ("Stop", "stop")
-        help_text = "Stopping keeps the replications that are done."
-        button.button(text, on_click=stop_or_go, args=[run], icon=f":material/{icon}:", help=help_text)
-
-    def show_progress() -> None:
-        done = min(len(run.done), total)
-        bar.progress(done / total, f"{done:,} of {total:,} replications")
-
-    show_progress()
-    if not run.done and not run.stopped:
-        with sentence:
-            answer("Drawing the first sample…")
-        list(run.advance(1))
-    if not run.done:
-        with sentence:
-            answer("Stopped before the first replication.")
-        st.stop()
-    table = run.table(total)
-    names = list(table["scope"].unique())
-    scope = None
-    if len(names) > 1:
-        scope = scopes.segmented_control(
-            "Judge by",
-            names,
-            default=names[0],
-            required=True,
-            format_func=lambda scope: plain(column_title(scope)),
-            key=f"lab-scope-{'-'.join(names)}",
-            persist_state="session",
-            help="The whole population, or the average over its groups or areas.",
-        )
-    draw(run, table, scope, "lab-start")
-    if len(run.done) < total and not run.stopped:
-        show_progress()
-        with closing(run.advance(total)) as pauses:
-            for _ in pauses:
-                show_progress()
-                draw(run, run.table(total), scope, f"lab-{len(run.done)}")
+    bar, button = status.empty(), status.empty()
+    fresh = not run.done
+    pauses = run.first_look(total) if fresh else run.advance(total)
+    with closing(pauses):
+        if fresh:
+            with sentence, working("Drawing the first sample"):
+                next(pauses)
         table = run.table(total)
-        draw(run, table, scope, "lab-end")
+        scope = choose_scope(table)
+        draw(run, table, scope, "start")
+        if len(run.done) < total:
+            with button:
+                go_or_stop(run, total)
+            for _ in pauses if fresh or run.going else ():
+                draw(run, run.table(total), scope, str(len(run.done)))
+            table = run.table(total)
+            draw(run, table, scope, "end")
+    if len(run.done) >= total:
+        run.going = False
         button.empty()
-    show_progress()
 
     show_problems(failures(table))
     each = st.toggle("Show every group and area", key="lab-levels", help="Not only the averages over them.")

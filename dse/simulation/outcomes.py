@@ -43,10 +43,14 @@ def outcome(
 def table_outcome(table: pd.DataFrame, truth: pd.Series, scope: str, breakdown: Breakdown) -> pd.DataFrame:
     """From a table shaped like `Fit.table`. `truth` is indexed by the breakdown's labels, and lists those wanted."""
     rows = table.set_axis(breakdown.labels(table)).reindex(truth.index)
-    level = list(truth.index) if breakdown.by else ""
+    level = "" if scope == OVERALL else list(truth.index)
     limits = rows["ci_low"], rows["ci_high"]
     method = table["method"].iloc[0]
     return outcome(method, rows["estimate"], truth, rows["se"], limits=limits, scope=scope, level=level)
+
+
+def failed_outcome(method: str, truth: pd.Series, scope: str) -> pd.DataFrame:
+    return outcome(method, truth * np.nan, truth, scope=scope, level="" if scope == OVERALL else list(truth.index))
 
 
 def method_outcomes(
@@ -59,6 +63,5 @@ def method_outcomes(
             table = method.fit(study).table(breakdown.by, cuts=breakdown.cuts)
             parts.append(table_outcome(table, truths[scope], scope, breakdown))
         except InputError:
-            level = list(truths[scope].index) if breakdown.by else ""
-            parts.append(outcome(method.name, truths[scope] * np.nan, truths[scope], scope=scope, level=level))
+            parts.append(failed_outcome(method.name, truths[scope], scope))
     return pd.concat(parts)

@@ -13,7 +13,7 @@ from dse.simulation.experiment import Experiment
 from dse.simulation.runner import replicate
 from dse.simulation.summary import summarise
 
-_REDRAW_SECONDS = 1.0
+_REDRAW_SECONDS, _FIRST_LOOK_SECONDS = 1.0, 3.0
 
 
 @dataclass(eq=False)
@@ -24,20 +24,30 @@ class Run:
     experiment: Experiment
     seed: int
     done: list[pd.DataFrame] = field(default_factory=list)
-    stopped: bool = False
+    going: bool = False
 
     def table(self, total: int) -> pd.DataFrame:
         return self.experiment.finish(summarise(self.done[:total]))
 
-    def advance(self, total: int) -> Generator[None, None, None]:
+    def advance(self, total: int, workers: int | None = None) -> Generator[None, None, None]:
         """Runs up to `total`, pausing whenever a redraw is due. Streamlit stops a script only while it draws."""
-        due = 0.0
-        with closing(replicate(self.experiment, range(len(self.done), total), self.seed)) as results:
-            for result in results:
-                self.done.append(result)
-                if (start := time.monotonic()) > due and len(self.done) < total:
+        due, first = 0.0, len(self.done)
+        with closing(replicate(self.experiment, range(first, total), self.seed, workers=workers)) as results:
+            for number, result in enumerate(results, first):
+                # A script that was interrupted may still be delivering this same replication.
+                self.done[number : number + 1] = [result]
+                if (start := time.monotonic()) > due:
                     yield
                     due = time.monotonic() + max(_REDRAW_SECONDS, 3 * (time.monotonic() - start))
+
+    def first_look(self, total: int) -> Generator[None, None, None]:
+        """A few seconds' worth, with no other process."""
+        end = time.monotonic() + _FIRST_LOOK_SECONDS
+        with closing(self.advance(total, workers=1)) as pauses:
+            for _ in pauses:
+                yield
+                if time.monotonic() > end:
+                    return
 
 
 def choose_settings(kind: type[Experiment]) -> dict[str, Any]:
