@@ -1,6 +1,7 @@
 """The entry point: finds the commands, and turns bad input into a message and exit status 2."""
 
 import importlib
+import os
 import pkgutil
 import warnings
 from typing import Any
@@ -38,3 +39,5 @@ def main() -> None:
 
     STUDY is a study file. Without one, the built-in synthetic demo is used.
     """
+    # Our matrices are small. On a busy machine BLAS's spinning threads make them several times slower.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

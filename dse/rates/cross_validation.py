@@ -1,60 +1,57 @@
 """The leave-one-out score, CV = sum w (y - rate without that person)^2 / sum w, and its gradient."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from dse.arrays import Floats, Ints, group_rows, sum_by
-from dse.rates.smoother import Kernels, Layout, Smoother
-from dse.study.pooling import pool
-from dse.study.study import Side, Study
+from dse.arrays import Floats, Ints, sum_by
+from dse.rates.kernels import Kernels
+from dse.rates.persons import Persons
+from dse.rates.smoother import Smoother
 
 # Where no one holds more than this share of a neighbourhood, the series below is exact to rounding.
 _LIGHT, _TERMS = 0.05, 12
-_ALONE = 1e-10
+# Neighbours who weigh less than this share of what is left out are lost in rounding, and count as none.
+ALONE = 1e-10
 
 
-class CrossValidation:
+class LeavePersonOut:
     """With D = S[w] and r the rate, a person's error is (y - r) / (1 - w/D).
 
     Its square expands in powers of w/D, so a cell's moments of the weights replace a pass over its persons.
     """
 
-    def __init__(self, study: Study, side: Side) -> None:
-        sample = pool(study, side, study.covariates(side))
-        self.cells = sample.cells
-        self._layout = Layout.between(sample.cells, sample.cells)
-        self._cell, self._weight, self._outcome, count = _distinct_persons(study, side, sample.of_row)
-        self.persons = float(count.sum())
-        unit = sample.weight.value.sum() / self.persons
-        self._weight = self._weight / unit
-        self._share = count * self._weight / self.persons
-        self._sums = np.column_stack([sample.weight.value, sample.success.value]) / unit
-        self._mean = self._share @ self._outcome
-        self.pooled_score = float(self._share @ (self._outcome - self._mean) ** 2)
-        self._rows_in_cell = np.bincount(self._cell, minlength=len(self.cells))
-        self._heaviest = np.zeros(len(self.cells))
-        np.maximum.at(self._heaviest, self._cell, self._weight)
-        self._moments = self._weight_moments() if len(self._cell) > 4 * len(self.cells) else None
+    def __init__(self, persons: Persons) -> None:
+        self.persons = persons
+        self._rows_in_cell = np.bincount(persons.cell, minlength=len(persons.cells))
+        self._starts = np.cumsum(self._rows_in_cell) - self._rows_in_cell
+        self._heaviest = self._by_cell(np.maximum, persons.weight)
+        self._moments = self._weight_moments() if len(persons.cell) > 4 * len(persons.cells) else None
 
     def score(self, kernels: Kernels) -> float:
-        return self._evaluate(Smoother(self._layout, kernels)(self._sums))[0]
+        return self._evaluate(Smoother(self.persons.layout, kernels)(self.persons.sums))[0]
 
-    def score_and_gradient(self, kernels: Kernels, names: Sequence[str]) -> tuple[float, Floats]:
-        """The gradient is by the named kernels' spreads."""
-        smoother = Smoother(self._layout, kernels)
-        score, slopes = self._evaluate(smoother(self._sums))
-        return score, np.array([np.vdot(slopes, smoother(self._sums, name)) for name in names])
+    def score_and_gradient(self, kernels: Kernels) -> tuple[float, dict[str, float]]:
+        """The gradient is by the kernels' spreads."""
+        smoothed, gradient = Smoother(self.persons.layout, kernels).with_gradient(self.persons.sums)
+        score, slopes = self._evaluate(smoothed)
+        return score, gradient(slopes)
+
+    def errors(self, kernels: Kernels) -> Floats:
+        """Each row's outcome minus its rate when left out."""
+        reach, successes = Smoother(self.persons.layout, kernels)(self.persons.sums).T
+        return self.persons.outcome - self._left_out(reach, successes, slice(None))[0]
+
+    def _by_cell(self, operation: np.ufunc, values: Floats) -> Floats:
+        result, occupied = np.zeros(len(self._starts)), self._rows_in_cell > 0
+        result[occupied] = operation.reduceat(values, self._starts[occupied])
+        return result
 
     def _weight_moments(self) -> Floats:
-        moments = np.empty((_TERMS, 3, len(self.cells)))
-        occupied = self._rows_in_cell > 0
-        starts = (np.cumsum(self._rows_in_cell) - self._rows_in_cell)[occupied]
-        amounts = self._share * self._outcome ** np.arange(3)[:, None]
-        moments[:, :, ~occupied] = 0
-        for term in range(_TERMS):
-            moments[term][:, occupied] = (term + 1) * np.add.reduceat(amounts, starts, axis=1)
-            amounts *= self._weight
+        persons, moments = self.persons, np.empty((_TERMS, 3, len(self._starts)))
+        for power in range(3):
+            amounts = persons.share * persons.outcome**power
+            for term in range(_TERMS):
+                moments[term, power] = (term + 1) * self._by_cell(np.add, amounts)
+                amounts *= persons.weight
         return moments
 
     def _evaluate(self, smoothed: Floats) -> tuple[float, Floats]:
@@ -63,7 +60,9 @@ class CrossValidation:
         if self._moments is None:
             return self._by_person(reach, successes, slice(None))
         light = (self._heaviest < _LIGHT * reach) & (self._heaviest > 0)
-        score, slopes = self._by_person(reach, successes, np.flatnonzero(np.repeat(~light, self._rows_in_cell)))
+        sizes = self._rows_in_cell[~light]
+        rows = np.repeat(self._starts[~light] - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())
+        score, slopes = self._by_person(reach, successes, rows)
         inverse = np.divide(1, reach, out=np.zeros(len(reach)), where=light)
         series, by_inverse = np.zeros((2, *self._moments.shape[1:]))
         for moment in self._moments[::-1]:
@@ -78,29 +77,26 @@ class CrossValidation:
         slopes[:, 1] += by_rate * inverse
         return score + float(np.vdot(powers, series)), slopes
 
+    def _left_out(self, reach: Floats, successes: Floats, rows: Ints | slice) -> tuple[Floats, Floats]:
+        cell, weight = self.persons.cell[rows], self.persons.weight[rows]
+        own = weight * self.persons.outcome[rows]
+        return rate_without(reach[cell], successes[cell], weight, own, self.persons.mean)
+
     def _by_person(self, reach: Floats, successes: Floats, rows: Ints | slice) -> tuple[float, Floats]:
-        cell, weight, outcome, share = self._cell[rows], self._weight[rows], self._outcome[rows], self._share[rows]
-        others = reach[cell] - weight
-        alone = others <= _ALONE * weight
-        others[alone] = np.inf
-        rate = (successes[cell] - weight * outcome) / others
-        rate[alone] = self._mean
-        error = outcome - rate
+        rate, others = self._left_out(reach, successes, rows)
+        cell, share, error = self.persons.cell[rows], self.persons.share[rows], self.persons.outcome[rows] - rate
         by_success = -2 * share * error / others
         slopes = [sum_by(cell, -by_success * rate, len(reach)), sum_by(cell, by_success, len(reach))]
         return float(share @ error**2), np.column_stack(slopes)
 
 
-def _distinct_persons(study: Study, side: Side, cell_of_row: Ints) -> tuple[Ints, Floats, Floats, Floats]:
-    """The distinct (cell, weight, outcome) of the sample's persons, sorted by cell, with how many share each."""
-    sample, records, selected = study.sample(side), study.records, study.design.stages[0]
-    row_of_cell = np.full(len(selected), -1)
-    row_of_cell[sample.source] = np.arange(len(sample.source))
-    row = row_of_cell[records.cell]
-    used = (row >= 0) & (records.weight * records.count > 0)
-    row, count = row[used], records.count[used]
-    weight = records.weight[used] * (sample.weights[row] / selected[sample.source[row]])
-    row, count, weight = row[weight > 0], count[weight > 0], weight[weight > 0]
-    cell, outcome = cell_of_row[row], sample.outcome[row]
-    group, example = group_rows([cell, weight.astype(np.float64), outcome], len(row))
-    return cell[example], weight[example], outcome[example], sum_by(group, count, len(example))
+def rate_without(
+    reach: Floats, successes: Floats, own_weight: Floats, own_success: Floats, mean: float
+) -> tuple[Floats, Floats]:
+    """The rate, and the weight behind it, less what is left out. With no neighbours it is the overall mean."""
+    others = reach - own_weight
+    alone = others <= ALONE * own_weight
+    others[alone] = np.inf
+    rate = (successes - own_success) / others
+    rate[alone] = mean
+    return rate, others

@@ -9,7 +9,7 @@ from dse.arrays import Floats
 from dse.problems import Problem, caution, listing
 from dse.rates.local import Local, Neighbourhoods, Smoothed
 from dse.rates.model import RATE_NAMES
-from dse.rates.smoother import Layout, Smoother
+from dse.rates.smoother import Smoother
 from dse.study.cells import Cells
 from dse.study.pooling import Pooled
 
@@ -24,7 +24,7 @@ class Debiased:
 
     @cached_property
     def smoother(self) -> Smoother:
-        return Smoother(Layout.between(self.sample.cells, self.sample.cells), self.plain.kernels)
+        return Smoother(self.plain.layout(self.sample.cells), self.plain.kernels)
 
     def own_cells(self, weight: Floats, success: Floats) -> tuple[Floats, Floats]:
         """The plain rate at each sample cell, and the cell's share of the weight in its neighbourhood."""

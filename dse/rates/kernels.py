@@ -1,12 +1,17 @@
 """One covariate's kernel, scaled so that a cell weighs 1 in its own neighbourhood."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 
 from dse.arrays import Floats, Ints
 from dse.study.cells import Variable
 from dse.study.method_sections import Kernel
+
+# The logarithm of a weight that is as good as none. Subnormal ones would slow every product a hundredfold.
+FAINTEST = -300.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,9 +38,22 @@ class AxisKernel:
         if not self.variable.continuous:
             return np.where(targets == sources, 0.0 if derivative else 1.0, 1.0 if derivative else self.spread)
         levels = self.variable.levels
-        squares = ((levels[targets] - levels[sources]) / self.spread) ** 2
+        squares = np.minimum(np.abs(levels[targets] - levels[sources]), 30 * self.spread) / self.spread
+        squares *= squares
         if self.kernel == "gaussian":
-            # Subnormal numbers would slow every product down a hundredfold.
-            weights = np.exp(-0.5 * np.minimum(squares, 900)) * (squares < 900)
+            weights = np.exp(-0.5 * squares) * (squares < -2 * FAINTEST)
             return weights * squares / self.spread if derivative else weights
         return np.where(squares < 1, 2 * squares / self.spread if derivative else 1 - squares, 0.0)
+
+    def matrix(self, *, derivative: bool = False) -> Floats:
+        codes = np.arange(len(self.variable))
+        return self.between(codes[:, None], codes, derivative=derivative)
+
+    def binned(self, nodes: int) -> "AxisKernel":
+        """The kernel on evenly spaced nodes, narrowed by the variance that linear binning adds at both ends."""
+        levels = np.linspace(self.variable.levels[0], self.variable.levels[-1], nodes)
+        added = (levels[1] - levels[0]) ** 2 / 3 * (1 if self.kernel == "gaussian" else 5)
+        return AxisKernel(replace(self.variable, levels=levels), self.kernel, float(np.sqrt(self.spread**2 - added)))
+
+
+Kernels: TypeAlias = Mapping[str, AxisKernel]

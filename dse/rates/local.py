@@ -7,14 +7,17 @@ from functools import cached_property
 import numpy as np
 
 from dse.arrays import Bools, Floats
-from dse.problems import Problem, caution, listing
+from dse.memo import Memo
+from dse.problems import Problem, caution, listing, note
+from dse.rates.kernels import Kernels
+from dse.rates.layout import Layout
 from dse.rates.model import NO_RATE, RATE_NAMES
-from dse.rates.smoother import Kernels, Layout, Smoother
+from dse.rates.smoother import Smoother
 from dse.study.cells import Cells
 from dse.study.pooling import Pooled
 from dse.study.study import Side
 
-_NO_WEIGHT = 1e-150
+_NO_WEIGHT = 1e-120
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +25,13 @@ class Local:
     side: Side
     sample: Pooled
     kernels: Kernels
+    layouts: Memo  # shared by all bandwidths, since a layout depends on the cells alone
+
+    def layout(self, points: Cells) -> Layout:
+        cells = self.sample.cells
+        return self.layouts.get(("layout", cells, points), lambda: Layout.exact(cells, points)).for_kernels(
+            self.kernels
+        )
 
     def at(self, points: Cells) -> "Smoothed":
         return Smoothed(self, points)
@@ -55,7 +65,7 @@ class Smoothed:
 
     @cached_property
     def _smoothers(self) -> list[Smoother]:
-        layout = Layout.between(self.model.sample.cells, self.points)
+        layout = self.model.layout(self.points)
         return [Smoother(layout, kernels) for kernels in _ever_wider(self.model.kernels)]
 
     def neighbourhoods(self, weight: Floats, success: Floats) -> Neighbourhoods:
@@ -92,14 +102,22 @@ class Smoothed:
     def problems(self) -> list[Problem]:
         smoother, served = self.full.layers[0]
         widened = ~served if smoother is self._smoothers[0] else np.ones(len(served), dtype=bool)
+        binned = [
+            note(
+                "binned",
+                f"For the {RATE_NAMES[self.model.side]}, '{name}' is binned linearly onto {nodes:,} points, "
+                "which moves an estimate by under 0.01 of its standard error.",
+            )
+            for name, nodes in smoother.layout.nodes.items()
+        ]
         if not widened.any():
-            return []
+            return binned
         where = listing(self.points.take(widened).select(self.model.kernels).distinct()[0].labels(), most=2)
         lacking = "no matched person" if self.model.side == "p" else "no sample"
         message = (
             f"The kernel for the {RATE_NAMES[self.model.side]} reaches {lacking} from {where}, so it was widened there."
         )
-        return [caution("kernel-widened", message, "Use larger bandwidths.")]
+        return [*binned, caution("kernel-widened", message, "Use larger bandwidths.")]
 
 
 def _ever_wider(kernels: Kernels) -> Iterator[Kernels]:

@@ -1,132 +1,90 @@
-"""Sums under a product kernel, exactly, on cells."""
+"""Sums under a product kernel, on cells."""
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from dse.arrays import Floats, Ints, Sparse, indicators
-from dse.rates.kernels import AxisKernel
-from dse.study.cells import Cells
+from dse.arrays import Floats
+from dse.rates.blocks import Blocks
+from dse.rates.kernels import Kernels
+from dse.rates.layout import Layout, Placement
 
-_LARGEST_GRID = 8_000_000
-_LONGEST_AXIS = 1_000
-_BLOCK = 2_000_000
-_KEPT_ENTRIES = 16_000_000
-# A kernel weight costs about this many multiplications in a matrix product.
-_WEIGHT_COST = 60
-
-Kernels = Mapping[str, AxisKernel]
-
-
-@dataclass(frozen=True, eq=False)
-class Placement:
-    """Cells on a grid of (occupied combination of the other variables) by (all levels of each axis)."""
-
-    combinations: Cells
-    position: Ints
-    size: int
-
-    @classmethod
-    def of(cls, cells: Cells, names: list[str], axes: list[str]) -> "Placement":
-        combinations, position = cells.select(name for name in names if name not in axes).distinct()
-        size = len(combinations)
-        for name in axes:
-            position = position * len(cells.variables[name]) + cells.codes[name]
-            size *= len(cells.variables[name])
-        return cls(combinations, position, size)
-
-    @cached_property
-    def onto_grid(self) -> Sparse:
-        return indicators(self.position, self.size).T.tocsr()
-
-
-@dataclass(frozen=True, eq=False)
-class Layout:
-    """Along `axes` the kernel is a Kronecker product. Variables that would make the grid huge go blockwise."""
-
-    axes: list[str]
-    sources: Placement
-    targets: Placement
-
-    @classmethod
-    def between(cls, sources: Cells, targets: Cells) -> "Layout":
-        names = list(sources.codes)
-        axes = _cheapest_axes(sources, targets)
-        return cls(axes, Placement.of(sources, names, axes), Placement.of(targets, names, axes))
-
-
-def _cheapest_axes(sources: Cells, targets: Cells) -> list[str]:
-    lengths = {name: len(variable) for name, variable in sources.variables.items() if name in sources.codes}
-    candidates = sorted((name for name in lengths if lengths[name] <= _LONGEST_AXIS), key=lengths.__getitem__)
-    if len(candidates) == len(lengths) and math.prod(lengths.values()) <= _LARGEST_GRID // 20:
-        return candidates
-    costs = {}
-    for count in range(len(candidates) + 1):
-        axes = candidates[:count]
-        others = [name for name in lengths if name not in axes]
-        rows, columns = (len(cells.select(others).distinct()[0]) for cells in (targets, sources))
-        inner = math.prod(lengths[name] for name in axes)
-        if not axes or max(rows, columns) * inner <= _LARGEST_GRID:
-            along_axes = rows * inner * sum(lengths[name] + 20 for name in axes)
-            costs[count] = rows * columns * (inner + _WEIGHT_COST * len(others)) + along_axes
-    return candidates[: min(costs, key=costs.__getitem__)]
+_GRID_ENTRIES_AT_ONCE = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class Smoother:
+    """Each product below moves its axis from the front of the grid to the back, so the columns end up in front."""
+
     layout: Layout
     kernels: Kernels
-    _kept: dict[object, Floats] = field(default_factory=dict)
 
-    def __call__(self, values: Floats, derivative: str | None = None) -> Floats:
-        """Kernel sums at the targets of `values` (sources by columns), or their derivative by one spread."""
-        return self._sums(values, self.layout.sources, self.layout.targets, derivative)
+    @cached_property
+    def _matrices(self) -> list[Floats]:
+        nodes = self.layout.nodes
+        axes = (
+            self.kernels[name].binned(nodes[name]) if name in nodes else self.kernels[name] for name in self.layout.axes
+        )
+        return [axis.matrix() for axis in axes]
+
+    @cached_property
+    def _blocks(self) -> Blocks | None:
+        targets, sources = self.layout.targets.combinations, self.layout.sources.combinations
+        return Blocks(self.kernels, targets, sources) if targets.codes else None
+
+    def __call__(self, values: Floats) -> Floats:
+        """Kernel sums at the targets of `values`, which is sources by columns."""
+        return self._in_parts(values, self.layout.sources, self.layout.targets, self._across)
 
     def transposed(self, values: Floats) -> Floats:
-        return self._sums(values, self.layout.targets, self.layout.sources, None)
+        return self._in_parts(values, self.layout.targets, self.layout.sources, self._back_across)
 
-    def _sums(self, values: Floats, sources: Placement, targets: Placement, derivative: str | None) -> Floats:
-        width = max(_LARGEST_GRID // max(sources.size, targets.size), 2)
+    def with_gradient(self, values: Floats) -> tuple[Floats, Callable[[Floats], dict[str, float]]]:
+        """The sums, and a function from derivatives by them to derivatives by each spread. For exact layouts."""
+        layout = self.layout
+        placed = layout.sources.onto_grid @ values
+        grids = [self._across(placed)]
+        for matrix in self._matrices:
+            grids.append(grids[-1].reshape(len(matrix), -1).T @ matrix)
+
+        def gradient(by_sum: Floats) -> dict[str, float]:
+            slopes, by_grid = {}, (layout.targets.onto_grid @ by_sum).T
+            for name, matrix, grid in zip(layout.axes[::-1], self._matrices[::-1], grids[-2::-1], strict=True):
+                by_grid = by_grid.reshape(-1, len(matrix))
+                by_matrix = grid.reshape(len(matrix), -1) @ by_grid
+                slopes[name] = float(np.vdot(by_matrix, self.kernels[name].matrix(derivative=True)))
+                by_grid = matrix @ by_grid.T
+            if self._blocks:
+                by_target = by_grid.reshape(-1, len(layout.targets.combinations)).T
+                slopes |= self._blocks.gradient(by_target, placed.reshape(len(layout.sources.combinations), -1))
+            return slopes
+
+        return layout.targets.off_grid(grids[-1].reshape(-1, layout.targets.size)), gradient
+
+    def _in_parts(self, values: Floats, start: Placement, end: Placement, across: Callable[[Floats], Floats]) -> Floats:
+        # Blocks are dear to make again, so they get all the columns that memory allows.
+        width = max(_GRID_ENTRIES_AT_ONCE * (4 if self._blocks else 1) // max(start.size, end.size), 1)
         parts = []
-        for start in range(0, values.shape[1], width):
-            # Each product moves its axis from the front to the back, so the columns end up in front.
-            grid = self._across_combinations(
-                sources.onto_grid @ values[:, start : start + width], sources, targets, derivative
-            )
-            for name in self.layout.axes:
-                matrix = self._axis_matrix(name, name == derivative)
+        for first in range(0, values.shape[1], width):
+            grid = across(start.onto_grid @ values[:, first : first + width])
+            for matrix in self._matrices:
                 grid = grid.reshape(len(matrix), -1).T @ matrix
-            parts.append(grid.reshape(-1, targets.size).T[targets.position])
+            parts.append(end.off_grid(grid.reshape(-1, end.size)))
         return parts[0] if len(parts) == 1 else np.hstack(parts)
 
-    def _axis_matrix(self, name: str, derivative: bool) -> Floats:
-        if (name, derivative) not in self._kept:
-            codes = np.arange(len(self.kernels[name].variable))
-            self._kept[name, derivative] = self.kernels[name].between(codes[:, None], codes, derivative=derivative)
-        return self._kept[name, derivative]
-
-    def _across_combinations(
-        self, grid: Floats, sources: Placement, targets: Placement, derivative: str | None
-    ) -> Floats:
-        ours, theirs = targets.combinations, sources.combinations
-        if not ours.codes:
+    def _across(self, grid: Floats) -> Floats:
+        if not self._blocks:
             return grid
-        derivative = derivative if derivative in ours.codes else None
-        flat = grid.reshape(len(theirs), -1).T
-        result = np.empty((len(flat), len(ours)))
-        height = max(_BLOCK // len(theirs), 1)
-        for start in range(0, len(ours), height):
-            rows, key = slice(start, start + height), (targets, start, derivative)
-            block = self._kept.get(key)
-            if block is None:
-                block = np.ones(1)
-                for name, codes in ours.codes.items():
-                    kernel = self.kernels[name]
-                    block = block * kernel.between(codes[rows, None], theirs.codes[name], derivative=name == derivative)
-                if derivative is None and len(ours) * len(theirs) <= _KEPT_ENTRIES:
-                    self._kept[key] = block
-            result[:, rows] = flat @ block.T
-        return result
+        flat = grid.reshape(len(self.layout.sources.combinations), -1).T
+        return np.hstack([flat @ block.T for _, block in self._blocks])
+
+    def _back_across(self, grid: Floats) -> Floats:
+        if not self._blocks:
+            return grid
+        flat = grid.reshape(len(self.layout.targets.combinations), -1)
+        total = np.zeros((flat.shape[1], len(self.layout.sources.combinations)))
+        for rows, block in self._blocks:
+            total += flat[rows].T @ block
+        return total

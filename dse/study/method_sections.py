@@ -8,6 +8,7 @@ from dse.study.section import Breaks, Section
 from dse.survey.variance import Variance
 
 Kernel = Literal["gaussian", "epanechnikov"]
+LeaveOut = Literal["person", "cluster"]
 
 
 class EstimationSection(Section):
@@ -30,5 +31,6 @@ class LRSection(Section):
 
 class LocalPSSection(Section):
     kernel: Kernel | None = None
+    leave_out: LeaveOut | None = None
     p: dict[str, PositiveFloat] | None = None
     e: dict[str, PositiveFloat] | None = None

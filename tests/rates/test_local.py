@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 import dse
-from dse.rates import smoother
+from dse.rates import blocks, layout
+from tests.rates.varied import varied_study
 from tests.studies import REFERENCE, codes, kernel_weights, numbers, parts_of
 
 
@@ -15,8 +16,8 @@ def test_every_layout_agrees_with_the_records(kernel, longest_axis, monkeypatch)
     sample, census = frames["p_sample"][::4], frames["census"].query("state == '01'")
     frames = {"p_sample": sample.assign(state="01"), "census": census}
     on_the_grid = dse.DebiasedLocalPS(kernel=kernel).fit(dse.from_frames(description, **frames)).table("group")
-    monkeypatch.setattr(smoother, "_LONGEST_AXIS", longest_axis)
-    monkeypatch.setattr(smoother, "_BLOCK", 50_000)
+    monkeypatch.setattr(layout, "_LONGEST_AXIS", longest_axis)
+    monkeypatch.setattr(blocks, "_BLOCK", 50_000)
     study = dse.from_frames(description, **frames)
 
     def smooth(at, values):
@@ -55,3 +56,22 @@ def test_debiasing_stops_at_half_the_plain_rate():
     )
     assert "debiasing-floor" in codes(debiased.warnings)
     np.testing.assert_allclose(numbers(debiased.table("age"))[0, 1:3], 2 * numbers(plain.table("age"))[0, 1:3])
+
+
+@pytest.mark.parametrize("kernel", ["gaussian", "epanechnikov"])
+@pytest.mark.parametrize("method", [dse.LocalPS, dse.DebiasedLocalPS])
+def test_the_coarsest_binning_is_stated_and_errs_by_under_a_hundredth_of_a_standard_error(kernel, method, monkeypatch):
+    settings = method(kernel=kernel, p={"x0": 0.12, "x1": 0.25, "c0": 0.8})
+    exact = settings.fit(varied_study(2500, continuous=2, categorical=1))
+    monkeypatch.setattr(layout, "_WORTH_BINNING", 0)
+    binned = settings.fit(varied_study(2500, continuous=2, categorical=1))
+    assert "binned" in codes(binned.warnings) - codes(exact.warnings)
+    for by in (None, "c0"):
+        assert (abs(binned.table(by)["estimate"] - exact.table(by)["estimate"]) < 0.01 * exact.table(by)["se"]).all()
+        np.testing.assert_allclose(binned.table(by)["se"], exact.table(by)["se"], rtol=0.02)
+
+
+def test_work_past_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr(layout, "_MOST_WORK", 1000)
+    with pytest.raises(dse.InputError, match="past its limit"):
+        dse.LocalPS(p={"x0": 0.1}).fit(varied_study(300, continuous=1, categorical=0))

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 from dse.coverage.method import Method
 from dse.coverage.synthetic import Synthetic
-from dse.problems import caution, refuse
+from dse.problems import caution, note, refuse
 from dse.rates.debiased import Debiased
 from dse.rates.local import Local
 from dse.rates.model import RateModel
 from dse.rates.search import Search, kernels_for, search_bandwidths
 from dse.study.defaults import averaged_out_note, require_known
-from dse.study.method_sections import Kernel, LocalPSSection
+from dse.study.method_sections import Kernel, LeaveOut, LocalPSSection
 from dse.study.pooling import pool
 from dse.study.study import Side, Study
 
@@ -24,6 +24,7 @@ class LocalPS(Method[LocalPSSection]):
     """Kernel-weighted rates (Chen and Tang 2011, equation 20). Bandwidths left out are chosen by cross-validation."""
 
     kernel: Kernel | None = None
+    leave_out: LeaveOut | None = None
     p: Mapping[str, float] | None = None
     e: Mapping[str, float] | None = None
 
@@ -41,23 +42,23 @@ class LocalPS(Method[LocalPSSection]):
     def with_defaults(self, study: Study, given: LocalPSSection) -> LocalPSSection:
         found = {side: search.bandwidths for side, search in _searches(study, given).items()}
         bandwidths = {side: found.get(side, {}) | (getattr(given, side) or {}) for side in study.sides}
-        return LocalPSSection(kernel=given.kernel or "gaussian", p=bandwidths["p"], e=bandwidths.get("e"))
+        kernel, leave_out = given.kernel or "gaussian", given.leave_out or "person"
+        return LocalPSSection(kernel=kernel, leave_out=leave_out, p=bandwidths["p"], e=bandwidths.get("e"))
 
     def model(self, study: Study, settings: LocalPSSection) -> Synthetic:
-        rates = {}
-        for side in study.sides:
-            names = study.covariates(side)
-            kernels = kernels_for(study, settings.kernel or "gaussian", {n: getattr(settings, side)[n] for n in names})
-            rates[side] = self._rate_model(Local(side, pool(study, side, names), kernels))
+        rates = {side: self.rate_model(study, settings, side) for side in study.sides}
         problems = averaged_out_note(study, settings.e or ())
         for side, search in _searches(study, self.given(study)).items():
             if not search.converged:
                 message = f"The search for the bandwidths of {side} did not converge, so the best found are used."
                 problems.append(caution("no-convergence", message, "Check them on the Bandwidths page."))
+            if search.approximation:
+                message = f"The sample is too varied for an exact search, so {side}'s was {search.approximation}."
+                problems.append(note("approximate-search", message))
         return Synthetic(study, rates, problems)
 
-    def _rate_model(self, plain: Local) -> RateModel:
-        return plain
+    def rate_model(self, study: Study, settings: LocalPSSection, side: Side) -> RateModel:
+        return plain_model(study, settings, side)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,8 +74,14 @@ class DebiasedLocalPS(LocalPS):
     )
     position = 3
 
-    def _rate_model(self, plain: Local) -> RateModel:
-        return Debiased(plain)
+    def rate_model(self, study: Study, settings: LocalPSSection, side: Side) -> RateModel:
+        return Debiased(plain_model(study, settings, side))
+
+
+def plain_model(study: Study, settings: LocalPSSection, side: Side) -> Local:
+    names, bandwidths = study.covariates(side), getattr(settings, side)
+    kernels = kernels_for(study, settings.kernel or "gaussian", {name: bandwidths[name] for name in names})
+    return Local(side, pool(study, side, names), kernels, study.memo)
 
 
 def _searches(study: Study, given: LocalPSSection) -> dict[Side, Search]:
@@ -85,7 +92,9 @@ def _searches(study: Study, given: LocalPSSection) -> dict[Side, Search]:
         _check(study, side, asked)
         fixed = {name: asked[name] for name in study.covariates(side) if name in asked}
         if len(fixed) < len(study.covariates(side)):
-            searches[side] = search_bandwidths(study, side, given.kernel or "gaussian", fixed)
+            searches[side] = search_bandwidths(
+                study, side, given.kernel or "gaussian", fixed, given.leave_out or "person"
+            )
     return searches
 
 
