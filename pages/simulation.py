@@ -7,7 +7,7 @@ from dse.charts.simulation import performance_chart
 from dse.simulation.experiments import all_experiments
 from dse.simulation.findings import as_text, method_title
 from dse.simulation.runner import DEFAULT_SEED
-from dse.simulation.summary import EXPLANATION, averages, failures
+from dse.simulation.summary import EXPLANATION, at_a_glance, averages, failures
 from dse.ui import state
 from dse.ui.display import download, show_chart
 from dse.ui.navigation import page
@@ -120,9 +120,11 @@ with page("Simulation lab", uses_study=False):
         run.going = False
         button.empty()
 
-    show_problems(failures(table))
-    each = st.toggle("Show every group and area", key="lab-levels", help="Not only the averages over them.")
-    shown = as_text(table if each else averages(table))
+    show_problems([*run.experiment.problems, *failures(table)])
+    each = len(at_a_glance(table)) < len(table) and st.toggle(
+        "Show every group and area", key="lab-levels", help="Not only the averages over them."
+    )
+    shown = as_text(table if each else at_a_glance(table))
     shown = shown.assign(method=shown["method"].map(method_title)).rename(columns=column_title)
     st.dataframe(shown, hide_index=True, height="content" if len(shown) <= 25 else 563)
     st.caption(f"{EXPLANATION} Monte Carlo errors are in brackets; the chart's bars reach two of them.")

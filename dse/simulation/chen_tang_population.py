@@ -8,6 +8,7 @@ from scipy import special
 from scipy.interpolate import BSpline
 
 from dse.arrays import Floats, Ints
+from dse.simulation.dependent_lists import four_chances
 
 AGES = np.arange(71)
 KNOTS, WRONG_KNOTS, CUTS = (10, 20, 30), (10, 20), (10, 25, 50)
@@ -68,13 +69,6 @@ class Rates:
         return size * self.e.sum(axis=2).ravel() / self.e.size
 
 
-def chance_of_both(first: Floats, second: Floats, odds_ratio: float) -> Floats:
-    """The chance of being on two lists, given that of each and their odds ratio (Plackett's formula)."""
-    middle = 1 + (first + second) * (odds_ratio - 1)
-    root = np.sqrt(middle**2 - 4 * odds_ratio * (odds_ratio - 1) * first * second)
-    return 2 * odds_ratio * first * second / (middle + root)
-
-
 # The kinds of person. As in the paper's Table 1, an erroneous one is never in the P sample.
 IN_E, IN_P, CORRECT = np.array([(1, 1, 1), (1, 0, 1), (0, 1, 1), (0, 0, 1), (1, 0, 0), (0, 0, 0)], dtype=bool).T
 
@@ -82,7 +76,6 @@ IN_E, IN_P, CORRECT = np.array([(1, 1, 1), (1, 0, 1), (0, 1, 1), (0, 0, 1), (1, 
 def draw_counts(rates: Rates, size: int, odds_ratio: float, random: np.random.Generator) -> Ints:
     """Cells by kinds of person. One multinomial draw is exactly `size` independent persons."""
     p, g, e = (np.broadcast_to(rate, SHAPE).ravel() for rate in (rates.p, rates.g, rates.e))
-    both = chance_of_both(p, g, odds_ratio)
-    genuine = np.maximum([both, p - both, g - both, 1 - p - g + both], 0) * e
+    genuine = four_chances(p, g, odds_ratio).T * e
     chances = np.column_stack([*genuine, p * (1 - e), (1 - p) * (1 - e)])
     return random.multinomial(size, chances.ravel() / chances.sum()).reshape(len(p), -1)

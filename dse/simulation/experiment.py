@@ -1,14 +1,14 @@
 """The base of every experiment: a frozen set of settings that can draw and estimate one replication."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
-from dse.problems import refuse, suggestion
+from dse.problems import Problem, refuse, suggestion
 from dse.simulation.findings import verdict
 from dse.study.study import Study
 
@@ -60,10 +60,16 @@ class Experiment(ABC):
     replications: ClassVar[int] = 200  # unless the user says
     uses_study: ClassVar[bool] = False
 
+    problems: tuple[Problem, ...] = ()  # warnings and notes from `build`
+
     def __post_init__(self) -> None:
-        for name, one in self.settings().items():
-            if getattr(self, name) is not None:
-                one.check(name, getattr(self, name))
+        self.check(vars(self))
+
+    @classmethod
+    def check(cls, values: Mapping[str, Any]) -> None:
+        for name, one in cls.settings().items():
+            if values.get(name) is not None:
+                one.check(name, values[name])
 
     @classmethod
     def settings(cls) -> dict[str, Setting]:

@@ -18,8 +18,11 @@ TITLES = {
     "theory_sd_pct": "Theory: SD %",
     "paper_bias_pct": "Paper: bias %",
     "paper_rmse_pct": "Paper: RMSE %",
+    "planned_se_pct": "Planned SE %",
     "worst_rmse_pct": "Worst RMSE %",
 }
+# An RMSE within this factor of the least is a tie.
+_AS_GOOD = 1.05
 _OTHER_NAMES = {"lr-misspecified": "Misspecified LR", "fay-herriot": "Fay-Herriot", "creg": "CReG"}
 
 
@@ -49,20 +52,21 @@ def as_text(table: pd.DataFrame) -> pd.DataFrame:
         elif name.endswith("_pct"):
             text[name] = [rounded(value, max(abs(value) / 10, 0.01)) for value in table[name]]
         elif not name.endswith("_se") and table[name].any():
-            text[name] = table[name]
+            text[name] = [f"{value:,.0f}" if np.isfinite(value) else "" for value in table[name]]
     return text.loc[:, (text != "").any()].rename(columns=TITLES)
 
 
-def verdict(table: pd.DataFrame) -> str:
+def verdict(table: pd.DataFrame, where: str = "") -> str:
     """Which method came closest to the truth, and whose intervals clearly cover too seldom."""
     rows = headline(table).dropna(subset="rmse_pct")
     if rows.empty:
         return "No method gave enough estimates to judge it."
-    best = rows.loc[rows["rmse_pct"].idxmin()]
-    error = rounded(best["rmse_pct"], best["rmse_pct"], most_decimals=4)
-    sentence = f"{method_title(best['method'])} came closest to the truth, with a typical error of {error}%."
-    if len(rows) == 1:
-        sentence = f"{method_title(best['method'])} had a typical error of {error}%."
+    least = rows["rmse_pct"].min()
+    best = rows.loc[rows["rmse_pct"] <= _AS_GOOD * least].sort_values("rmse_pct")["method"]
+    who = "Every method" if len(best) == len(rows) > 1 else listing(map(method_title, best), quote="")
+    how = "closest" if len(best) == 1 else "about equally close"
+    error = rounded(least, least, most_decimals=4)
+    sentence = f"{who} came {how} to the truth{where}, with a typical error of {error}%."
     by_chance = 2.5 * np.sqrt(95 * 5 / rows["replications"])
     poor = rows[rows["coverage_pct"] < np.minimum(95 - by_chance, 92)]
     if len(poor):

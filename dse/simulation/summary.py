@@ -11,6 +11,7 @@ from dse.simulation.outcomes import KEYS, MEASURED
 
 MEASURES = ["bias_pct", "sd_pct", "rmse_pct", "coverage_pct"]
 AVERAGE = "average"
+_ROWS_AT_A_GLANCE = 60
 EXPLANATION = (
     "Bias, SD and RMSE are in percent of the truth; coverage is that of the 95% intervals. "
     "An average over levels has the mean absolute bias."
@@ -92,6 +93,11 @@ def _error_of_sums(pulls: Floats, group: Ints, replication: Ints) -> Floats:
 def averages(table: pd.DataFrame) -> pd.DataFrame:
     """One row for each method and scope: the average, or else its only level."""
     return table.drop_duplicates(["scope", "method"])
+
+
+def at_a_glance(table: pd.DataFrame) -> pd.DataFrame:
+    """Every level if there are few, or else the averages."""
+    return table if len(table) <= _ROWS_AT_A_GLANCE else averages(table)
 
 
 def headline(table: pd.DataFrame) -> pd.DataFrame:

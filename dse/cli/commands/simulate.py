@@ -46,7 +46,7 @@ def _command_for(kind: type[Experiment]) -> click.Command:
         "--detail",
         type=click.Choice(["overall", "averages", "levels"]),
         help="One row a method; also its averages over groups and areas; or also each of those. "
-        "Default: averages in a table, overall in CSV and JSON.",
+        "Default: overall in CSV and JSON; in a table, levels if they are few, or else averages.",
     )
     @output_options
     def run(**options: Any) -> None:
@@ -74,16 +74,17 @@ def _report(
     from dse.cli.output import emit, format_for
     from dse.simulation.findings import as_text
     from dse.simulation.runner import simulate
-    from dse.simulation.summary import EXPLANATION, averages, failures, headline
+    from dse.simulation.summary import EXPLANATION, at_a_glance, averages, failures, headline
 
     if workers and scheduler:
         raise refuse("bad-setting", "A Dask cluster has workers of its own.", "Give --workers or --scheduler.")
     if scheduler and experiment.uses_study:
         say([note("data-sent", f"The study's records are sent to the cluster at '{scheduler}'.")])
+    say(experiment.problems)
     table = simulate(experiment, replications, seed=seed, workers=workers, scheduler=scheduler)
     say(failures(table))
     for_reading = format_for(output_format, out) == "table"
     views = {"overall": headline(table), "averages": averages(table), "levels": table}
-    shown = views[detail or ("averages" if for_reading else "overall")]
+    shown = views[detail] if detail else at_a_glance(table) if for_reading else views["overall"]
     footnotes = [experiment.finding(table), EXPLANATION, "Monte Carlo errors are in brackets."]
     emit(as_text(shown) if for_reading else shown, output_format, out, synthetic=True, footnotes=footnotes)

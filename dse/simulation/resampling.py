@@ -1,0 +1,157 @@
+"""A study's own sample as a population of clusters, from which new samples are drawn."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from dse.arrays import Floats, Ints, group_rows, sum_by
+from dse.coverage.fit import Fit
+from dse.coverage.groups import Breakdown, group_variables
+from dse.coverage.registry import all_methods
+from dse.problems import Problem, note
+from dse.simulation.outcomes import OVERALL
+from dse.study.cells import Cells
+from dse.study.loading import from_frames
+from dse.study.study import Side, Study
+
+# The study's variables keep their names, and none of those can hold a colon.
+COUNT, WEIGHT, CLUSTER, STRATUM, STATUS, IMPUTED = ":count", ":weight", ":cluster", ":stratum", ":status", ":imputed"
+_MOST_GROUPINGS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Persons:
+    """One sample's persons, merged where identical. `row` is their row of the study's `Sample`."""
+
+    row: Ints
+    cluster: Ints
+    weight: Floats
+    count: Ints
+    status: Floats
+
+    @classmethod
+    def of(cls, study: Study, side: Side) -> "Persons":
+        """With their final weights, sorted by the design's rows, and counted for one copy of each of those."""
+        sample, records, design = study.sample(side), study.records, study.design
+        row_of_cell = np.full(design.matrix.shape[1], -1)
+        row_of_cell[sample.source[sample.weights > 0]] = np.flatnonzero(sample.weights > 0)
+        used = np.flatnonzero((row_of_cell[records.cell] >= 0) & (records.weight * records.count > 0))
+        group, example = group_rows([records.cluster[used], records.cell[used], records.weight[used]], len(used))
+        first = used[example]
+        row, cluster = row_of_cell[records.cell[first]], records.cluster[first]
+        weight = records.weight[first] * sample.weights[row] / design.stages[0][sample.source[row]]
+        count = np.round(sum_by(group, records.count[used], len(first)) / design.copies[cluster]).astype(np.int64)
+        return cls(row, cluster, weight, count, sample.outcome[row])
+
+    def take(self, chosen: np.ndarray) -> "Persons":
+        return Persons(*(values[chosen] for values in vars(self).values()))
+
+
+@dataclass(frozen=True, eq=False)
+class Resampler:
+    """Plain arrays, so that it can go to a worker. What it builds has a P and an E sample, whatever the study had."""
+
+    description: Mapping[str, Any]
+    census: pd.DataFrame | None
+    variables: Mapping[Side, pd.DataFrame]
+    persons: Mapping[Side, Persons]
+    stratum: Ints
+    copies: Floats
+    clustered: bool
+
+    @classmethod
+    def of(cls, fits: Sequence[Fit]) -> "Resampler":
+        study = fits[0].study
+        design = {"weight": WEIGHT, "count": COUNT, "stratum": STRATUM} | (
+            {"cluster": CLUSTER} if study.clustered else {}
+        )
+        description = settings_held(fits) | {"p_sample": design | {"match": STATUS}}
+        if "e" in study.sides:
+            description["e_sample"] = design | {"correct": STATUS}
+        census = None
+        if study.census:
+            description["census"] = {"count": COUNT, "imputed": IMPUTED}
+            census = as_frame(study.census.cells).assign(**{COUNT: study.census.count, IMPUTED: study.census.imputed})
+        # A lone cluster would be drawn every time, and show no variance.
+        stratum = np.where(study.design.stratum_sizes == 1, -1, np.arange(len(study.design.stratum_sizes)))
+        return cls(
+            description,
+            census,
+            {side: as_frame(study.sample(side).cells) for side in study.sides},
+            {side: Persons.of(study, side) for side in study.sides},
+            np.unique(stratum, return_inverse=True)[1][study.design.stratum],
+            study.design.copies,
+            study.clustered,
+        )
+
+    def draw(self, multiple: float, random: np.random.Generator) -> tuple[dict[Side, Persons], Ints]:
+        """`multiple` times as many clusters in each stratum, but at least two, with replacement; and their strata."""
+        sizes = np.bincount(self.stratum, self.copies)
+        wanted = np.maximum(np.floor(multiple * sizes + random.random(len(sizes))), 2).astype(np.int64)
+        times = np.zeros(len(self.copies), dtype=np.int64)
+        members = np.split(np.argsort(self.stratum, kind="stable"), np.cumsum(np.bincount(self.stratum))[:-1])
+        for rows, size, count in zip(members, sizes, wanted, strict=True):
+            times[rows] = random.multinomial(count, self.copies[rows] / size)
+        return self.repeated(times, (sizes / wanted)[self.stratum])
+
+    def repeated(self, times: Ints, factor: Floats) -> tuple[dict[Side, Persons], Ints]:
+        """Each row of the design so many `times`, with its weights times `factor`."""
+        drawn, source = {}, np.repeat(np.arange(len(times)), times if self.clustered else 1)
+        for side, persons in self.persons.items():
+            persons = replace(persons, weight=persons.weight * factor[persons.cluster])
+            if self.clustered:
+                lengths = np.bincount(persons.cluster, minlength=len(times))
+                cluster = np.repeat(np.arange(len(source)), lengths[source])
+                shift = np.cumsum(lengths)[source] - np.cumsum(lengths[source])
+                drawn[side] = replace(persons.take(np.arange(len(cluster)) + shift[cluster]), cluster=cluster)
+            else:
+                drawn[side] = replace(persons, count=persons.count * times[persons.cluster])
+        return drawn, self.stratum[source]
+
+    def study(self, samples: Mapping[Side, Persons], stratum: Ints) -> Study:
+        frames = {} if self.census is None else {"census": self.census}
+        for side, persons in samples.items():
+            some = persons.take(persons.count > 0)
+            columns = {COUNT: some.count, WEIGHT: some.weight, STATUS: some.status}
+            design = {CLUSTER: some.cluster, STRATUM: stratum[some.cluster]}
+            frames[f"{side}_sample"] = self.variables[side].take(some.row).assign(**columns, **design)
+        return from_frames(self.description, **frames)
+
+
+def settings_held(fits: Sequence[Fit]) -> dict[str, Any]:
+    """The study file's covariates and methods, with the settings in force: no bandwidth is searched again."""
+    sections = {all_methods()[fit.method].section: dict(fit.settings) for fit in fits}
+    covariates = fits[0].study.spec.covariates.model_dump()
+    return sections | {"covariates": covariates, "estimation": {"methods": [fit.method for fit in fits]}}
+
+
+def as_frame(cells: Cells) -> pd.DataFrame:
+    columns = {
+        name: cells.values(name)
+        if cells.variables[name].continuous
+        else pd.Categorical.from_codes(codes, cells.variables[name].levels)
+        for name, codes in cells.codes.items()
+    }
+    return pd.DataFrame(columns, index=pd.RangeIndex(len(cells)))
+
+
+def scopes_of(study: Study) -> dict[str, Breakdown]:
+    """Everyone, the first few categorical covariates, and the first kind of area."""
+    groups = [name for name in group_variables(study) if not study.variables[name].continuous]
+    names = [*groups[:_MOST_GROUPINGS], *study.spec.covariates.areas[:1]]
+    return {OVERALL: Breakdown((), {})} | {f"by {name}": Breakdown((name,), {}) for name in names}
+
+
+def simplifications(study: Study) -> list[Problem]:
+    """What new samples leave out of this study's design."""
+    said = {
+        "The times counted are simulated as the P and E samples that they imply.": study.spec.kind == "times-counted",
+        "Adjustments to the weights are held fixed, so their own error is left out.": bool(study.design.adjustments),
+        "New samples follow the cluster and stratum columns, not the replicate weights.": (
+            study.design.supplied_replicates is not None
+        ),
+    }
+    return [note("simplified-design", message) for message, applies in said.items() if applies]
