@@ -10,17 +10,29 @@ import pandas as pd
 
 from dse.problems import InputError, Problem, emit_warnings, raise_errors, refuse
 from dse.study.assembly import build_study
+from dse.study.file_section import TableSection
+from dse.study.large_census import is_large, stream_census, with_repeats_counted
 from dse.study.reading import Source, Table, read_table
+from dse.study.reconciling import label_variables, reconciled
 from dse.study.spec import Spec
 from dse.study.study import Study
 from dse.study.study_file import checked, parse_spec
+
+# The keys that decide which rows and columns a file gives. The others only say what values mean.
+_LAYOUT_KEYS = ("sheet", "header_row", "separator", "encoding", "totals")
 
 
 def load(path: str | PathLike[str]) -> Study:
     """Read a study file and the tables that it names."""
     path = Path(path)
     spec = parse_spec(Source.from_path(path).content, path.name)
-    return _from_files(spec, lambda file: Source.from_path(path.parent / file))
+
+    def read(role: str, section: TableSection) -> Table:
+        if role == "census" and section.file and is_large(path.parent / section.file):
+            return stream_census(path.parent / section.file, spec)
+        return _read(role, section, lambda file: Source.from_path(path.parent / file))
+
+    return _from_tables(spec, read)
 
 
 def from_sources(spec: Spec, sources: Mapping[str, Source]) -> Study:
@@ -32,7 +44,7 @@ def from_sources(spec: Spec, sources: Mapping[str, Source]) -> Study:
             raise refuse("missing-upload", "The study names this file, but it was not uploaded.", "Upload it.", name)
         return sources[name]
 
-    return _from_files(spec, find)
+    return _from_tables(spec, lambda role, section: _read(role, section, find))
 
 
 def from_frames(description: Mapping[str, Any], **frames: pd.DataFrame) -> Study:
@@ -43,28 +55,42 @@ def from_frames(description: Mapping[str, Any], **frames: pd.DataFrame) -> Study
     spec = checked(Spec, {role: {} for role in frames} | dict(description))
     for role in spec.tables.keys() - frames.keys():
         raise refuse("missing-table", f"The study describes [{role}] but has no such table.", f"Pass {role}=frame.")
-    return _announced(build_study(spec, {role: Table.from_frame(frames[role], role) for role in spec.tables}))
+    return _from_tables(spec, lambda role, _: Table.from_frame(frames[role], role))
 
 
 def rebuilt(study: Study, description: Mapping[str, Any]) -> Study:
     """The same tables under another description."""
-    return replace(_announced(build_study(checked(Spec, description), study.tables)), truth=study.truth)
+
+    def read(role: str, section: TableSection) -> Table:
+        if role not in study.tables:
+            raise refuse("missing-table", f"The study has no table for [{role}].", "Load it with its files.")
+        table = study.tables[role]
+        same = all(getattr(section, key) == getattr(table.reading, key) for key in _LAYOUT_KEYS)
+        return table if same or not table.source else read_table(table.source, section, table.catalog)
+
+    return replace(_from_tables(checked(Spec, description), read), truth=study.truth)
 
 
-def _from_files(spec: Spec, find: Callable[[str], Source]) -> Study:
+def _read(role: str, section: TableSection, find: Callable[[str], Source]) -> Table:
+    if section.file is None:
+        raise refuse("missing-key", f"The key '{role}.file' is missing.", "Name the table's file.")
+    return read_table(find(section.file), section, find(section.catalog) if section.catalog else None)
+
+
+def _from_tables(spec: Spec, read: Callable[[str, TableSection], Table]) -> Study:
     tables: dict[str, Table] = {}
     problems: list[Problem] = []
     for role, section in spec.tables.items():
         try:
-            if section.file is None:
-                raise refuse("missing-key", f"The key '{role}.file' is missing.", "Name the table's file.")
-            tables[role] = read_table(find(section.file))
+            tables[role] = replace(read(role, section), reading=section)
         except InputError as error:
             problems += error.problems
     raise_errors(problems)
-    return _announced(build_study(spec, tables))
-
-
-def _announced(study: Study) -> Study:
+    tables = reconciled(tables, label_variables(spec))
+    if "census" in tables and tables["census"].repeats is not None:
+        counted_spec, census = with_repeats_counted(spec, tables["census"])
+        study = replace(build_study(counted_spec, tables | {"census": census}), spec=spec, tables=tables)
+    else:
+        study = build_study(spec, tables)
     emit_warnings(study.problems)
     return study

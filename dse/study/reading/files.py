@@ -1,40 +1,43 @@
-"""From a file's bytes to a table."""
+"""From a file's bytes to a table. A format's library is imported only when such a file comes."""
 
 import hashlib
-from dataclasses import dataclass
-from pathlib import Path
-
-import pandas as pd
-import pyarrow as pa
-from pyarrow import csv
+from dataclasses import replace
 
 from dse.problems import refuse
+from dse.study.file_section import Reading
+from dse.study.reading.delimited import read_text
+from dse.study.reading.source import FORMATS, Source, format_of, unpacked
 from dse.study.reading.table import Table
 
 
-@dataclass(frozen=True)
-class Source:
-    """A file's name and bytes: an upload, or a file read from disk."""
+def read_table(source: Source, reading: Reading | None = None, catalog: Source | None = None) -> Table:
+    """`catalog` holds the value labels of a SAS file."""
+    content, name, reading = unpacked(source), source.name, reading or Reading()
+    match kind := format_of(content):
+        case "text":
+            table = read_text(content, name, reading)
+        case "workbook":
+            from dse.study.reading.workbooks import read_workbook
 
-    name: str
-    content: bytes
+            table = read_workbook(content, name, reading)
+        case "parquet":
+            from dse.study.reading.parquet import read_parquet
 
-    @classmethod
-    def from_path(cls, path: Path) -> "Source":
-        try:
-            return cls(path.name, path.read_bytes())
-        except OSError as error:
-            remedy = "Check the name; a study's files are relative to the study file."
-            raise refuse("unreadable-file", f"Cannot open the file: {error.strerror}.", remedy, str(path)) from None
+            table = read_parquet(content, name, reading)
+        case "dta" | "sav" | "sas7bdat" | "xport":
+            from dse.study.reading.labelled import read_labelled
+
+            table = read_labelled(content, kind, name, reading, catalog)
+        case _:
+            raise refuse("unreadable-file", "This is not a table in a known format.", f"Save it as {FORMATS}.", name)
+    checksum = hashlib.sha256(source.content).hexdigest()
+    return replace(table, checksum=checksum, skipped=dict(table.skipped), source=source, catalog=catalog)
 
 
-def read_table(source: Source) -> Table:
-    """Every value is kept as text, so that state 01 stays 01."""
-    try:
-        names = csv.open_csv(pa.BufferReader(source.content)).schema.names
-        as_text = csv.ConvertOptions(column_types=dict.fromkeys(names, pa.dictionary(pa.int32(), pa.string())))
-        frame = csv.read_csv(pa.BufferReader(source.content), convert_options=as_text).to_pandas()
-    except (pa.ArrowInvalid, UnicodeDecodeError) as error:
-        raise refuse("unreadable-file", f"Cannot read this as CSV: {error}", "Save it as CSV.", source.name) from None
-    frame.index = pd.RangeIndex(2, len(frame) + 2)
-    return Table(source.name, frame, hashlib.sha256(source.content).hexdigest())
+def sheet_names(source: Source) -> list[str]:
+    """The sheets that hold tables; none unless the file is a workbook."""
+    if format_of(source.content) != "workbook":
+        return []
+    from dse.study.reading.workbooks import table_sheets
+
+    return table_sheets(source.content, source.name)

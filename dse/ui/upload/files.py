@@ -1,13 +1,19 @@
 """The visitor's uploaded files, which outlast the uploader widget."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import TypeVar
 
 import streamlit as st
 
-from dse.problems import InputError
+from dse.problems import InputError, Problem
+from dse.study.file_section import Reading
 from dse.study.guessing import Glance
-from dse.study.reading import Source, read_table
+from dse.study.reading import Source, read_table, sheet_names
 from dse.ui.text import plain, show_problems
+from dse.ui.upload.reading import SETTLED_BY_READING, choose_reading
+
+Result = TypeVar("Result")
 
 
 def uploaded_sources(slot: str, label: str, help_text: str) -> dict[str, Source]:
@@ -37,15 +43,53 @@ def uploaded_sources(slot: str, label: str, help_text: str) -> dict[str, Source]
 
 
 def glances(sources: Mapping[str, Source]) -> dict[str, Glance]:
-    """The files that can be read as tables. Each is read once; the others' problems are shown."""
-    known: dict[str, tuple[Source, Glance]] = st.session_state.get("glances", {})
-    current = {}
-    for name, source in sources.items():
-        try:
-            current[name] = (
-                known[name] if name in known and known[name][0] is source else (source, Glance(read_table(source)))
-            )
-        except InputError as error:
-            show_problems(error.problems)
-    st.session_state["glances"] = current
-    return {name: glance for name, (_, glance) in current.items()}
+    """The tables in the files, by name: one for each sheet of a workbook. The other files' problems are shown."""
+    catalog = next((source for name, source in sources.items() if name.lower().endswith(".sas7bcat")), None)
+    found: dict[str, Glance] = {}
+    failures: list[Problem] = []
+    messages, settings = st.container(), st.container()
+    with settings.expander("How the files are read") if sources else settings:
+        for name, source in sources.items():
+            if source is catalog:
+                continue
+            sheets = _once(source, "[sheets]", partial(_sheets, source))
+            for sheet in sheets if len(sheets) > 1 else [None]:
+                title = f"{name} ({sheet})" if sheet else name
+                reading = choose_reading(source, sheet, title, catalog)
+                result = _once(source, sheet, partial(_glance, source, reading, catalog), (reading, catalog))
+                if isinstance(result, Glance):
+                    found[title] = result
+                else:
+                    failures += result
+    with messages:
+        show_problems(failures)
+        if any(problem.code in SETTLED_BY_READING for problem in failures):
+            st.caption("These settings are under “How the files are read”, below.")
+    return found
+
+
+def _sheets(source: Source) -> list[str]:
+    try:
+        return sheet_names(source)
+    except InputError:
+        return []  # reading it will say why
+
+
+def _glance(source: Source, reading: Reading, catalog: Source | None) -> Glance | tuple[Problem, ...]:
+    try:
+        return Glance(read_table(source, reading, catalog if reading.catalog else None))
+    except InputError as error:
+        return error.problems
+
+
+def _once(source: Source, what: str | None, work: Callable[[], Result], settings: object = None) -> Result:
+    """What `work` gives, kept while the file is held and the settings stay the same."""
+    slots = [held for key, held in st.session_state.items() if str(key).startswith("sources-")]
+    held = {id(source), *(id(other) for slot in slots for other in slot.values())}
+    # Each entry holds its file, so that no other can come to have the same id.
+    known = {key: entry for key, entry in st.session_state.get("glances", {}).items() if key[0] in held}
+    key = (id(source), what)
+    if key not in known or known[key][1] != settings:
+        known[key] = (source, settings, work())
+    st.session_state["glances"] = known
+    return known[key][2]

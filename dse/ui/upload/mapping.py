@@ -1,6 +1,7 @@
 """Lists in which the analyst confirms or corrects what each file and column is."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -8,11 +9,12 @@ import streamlit as st
 from dse.study.guessing import Glance, guess_as_counted, guess_covariates, shared_columns
 from dse.study.summary import ROLE_TITLES
 from dse.ui.practice import choose_practice
-from dse.ui.text import plain
+from dse.ui.text import plain, show_problems
+from dse.ui.upload.codes import choose_status_codes
 
 _FIELDS = {
-    "match": ("Match status", "1 if the person was found in the census, 0 if not. Fractions are allowed."),
-    "correct": ("Correct enumeration", "1 if the census record is correct, 0 if erroneous. Fractions are allowed."),
+    "match": ("Match status", "Whether the person was found in the census: 1 or 0, yes or no, or your own codes."),
+    "correct": ("Correct enumeration", "Whether the census record is correct: 1 or 0, yes or no, or your own codes."),
     "times_counted": ("Times counted", "In place of a match status: how often the census counted the person."),
     "should_count": ("Should be counted", "With times counted: 1 if the census should have counted the person."),
     "weight": ("Weight", "The survey weight. Without one, everyone weighs the same."),
@@ -29,6 +31,7 @@ _ROLE_FIELDS = {
     "census": ("count", "imputed"),
     "lists": ("first", "second", "count"),
 }
+_STATUSES = ("match", "correct", "should_count", "first", "second")
 _COVARIATES = {
     "continuous": ("Continuous covariates", "Numbers, such as age, along which the rates change smoothly."),
     "categorical": ("Categorical covariates", "Groups, such as sex or tenure, whose rates may differ."),
@@ -57,6 +60,7 @@ def describe_uploads(glances: Mapping[str, Glance]) -> dict[str, Any] | None:
     """The study file's contents, as the lists now stand. None while two files claim one role."""
     description: dict[str, Any] = {}
     by_role: dict[str, Glance] = {}
+    codes: dict[str, dict[str, Any]] = {}
     clash = False
     for name, glance in glances.items():
         with st.container(border=True):
@@ -67,16 +71,40 @@ def describe_uploads(glances: Mapping[str, Glance]) -> dict[str, Any] | None:
                 )
                 clash = True
             elif role:
-                by_role[role], description[role] = glance, {"file": name} | _choose_columns(role, glance)
+                by_role[role], description[role] = glance, _choose_columns(role, glance)
+                codes[role] = _settle_values(glance, description[role])
     if clash or not by_role:
         return None
     used = {column for section in description.values() for column in section.values()}
+    for role, glance in by_role.items():
+        description[role] = _file_keys(glance) | description[role] | codes[role]
     with st.container(border=True):
         description["covariates"] = covariates = _choose_covariates(by_role, used)
         if "times_counted" in description.get("p_sample", {}):
             names = dict.fromkeys(covariates["continuous"] + covariates["categorical"] + covariates["areas"])
             description["p_sample"]["as_counted"] = _choose_as_counted(by_role["p_sample"], list(names))
-    return choose_practice(description, {role: glance.table for role, glance in by_role.items()}, "upload")
+    tables = {
+        role: replace(glance.table, reading=glance.table.reading.model_copy(update=codes[role]))
+        for role, glance in by_role.items()
+    }
+    return choose_practice(description, tables, "upload")
+
+
+def _file_keys(glance: Glance) -> dict[str, Any]:
+    table = glance.table
+    return {"file": (table.source or table).name} | table.reading.reading_keys()
+
+
+def _settle_values(glance: Glance, columns: Mapping[str, str]) -> dict[str, Any]:
+    """Says what the reader left out, and asks about the values whose meaning is in doubt."""
+    if glance.table.notes:
+        st.caption(plain(" ".join(str(replace(note, file=None)) for note in glance.table.notes)))
+    doubts = [doubt for field in ("weight", "count") if field in columns for doubt in glance.ambiguous(columns[field])]
+    remedy = "Choose the decimal mark under “How the files are read”, above."
+    show_problems(replace(doubt, remedy=remedy, severity="warning") for doubt in doubts)
+    statuses = dict.fromkeys(columns[field] for field in _STATUSES if field in columns)
+    codes = {column: chosen for column in statuses if (chosen := choose_status_codes(glance, column))}
+    return {"status_codes": codes} if codes else {}
 
 
 def _choose_role(name: str, glance: Glance, *, alone: bool) -> str:
@@ -114,8 +142,8 @@ def _choose_columns(role: str, glance: Glance) -> dict[str, Any]:
 def _choose_covariates(by_role: Mapping[str, Glance], used: set[str]) -> dict[str, list[str]]:
     guesses, shared = guess_covariates(by_role, used), shared_columns(list(by_role.values()))
     options = dict.fromkeys(("continuous", "categorical", "areas"), shared)
-    if "e_sample" in by_role:
-        options["e_only"] = [name for name in by_role["e_sample"].levels if name not in shared]
+    if e_sample := by_role.get("e_sample"):
+        options["e_only"] = [name for name in e_sample.levels if name not in map(e_sample.own, shared)]
     chosen = {}
     for slot, (field, names) in zip(st.columns(len(options)), options.items(), strict=True):
         title, help_text = _COVARIATES[field]

@@ -7,6 +7,7 @@ import streamlit as st
 from dse.problems import InputError
 from dse.study.loading import from_sources
 from dse.study.reading import Source
+from dse.study.reading.source import FORMATS
 from dse.study.spec import Spec
 from dse.study.study import Study
 from dse.study.study_file import checked, parse_spec
@@ -21,7 +22,8 @@ def upload_panel() -> None:
     sources = uploaded_sources(
         "study",
         "Your files: a P sample with an E sample, a census table or both; or one file of two lists",
-        "Add a study file (.toml) if you have one. Your files stay in this session, on this server.",
+        f"{FORMATS}, up to 2 GB each. Add a study file (.toml) if you have one. "
+        "Your files stay in this session, on this server.",
     )
     study_files = [name for name in sources if name.lower().endswith(".toml")]
     if study_files:
