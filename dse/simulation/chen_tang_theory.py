@@ -12,18 +12,20 @@ from scipy import special
 from dse.arrays import Floats
 from dse.simulation.chen_tang_population import AGES, CUTS, SHAPE, X_LEVELS, Z_LEVELS, Rates, spline
 
+_NEWTON_STEPS = 12
+
 
 def post_stratification(rates: Rates, size: int) -> tuple[float, float]:
     """Theorem 1's bias and SD. A post-stratum's mean is a logistic model with an indicator for each band."""
-    return _parametric(rates, size, np.eye(len(CUTS) + 1)[np.searchsorted(CUTS, AGES, side="right")])
+    return parametric(rates, size, np.eye(len(CUTS) + 1)[np.searchsorted(CUTS, AGES, side="right")])
 
 
 def logistic_regression(rates: Rates, size: int, knots: tuple[int, ...]) -> tuple[float, float]:
     """Theorem 2's bias and SD."""
-    return _parametric(rates, size, spline(knots))
+    return parametric(rates, size, spline(knots))
 
 
-def _parametric(rates: Rates, size: int, basis: Floats) -> tuple[float, float]:
+def parametric(rates: Rates, size: int, basis: Floats) -> tuple[float, float]:
     """The limit of the estimate, and by the delta method (equation A.5) the variance of one person's part in it."""
     p, g, e = rates.p, rates.g, rates.e
     p_limit, e_limit = _limit(basis, p, g * rates.phi), _limit(basis, e, p)
@@ -40,13 +42,13 @@ def _parametric(rates: Rates, size: int, basis: Floats) -> tuple[float, float]:
 
 def _solve(basis: Floats, weight: Floats, right: Floats) -> Floats:
     """B (B'WB)^-1 B' right, in each cell."""
-    information = np.einsum("...a,ai,aj->...ij", weight, basis, basis)
+    information = (basis.T * weight[..., None, :]) @ basis
     return np.linalg.solve(information, (right @ basis)[..., None])[..., 0] @ basis.T
 
 
 def _limit(basis: Floats, rate: Floats, sampled: Floats) -> Floats:
     logits = np.zeros(rate.shape)
-    for _ in range(30):
+    for _ in range(_NEWTON_STEPS):
         fitted = special.expit(logits)
         logits += _solve(basis, sampled * fitted * (1 - fitted), sampled * (rate - fitted))
     return special.expit(logits)
@@ -59,10 +61,10 @@ def _influence(basis: Floats, fitted: Floats, sampled: Floats, by_rate: Floats) 
 
 
 def local_sd(rates: Rates, size: int) -> float:
-    """Equation 22, with the covariance that it leaves out when only correct persons can be in the P sample."""
+    """Equation 22, with two terms that it leaves out: e varies given X, and the P sample has only correct persons."""
     p, g, e, phi = rates.p, rates.g * rates.phi, rates.e, rates.phi
     variance = (phi**2 * (1 - p) * (1 - g) / (p * g)).mean() + e.var() + (e * (1 - e) / p).mean()
-    variance -= 2 * (phi * (1 - phi) * (1 - p) / p).mean()
+    variance += (((e - phi) ** 2 - 2 * phi * (1 - phi)) * (1 - p) / p).mean()
     return float(100 * np.sqrt(variance / size) / e.mean())
 
 

@@ -1,6 +1,6 @@
 """A study's own sample as a population of clusters, from which new samples are drawn."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,9 +10,9 @@ import pandas as pd
 from dse.arrays import Floats, Ints, group_rows, sum_by
 from dse.coverage.fit import Fit
 from dse.coverage.groups import Breakdown, group_variables
-from dse.coverage.registry import all_methods
-from dse.problems import Problem, note
-from dse.simulation.outcomes import OVERALL
+from dse.coverage.registry import all_methods, method_named
+from dse.problems import InputError, Problem, note
+from dse.simulation.outcomes import OVERALL, failed_outcome, method_outcomes
 from dse.study.cells import Cells
 from dse.study.loading import from_frames
 from dse.study.study import Side, Study
@@ -143,6 +143,17 @@ def scopes_of(study: Study) -> dict[str, Breakdown]:
     groups = [name for name in group_variables(study) if not study.variables[name].continuous]
     names = [*groups[:_MOST_GROUPINGS], *study.spec.covariates.areas[:1]]
     return {OVERALL: Breakdown((), {})} | {f"by {name}": Breakdown((name,), {}) for name in names}
+
+
+def resampled_outcomes(
+    build: Callable[[], Study], scopes: Mapping[str, Breakdown], truths: Mapping[str, Mapping[str, pd.Series]]
+) -> pd.DataFrame:
+    """`truths` are by method and scope. A sample that makes no study, having no match say, fails every method."""
+    try:
+        study = build()
+    except InputError:
+        return pd.concat([failed_outcome(name, truths[name][scope], scope) for name in truths for scope in scopes])
+    return pd.concat([method_outcomes(method_named(name), study, scopes, truths[name]) for name in truths])
 
 
 def simplifications(study: Study) -> list[Problem]:

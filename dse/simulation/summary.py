@@ -25,7 +25,8 @@ def summarise(replications: Sequence[pd.DataFrame]) -> pd.DataFrame:
     codes = [pd.factorize(draws[key])[0] for key in ("scope", "level", "method")]
     row, example = group_rows(codes, len(draws))
     error = 100 * (draws["estimate"] / draws["truth"] - 1).to_numpy()
-    covered = 100.0 * draws["truth"].between(draws["low"], draws["high"]).where(draws["low"].notna()).astype(float)
+    held = draws["truth"].between(draws["low"], draws["high"]).to_numpy()
+    covered = np.where(draws["low"].notna() & np.isfinite(error), 100.0 * held, np.nan)
 
     def mean(values: Floats) -> tuple[Floats, Floats, Floats]:
         """Each row's mean, how many draws it rests on, and each draw's pull on it."""
@@ -40,7 +41,7 @@ def summarise(replications: Sequence[pd.DataFrame]) -> pd.DataFrame:
         return np.sqrt(means), pulls / np.maximum(2 * np.sqrt(means), 1e-300)[row]
 
     bias, count, bias_pulls = mean(error)
-    coverage, intervals, coverage_pulls = mean(covered.to_numpy())
+    coverage, intervals, coverage_pulls = mean(covered)
     several = np.where(count > 1, 1.0, np.nan)
     measures = {
         "bias_pct": (bias, bias_pulls),

@@ -14,8 +14,8 @@ from dse.coverage.registry import chosen_methods
 from dse.problems import note, refuse
 from dse.simulation.experiment import Experiment, setting
 from dse.simulation.findings import method_title
-from dse.simulation.outcomes import KEYS, OVERALL, method_outcomes
-from dse.simulation.resampling import Resampler, scopes_of, simplifications
+from dse.simulation.outcomes import KEYS, OVERALL
+from dse.simulation.resampling import Resampler, resampled_outcomes, scopes_of, simplifications
 from dse.study.study import Study
 from dse.wording import rounded
 
@@ -89,9 +89,8 @@ class Plan(Experiment):
         return self.size / self._present if self.size else 1.0
 
     def replicate(self, number: int, random: np.random.Generator) -> pd.DataFrame:
-        study = self.resampler.study(*self.resampler.draw(self._multiple, random))
-        methods = chosen_methods(study)
-        rows = pd.concat([method_outcomes(one, study, self.scopes, self.truths[one.name]) for one in methods])
+        drawn = self.resampler.draw(self._multiple, random)
+        rows = resampled_outcomes(lambda: self.resampler.study(*drawn), self.scopes, self.truths)
         errors = self.errors.reindex(pd.MultiIndex.from_frame(rows[KEYS])).to_numpy()
         return rows.assign(planned_se_pct=errors / np.sqrt(self._multiple))
 

@@ -1,7 +1,8 @@
 """Which estimator suits this study? Each fitted method takes a turn as the truth."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -11,14 +12,22 @@ from dse.arrays import Floats, Ints, sum_by
 from dse.coverage.comparison import fit_all
 from dse.coverage.fit import Fit
 from dse.coverage.groups import Breakdown
-from dse.coverage.registry import chosen_methods, method_named
+from dse.coverage.registry import method_named
 from dse.problems import refuse
 from dse.simulation.dependent_lists import four_chances
 from dse.simulation.experiment import Experiment, heterogeneity_setting, setting
 from dse.simulation.findings import method_title, verdict
 from dse.simulation.fitted_truth import fitted_rates, gives_rates, neighbour_correlation, with_new_statuses
-from dse.simulation.outcomes import OVERALL, method_outcomes
-from dse.simulation.resampling import COUNT, Resampler, as_frame, scopes_of, settings_held, simplifications
+from dse.simulation.outcomes import OVERALL
+from dse.simulation.resampling import (
+    COUNT,
+    Resampler,
+    as_frame,
+    resampled_outcomes,
+    scopes_of,
+    settings_held,
+    simplifications,
+)
 from dse.simulation.summary import averages
 from dse.study.domains import domains_of
 from dse.study.loading import from_frames, rebuilt
@@ -47,11 +56,11 @@ class _Survey:
         on_frame = {side: fitted_rates(fit, side, study.frame, heterogeneity) for side in study.sides}
         return cls(resampler, rates, correlations, study.frame_counts * on_frame.get("e", 1.0) / on_frame["p"])
 
-    def draw(self, multiple: float, random: np.random.Generator) -> tuple[Study, Floats]:
+    def draw(self, multiple: float, random: np.random.Generator) -> tuple[Callable[[], Study], Floats]:
         samples, stratum = self.resampler.draw(multiple, random)
         for side, persons in samples.items():
             samples[side] = with_new_statuses(persons, self.rates[side], self.correlations[side], random)
-        return self.resampler.study(samples, stratum), self.population
+        return partial(self.resampler.study, samples, stratum), self.population
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,12 +80,12 @@ class _TwoLists:
         population = fit.study.frame_counts / fitted_rates(fit, "p", frame)
         return cls(description, as_frame(frame), four_chances(first, second, 1.0), population)
 
-    def draw(self, multiple: float, random: np.random.Generator) -> tuple[Study, Floats]:
+    def draw(self, multiple: float, random: np.random.Generator) -> tuple[Callable[[], Study], Floats]:
         population = np.floor(multiple * self.population + random.random(len(self.population)))
         counts = random.multinomial(population.astype(np.int64), self.chances)[:, :3]
         row, kind = np.nonzero(counts)
         columns = {":first": (kind != 2) * 1, ":second": (kind != 1) * 1, COUNT: counts[row, kind]}
-        return from_frames(self.description, lists=self.variables.take(row).assign(**columns)), population
+        return partial(from_frames, self.description, lists=self.variables.take(row).assign(**columns)), population
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -85,6 +94,7 @@ class OwnStudy(Experiment):
         1.0, "Sample size", "As a multiple of the study's own.", (0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 10.0)
     )
     heterogeneity: float = heterogeneity_setting()
+    methods: Sequence[str]
     truths: Mapping[str, _Survey | _TwoLists]
     scopes: Mapping[str, Breakdown]
     domains: Mapping[str, tuple[Ints, Sequence[str]]]  # each frame row's level, and the levels' labels
@@ -120,16 +130,17 @@ class OwnStudy(Experiment):
             found = domains_of(study, breakdown.by)
             domains[scope] = found.of_frame, breakdown.labels(found.cells.to_frame())
         problems = (*left_out, *simplifications(study))
-        return cls(truths=truths, scopes=scopes, domains=domains, problems=problems, **settings)
+        methods = [fit.method for fit in fits]
+        return cls(methods=methods, truths=truths, scopes=scopes, domains=domains, problems=problems, **settings)
 
     def replicate(self, number: int, random: np.random.Generator) -> pd.DataFrame:
         name = list(self.truths)[number % len(self.truths)]
-        study, population = self.truths[name].draw(self.size, random)
+        build, population = self.truths[name].draw(self.size, random)
         truths = {}
         for scope, (level, labels) in self.domains.items():
             sizes = pd.Series(sum_by(level, population, len(labels)), labels)
-            truths[scope] = sizes[sizes > 0]
-        rows = pd.concat([method_outcomes(method, study, self.scopes, truths) for method in chosen_methods(study)])
+            truths[scope] = sizes.where(sizes > 0)
+        rows = resampled_outcomes(build, self.scopes, dict.fromkeys(self.methods, truths))
         return pd.concat([rows, rows[rows["scope"] == OVERALL].assign(scope=TRUTH, level=name)])
 
     def finish(self, table: pd.DataFrame) -> pd.DataFrame:
