@@ -7,7 +7,7 @@ from dse.study.examples import examples
 from dse.study.summary import headline
 from dse.ui import state
 from dse.ui.navigation import link, page
-from dse.ui.study_view import show_study
+from dse.ui.study_view import show_practice, show_study
 from dse.ui.text import answer
 from dse.ui.upload.panel import offer, upload_panel
 
@@ -23,11 +23,14 @@ with page("Data"):
         link("methods", "Set the methods")
 
     # A new key after each load brings the first tab back to the front.
-    current, own, shipped = st.tabs(
-        ["The current study", "Upload your files", "Examples and templates"], key=state.key("data-tabs")
+    current, practice, own, shipped = st.tabs(
+        ["The current study", "Survey practice", "Upload your files", "Examples and templates"],
+        key=state.key("data-tabs"),
     )
     with current:
         show_study(study)
+    with practice:
+        show_practice(study)
     with own:
         upload_panel()
     with shipped:

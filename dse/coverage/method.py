@@ -48,7 +48,7 @@ class Method(ABC, Generic[Settings]):
     def fit(self, study: Study, *, variance: Variance | None = None) -> Fit:
         """Fit the method. Its warnings are raised as `DSEWarning`, and kept in `Fit.warnings`."""
         settings = self.settings(study)
-        chosen = checked_variance(variance or study.spec.estimation.variance or "linearised")
+        chosen = checked_variance(variance or study.variance)
 
         def build() -> Fit:
             in_force = settings.model_dump(mode="json", exclude_none=True)

@@ -76,15 +76,15 @@ class Persons:
 def persons_of(study: Study, side: Side) -> Persons:
     def build() -> Persons:
         pooled = pool(study, side, study.covariates(side))
-        sample, records, selected = study.sample(side), study.records, study.design.stages[0]
-        row_of_cell = np.full(len(selected), -1)
+        sample, records = study.sample(side), study.records
+        row_of_cell = np.full(len(study.design.weights) + 1, -1)
         row_of_cell[sample.source] = np.arange(len(sample.source))
         row = row_of_cell[records.cell]
-        adjustment = sample.weights / np.where(sample.weights > 0, selected[sample.source], 1)
-        weight = records.weight * adjustment[row]
+        weight = records.adjusted * sample.scale[row]
+        outcome = np.where(np.isnan(records.imputed), sample.outcome[row], records.imputed)
         cell = np.where((row >= 0) & (weight * records.count > 0), pooled.of_row[row], -1)
         cluster = records.cluster if study.clustered and study.design.copies.max() == 1 else None
-        return Persons(pooled.cells, cell, weight, sample.outcome[row], records.count, cluster).regrouped(
+        return Persons(pooled.cells, cell, weight, outcome, records.count, cluster).regrouped(
             pooled.cells, cell
         )
 

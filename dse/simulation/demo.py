@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from dse.simulation.field_conditions import field_parameters, in_the_field, with_practice
 from dse.simulation.us_population import VARIABLES, demo_parameters, population
 from dse.simulation.us_survey import draw_samples
 from dse.study.loading import from_frames
@@ -15,6 +16,8 @@ def demo(*, seed: int | None = None) -> Study:
     parameters = demo_parameters()
     random = np.random.default_rng(parameters["seed"] if seed is None else seed)
     cells = population(parameters, random)
-    samples = draw_samples(cells, parameters["survey"], random)
-    study = from_frames(parameters["study"], census=cells[[*VARIABLES, "count", "imputed"]], **samples)
+    field = field_parameters()
+    samples = in_the_field(draw_samples(cells, parameters["survey"], random), field, random)
+    description = with_practice(parameters["study"], field)
+    study = from_frames(description, census=cells[[*VARIABLES, "count", "imputed"]], **samples)
     return replace(study, truth=cells[[*VARIABLES, "population", "p", "e"]])

@@ -1,85 +1,123 @@
-"""From clean tables to a study. This is the one pass over the records."""
+"""From clean tables to a study."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
+from scipy import sparse
 
-from dse.arrays import Floats, Ints, group_rows, sum_by
-from dse.problems import Problem, raise_errors
+from dse.arrays import Floats, scatter, sum_by
+from dse.problems import Problem, note, raise_errors
+from dse.study.accounting import count_rows
 from dse.study.cells import Cells
-from dse.study.cleaning import CleanTable, clean_tables
+from dse.study.clean_table import CleanTable
+from dse.study.cleaning import clean_tables
 from dse.study.coding import code_tables
+from dse.study.donors import WIDENED, find_donors, imputation_keys, incomplete
+from dse.study.limits import check_cells
+from dse.study.practice import Practice
 from dse.study.reading import Table
-from dse.study.sample_design import build_design, design_problems
+from dse.study.replicate_columns import replicate_factors
+from dse.study.sample_cells import sample_cells
+from dse.study.sample_design import find_clusters
 from dse.study.spec import Spec
-from dse.study.study import Census, Sample, Study, whole_sample
-
-
-@dataclass(frozen=True, eq=False)
-class _Pooled:
-    """A sample's rows, merged where they agree in everything but weight and cluster."""
-
-    of_row: Ints
-    cells: Cells
-    as_counted: Cells
-    statuses: Mapping[str, Floats]
-    persons: Floats
+from dse.study.study import Census, Records, Sample, Study
+from dse.survey.design import Design
+from dse.survey.replicates import SuppliedReplicates, rank_degrees_of_freedom
 
 
 def build_study(spec: Spec, tables: Mapping[str, Table]) -> Study:
     clean, problems = clean_tables(spec, tables)
     coded = code_tables(spec.covariates, clean)
-    samples: dict[str, CleanTable] = {role: clean[role] for role in ("p_sample", "e_sample", "lists") if role in clean}
-    pooled = {role: _pool(table, coded[role], coded.get("as_counted")) for role, table in samples.items()}
-    starts = dict(zip(pooled, np.cumsum([0] + [len(part.cells) for part in pooled.values()]).tolist(), strict=False))
-    cell = np.concatenate([starts[role] + part.of_row for role, part in pooled.items()])
-    design, records = build_design(samples, cell, np.concatenate([_keys(part) for part in pooled.values()]))
+    parts: dict[str, Practice] = {
+        role: Practice(spec, role, sample_cells(spec, clean[role], coded[role], coded.get("as_counted")))
+        for role in ("p_sample", "e_sample", "lists")
+        if role in clean
+    }
+    starts = dict(zip(parts, np.cumsum([0] + [len(part.sample) for part in parts.values()]).tolist(), strict=False))
+    design, records = _design(spec, parts, starts)
+
+    def status(role: str, key: str) -> Floats:
+        return parts[role].sample.statuses[key][parts[role].used]
 
     def view(role: str, outcome: Floats) -> Sample:
-        return whole_sample(design, pooled[role].cells, starts[role], outcome, pooled[role].persons)
+        part, rows = parts[role], np.flatnonzero(parts[role].used)
+        cells = part.sample.cells.take(rows)
+        return Sample(design, cells, starts[role] + rows, np.ones(len(rows)), outcome, part.persons[rows])
 
-    census = _census(clean["census"], coded["census"]) if "census" in clean else None
+    census = _census(spec, clean["census"], coded["census"]) if "census" in clean else None
     if spec.kind == "samples":
-        p, *e = (view(role, part.statuses["outcome"]) for role, part in pooled.items())
+        p, *e = (view(role, status(role, "outcome")) for role in parts)
         study = Study(spec, tables, design, records, p, e[0] if e else None, census)
     elif spec.kind == "two-lists":
-        first, second = (pooled["lists"].statuses[key] for key in ("first", "second"))
+        first, second = (status("lists", key) for key in ("first", "second"))
         listed = view("lists", np.maximum(first, second))
         p, first_list = _part(listed, second, first), _part(listed, first, np.ones(len(first)))
         study = Study(spec, tables, design, records, p, first_list, None, listed=listed)
     else:
-        part = pooled["p_sample"]
-        surveyed = view("p_sample", part.statuses["times_counted"])
-        p, counts = _times_counted_samples(spec, surveyed, part)
-        study = Study(spec, tables, design, records, p, counts, census, surveyed, part.as_counted)
-    problems += design_problems(design) + _empty_parts(study)
+        surveyed = view("p_sample", status("p_sample", "times_counted"))
+        as_counted = parts["p_sample"].sample.as_counted.take(parts["p_sample"].used)
+        p, counts = _times_counted_samples(spec, surveyed, as_counted, status("p_sample", "should_count"))
+        study = Study(spec, tables, design, records, p, counts, census, surveyed, as_counted)
+    problems += _nothing_left(study) + _replicates_note(study)
     raise_errors(problems)
-    return replace(study, problems=tuple(problems))
+    fates = (count_rows(role, one.fates, one.numbers["count"], one.numbers["weight"]) for role, one in clean.items())
+    return replace(study, problems=tuple(problems), row_counts=tuple(row for rows in fates for row in rows))
 
 
-def _pool(table: CleanTable, cells: Cells, recoded: Cells | None) -> _Pooled:
-    statuses = {key: values for key, values in table.numbers.items() if key not in ("weight", "count")}
-    held = {}
-    if recoded:
-        counted = statuses["times_counted"] > 0
-        held = {name: np.where(counted, codes, cells.codes[name]) for name, codes in recoded.codes.items()}
-    of_row, example = group_rows([*cells.codes.values(), *held.values(), *statuses.values()], len(table))
-    return _Pooled(
-        of_row,
-        cells.take(example),
-        replace(cells, codes={**cells.codes, **held}).take(example),
-        {key: values[example] for key, values in statuses.items()},
-        sum_by(of_row, table.numbers["count"] * (table.numbers["weight"] > 0), len(example)),
+def _design(spec: Spec, parts: Mapping[str, Practice], starts: Mapping[str, int]) -> tuple[Design, Records]:
+    samples = {role: part.sample for role, part in parts.items()}
+    cell = np.concatenate([np.where(one.of_row < 0, -1, starts[role] + one.of_row) for role, one in samples.items()])
+    weight = np.concatenate([one.row_weights[:, 0] for one in samples.values()])
+    given, count = (np.concatenate([one.table.numbers[key] for one in samples.values()]) for key in ("weight", "count"))
+    clusters = find_clusters(spec, {role: one.table for role, one in samples.items()}, cell, weight)
+    # A twin has no rows of its own, so the rows' cells are padded to the design's.
+    halves = sparse.block_diag([_square(one.halves) for one in samples.values()], format="csr")
+    each_copy = weight * count / clusters.copies[clusters.of_row]
+    matrix = scatter(clusters.of_row, cell, each_copy, (len(clusters.copies), halves.shape[0]))
+    design = Design(
+        matrix @ halves if any(one.has("unresolved").any() for one in samples.values()) else matrix,
+        clusters.copies,
+        clusters.stratum,
+        clusters.stratum_names,
+        np.concatenate([one.keys for one in samples.values()]),
+        random_size="lists" in samples,
+        adjustments=tuple(replace(one, start=starts[role]) for role, part in parts.items() for one in part.adjustments),
     )
+    factors = halves @ np.concatenate([part.factors for part in parts.values()])
+    imputed = np.concatenate([*(part.imputed for part in parts.values()), [np.nan]])
+    records = Records(cell, given, count, clusters.of_row, weight * np.append(factors, 0.0)[cell], imputed[cell])
+    return replace(design, supplied_replicates=_replicates(spec, list(parts.values()), design)), records
 
 
-def _keys(part: _Pooled) -> NDArray[np.uint64]:
-    ranks = [part.cells.variables[name].rank[codes] for name, codes in part.cells.codes.items()]
-    content = pd.DataFrame(dict(enumerate([*ranks, *part.statuses.values()])))
-    return pd.util.hash_pandas_object(content, index=False).to_numpy()
+def _square(matrix: sparse.csr_array) -> sparse.csr_array:
+    padded = matrix.copy()
+    padded.resize((matrix.shape[1],) * 2)
+    return padded
+
+
+def _replicates(spec: Spec, parts: Sequence[Practice], design: Design) -> SuppliedReplicates | None:
+    if not spec.replicates:
+        return None
+    samples = [part.sample for part in parts]
+    by_cell = np.vstack([one.sums(one.row_weights[:, 1:] * one.table.numbers["count"][:, None]) for one in samples])
+    rank = rank_degrees_of_freedom(np.vstack([one.table.replicates for one in samples]))  # type: ignore[misc]
+    freedom = spec.replicates.degrees_of_freedom or min(rank, design.degrees_of_freedom())
+    factors = replicate_factors(spec.replicates, by_cell.shape[1])
+    return SuppliedReplicates(np.ascontiguousarray(by_cell.T), factors, freedom)
+
+
+def _replicates_note(study: Study) -> list[Problem]:
+    supplied, section = study.design.supplied_replicates, study.spec.replicates
+    if not supplied or not section:
+        return []
+    low, high = supplied.factors.min(), supplied.factors.max()
+    message = (
+        f"The {len(supplied.factors):,} replicate weights ({section.method}) have a factor of {low:.4g}"
+        f"{f' to {high:.4g}' * bool(high > low)} and {supplied.degrees_of_freedom:,.0f} degrees of freedom. They give "
+        "the standard errors, unless linearised ones are asked for."
+    )
+    return [note("replicate-weights", message, "Those would ignore the clustering." * (not study.clustered))]
 
 
 def _part(whole: Sample, scale: Floats, outcome: Floats, cells: Cells | None = None) -> Sample:
@@ -89,34 +127,33 @@ def _part(whole: Sample, scale: Floats, outcome: Floats, cells: Cells | None = N
     return Sample(whole.design, cells.take(rows), whole.source[rows], scale[rows], outcome[rows], persons)
 
 
-def _times_counted_samples(spec: Spec, surveyed: Sample, part: _Pooled) -> tuple[Sample, Sample]:
+def _times_counted_samples(spec: Spec, surveyed: Sample, as_counted: Cells, should: Floats) -> tuple[Sample, Sample]:
     """A person is matched, and one of their counts correct, only if the census has the same covariates for them."""
-    times, should = part.statuses["times_counted"], part.statuses["should_count"]
+    times = surveyed.outcome
     matched = np.minimum(times, 1.0)
     for name in spec.covariates.modelled:
-        matched = matched * (part.as_counted.codes[name] == part.cells.codes[name])
+        matched = matched * (as_counted.codes[name] == surveyed.cells.codes[name])
     correct = np.divide(should * matched, times, out=np.zeros(len(times)), where=times > 0)
-    return _part(surveyed, should, matched), _part(surveyed, times, correct, part.as_counted)
+    return _part(surveyed, should, matched), _part(surveyed, times, correct, as_counted)
 
 
-def _census(table: CleanTable, rows: Cells) -> Census:
+def _census(spec: Spec, table: CleanTable, rows: Cells) -> Census:
     cells, of_row = rows.distinct()
-    count = sum_by(of_row, table.numbers["count"], len(cells))
+    check_cells(len(cells), table)
+    count = sum_by(of_row, table.numbers["count"] * table.kept, len(cells))
     imputed = sum_by(of_row, table.numbers.get("imputed", np.zeros(len(table))), len(cells))
+    if (lacking := incomplete(cells) & (count > 0)).any():
+        donors = find_donors(imputation_keys(spec.covariates, cells), lacking, ~lacking & (count > 0), count)
+        shares = (donors.giving * count[:, None]).tocsr() * (1 / (donors.giving.T @ count))
+        count, imputed = (amount * ~lacking + shares @ (donors.lacking.T @ amount) for amount in (count, imputed))
+        table.columns.report("widened-class", WIDENED, "", None, donors.widened[of_row], "note")
     return Census(cells.take(count > 0), count[count > 0], imputed[count > 0])
 
 
-def _empty_parts(study: Study) -> list[Problem]:
-    problems = []
+def _nothing_left(study: Study) -> list[Problem]:
+    """The files have matches, but weighting or the census's own categories may leave none."""
+    if study.p.weights @ study.p.outcome > 0:
+        return []
     file = study.tables["lists" if study.listed else "p_sample"].name
-    if not study.p.weights @ study.p.outcome > 0:
-        remedy = "Check the status and weight columns: 1 means found in the census, or on the list."
-        problems.append(Problem("no-matches", "No one is matched, so there is no estimate.", remedy, file=file))
-    elif study.e and not study.e.weights @ study.e.outcome > 0:
-        remedy = "Check the status and weight columns: 1 means a correct enumeration."
-        file = study.tables["e_sample"].name if "e_sample" in study.tables else file
-        problems.append(Problem("none-correct", "No census record is correct.", remedy, file=file))
-    if study.census and not study.frame_counts.sum() > 0:
-        file = study.tables["census"].name
-        problems.append(Problem("empty-census", "The census counts no one.", "Check the count column.", file=file))
-    return problems
+    remedy = "Check the statuses of the movers, and any categories under which the census holds people."
+    return [Problem("no-matches", "No one who is used is matched, so there is no estimate.", remedy, file=file)]

@@ -1,75 +1,55 @@
 """From tables as read to typed columns with fixed names, with every fault reported."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import TypeAlias
 
 import numpy as np
-import pandas as pd
 
-from dse.arrays import Floats
-from dse.problems import Problem, listing, raise_errors
+from dse.problems import Problem, raise_errors
+from dse.study.accounting import Fate
+from dse.study.clean_table import CleanTable, erased, setting
 from dse.study.columns import Columns
+from dse.study.covariate_checks import check_covariates
 from dse.study.file_section import TableSection
+from dse.study.movers import read_movers
 from dse.study.reading import Table
+from dse.study.replicate_columns import check_replicates, read_replicates
+from dse.study.sample_design import report_lone_clusters
 from dse.study.spec import Spec
-from dse.study.table_sections import (
-    CensusSection,
-    ESampleSection,
-    ListsSection,
-    PSampleSection,
-    SampleSection,
-)
-
-Values: TypeAlias = Floats | pd.Categorical
-
-
-@dataclass(eq=False)
-class CleanTable:
-    """`numbers` always has `weight` and `count`; the rest depend on the table's role."""
-
-    variables: dict[str, Values] = field(default_factory=dict)
-    numbers: dict[str, Floats] = field(default_factory=dict)
-    design: dict[str, pd.Categorical] = field(default_factory=dict)
-    as_counted: dict[str, Values] = field(default_factory=dict)
-
-    def __len__(self) -> int:
-        return len(self.numbers["count"])
+from dse.study.table_sections import CensusSection, ESampleSection, ListsSection, PSampleSection, SampleSection
 
 
 def clean_tables(spec: Spec, tables: Mapping[str, Table]) -> tuple[dict[str, CleanTable], list[Problem]]:
     problems = [note for table in tables.values() for note in table.notes]
-    columns = {role: Columns(tables[role], problems) for role in spec.tables}
-    clean = {role: _clean(spec, section, columns[role]) for role, section in spec.tables.items()}
-    _compare_categories(clean, columns)
+    clean = {role: _clean(spec, section, Columns(tables[role], problems)) for role, section in spec.tables.items()}
+    check_covariates(spec, clean)
+    check_replicates(spec, clean)
+    for table in clean.values():
+        _report_emptiness(table)
+    report_lone_clusters(spec, {role: table for role, table in clean.items() if role != "census"})
     raise_errors(problems)
+    for table in clean.values():
+        _clear_unused(table)
     return clean, problems
 
 
 def _clean(spec: Spec, section: TableSection, columns: Columns) -> CleanTable:
-    if not len(columns):
-        columns.problems.append(
-            Problem("no-rows", "The table has no rows.", "Check the file.", file=columns.table.name)
-        )
-    covariates, ones = spec.covariates, np.ones(len(columns))
-    table = CleanTable(numbers={"weight": ones, "count": ones})
-    for name in covariates.shared + covariates.e_only * isinstance(section, ESampleSection):
-        table.variables[name] = columns.numbers(name) if name in covariates.continuous else columns.labels(name)
+    ones = np.ones(len(columns))
+    table = CleanTable(section, columns, np.full(len(columns), Fate.USED, dtype=np.int8))
+    table.numbers = {"weight": ones, "count": ones}
     if section.count:
         table.numbers["count"] = columns.numbers(section.count, low=0, whole=not isinstance(section, CensusSection))
+        table.mark(table.numbers["count"] == 0, Fate.EMPTY)
     if isinstance(section, SampleSection):
-        if section.weight:
-            table.numbers["weight"] = columns.numbers(section.weight, low=0)
-        for key, column in (("stratum", section.stratum), ("cluster", section.cluster)):
-            if column:
-                table.design[key] = columns.labels(column)
+        _read_design(spec, section, table)
+    if isinstance(section, PSampleSection) and section.mover:
+        read_movers(table, section, spec.practice.movers)
     match section:
         case PSampleSection(match=str(column)) | ESampleSection(correct=column):
-            table.numbers["outcome"] = columns.statuses(column)
+            _read_outcome(spec, column, table)
         case PSampleSection():
-            _clean_times_counted(spec, section, columns, table)
+            _read_times_counted(spec, section, table)
         case CensusSection(imputed=str(column)):
-            table.numbers["imputed"] = columns.numbers(column, low=0)
+            table.numbers["imputed"] = columns.numbers(column, low=0) if section.count else columns.statuses(column)
             too_many = table.numbers["imputed"] > table.numbers["count"]
             remedy = "Imputations are a part of the count."
             columns.report("too-many-imputed", "More persons are imputed than counted.", remedy, column, too_many)
@@ -79,46 +59,106 @@ def _clean(spec: Spec, section: TableSection, columns: Columns) -> CleanTable:
             neither = (table.numbers["first"] == 0) & (table.numbers["second"] == 0)
             message = f"{table.numbers['count'][neither].sum():,.0f} persons are on neither list, and are not used."
             columns.report("neither-list", message, "", None, neither, "warning")
+            table.mark(neither, Fate.NEITHER_LIST)
+    covariates = spec.covariates
+    needed = table.answered & (spec.practice.missing_covariates == "refuse")
+    with table.offering(f"Fill it in, or {setting('missing_covariates', 'impute', 'drop')}.", "blank"):
+        for name in covariates.shared + covariates.e_only * isinstance(section, ESampleSection):
+            read = columns.numbers if name in covariates.continuous else columns.labels
+            table.variables[name] = read(name, needed=needed)
     return table
 
 
-def _clean_times_counted(spec: Spec, section: PSampleSection, columns: Columns, table: CleanTable) -> None:
+def _read_design(spec: Spec, section: SampleSection, table: CleanTable) -> None:
+    columns = table.columns
+    if section.weight:
+        strict = spec.practice.invalid_weights == "refuse"
+        with table.offering(f"Correct it, or {setting('invalid_weights', 'drop')}.", "blank", "out-of-range"):
+            weight = columns.numbers(section.weight, low=0 if strict else -np.inf, needed=table.kept & strict)
+        invalid = ~(weight >= 0)
+        if not strict:
+            table.mark(invalid, Fate.INVALID_WEIGHT)
+            message = "The weight is blank or negative, so the row is dropped."
+            columns.report("dropped-weight", message, "", section.weight, invalid, "warning")
+        table.mark(weight == 0, Fate.EMPTY)
+        table.numbers["weight"] = np.where(invalid, 0.0, weight)
+    for key, column in (("stratum", section.stratum), ("cluster", section.cluster)):
+        if column:
+            table.design[key] = columns.labels(column, needed=table.kept)
+    if section.interview:
+        table.mark(columns.statuses(section.interview, fractions=False, needed=table.kept) == 0, Fate.NON_INTERVIEW)
+    table.replicates = read_replicates(section, table)
+
+
+def _read_outcome(spec: Spec, column: str, table: CleanTable) -> None:
+    columns, choice = table.columns, spec.practice.unresolved
+    asked, before = table.fates == Fate.USED, len(columns.problems)
+    with table.offering(f"Resolve it, or {setting('unresolved', 'impute', 'drop')}.", "blank"):
+        outcome = columns.statuses(column, needed=asked & (choice == "refuse"))
+    table.numbers["outcome"] = outcome = np.where(asked, outcome, np.nan)
+    unresolved = asked & np.isnan(outcome)
+    if any(problem.severity == "error" for problem in columns.problems[before:]) or not unresolved.any():
+        return
+    if choice is None and not (outcome < 1).any():
+        message = "The status is blank or unresolved here, and is never 0, so a blank may mean no."
+        remedy = f"Write 0 for no; or, if these are unresolved, {setting('unresolved', 'impute')}."
+        columns.report("blank", message, remedy, column, unresolved)
+    elif choice == "drop":
+        message = "The status is unresolved, so the row is dropped."
+        columns.report("dropped-unresolved", message, "", column, unresolved, "warning")
+        table.mark(unresolved, Fate.DROPPED_UNRESOLVED)
+    else:
+        message = "The status is unresolved, so it is imputed as the rate among resolved cases like it."
+        remedy = "" if choice else f"To confirm or change this, {setting('unresolved')}."
+        columns.report("unresolved", message, remedy, column, unresolved, "note" if choice else "warning")
+        table.mark(unresolved, Fate.UNRESOLVED)
+        table.numbers["unresolved"] = unresolved.astype(np.float64)
+
+
+def _read_times_counted(spec: Spec, section: PSampleSection, table: CleanTable) -> None:
     assert section.times_counted and section.should_count
-    table.numbers["times_counted"] = columns.numbers(section.times_counted, low=0)
-    table.numbers["should_count"] = columns.statuses(section.should_count)
-    counted = table.numbers["times_counted"] > 0
+    columns = table.columns
+    table.numbers["times_counted"] = columns.numbers(section.times_counted, low=0, needed=table.answered)
+    table.numbers["should_count"] = columns.statuses(section.should_count, needed=table.answered)
+    counted = (table.numbers["times_counted"] > 0) & table.answered
     for name, column in section.as_counted.items():
         read = columns.numbers if name in spec.covariates.continuous else columns.labels
-        table.as_counted[name] = read(column, needed=counted)
+        table.as_counted[name] = erased(read(column, needed=counted), ~counted)
 
 
-def _compare_categories(clean: Mapping[str, CleanTable], columns: Mapping[str, Columns]) -> None:
-    """Hold each sample's categories against those of the table that is summed over."""
-    frame = "census" if "census" in clean else "e_sample"
-    if frame not in clean:
+def _report_emptiness(table: CleanTable) -> None:
+    """No rows, or no one matched. Said only of columns that have no other fault."""
+    columns, numbers, file = table.columns, table.numbers, table.columns.table.name
+    if not len(table):
+        columns.problems.append(Problem("no-rows", "The table has no rows.", "Check the file.", file=file))
         return
-    for role in [role for role in clean if role != frame]:
-        ours, theirs = columns[role].table.name, columns[frame].table.name
-        for name, known in clean[frame].variables.items():
-            found = clean[role].variables.get(name)
-            if not isinstance(known, pd.Categorical) or not isinstance(found, pd.Categorical):
-                continue
-            if not len(known.categories) or not len(found.categories):
-                continue
-            extra, absent = found.categories.difference(known.categories), known.categories.difference(found.categories)
-            columns[role].report(
-                "unknown-category",
-                f"{listing(extra)} is not in {theirs}.",
-                "Use the same labels in every table.",
-                name,
-                np.asarray(found.isin(extra)),
-                "error" if frame == "census" else "warning",
-            )
-            columns[frame].report(
-                "unsampled-category",
-                f"{listing(absent)} is not in {ours}, so its rates are borrowed from other categories.",
-                "Check that the labels agree.",
-                name,
-                np.asarray(known.isin(absent)),
-                "warning",
-            )
+    matches = ("no-matches", "No one is matched, so there is no estimate.")
+    match table.section:
+        case PSampleSection(match=str(column)):
+            found, fault, meaning = numbers["outcome"], matches, "1 means found in the census"
+        case PSampleSection(times_counted=str(column)):
+            found, fault, meaning = numbers["times_counted"] * numbers["should_count"], matches, "0 means missed"
+        case ListsSection(second=column):
+            found, fault, meaning = numbers["first"] * numbers["second"], matches, "1 means on the list"
+        case ESampleSection(correct=column):
+            found, fault = numbers["outcome"], ("none-correct", "No census record is correct.")
+            meaning = "1 means a correct enumeration"
+        case _:
+            found, fault = numbers["count"] - numbers.get("imputed", 0), ("empty-census", "The census counts no one.")
+            column, meaning = table.section.count or "", "imputations cannot be the whole count"
+    faulty = {problem.column for problem in columns.problems if problem.file == file and problem.severity == "error"}
+    if not ((found > 0) & table.answered).any() and not faulty - set(table.variables):
+        remedy = f"Check this column, and any weights: {meaning}."
+        columns.report(*fault, remedy, column or None, np.ones(len(table), dtype=bool))
+
+
+def _clear_unused(table: CleanTable) -> None:
+    """What a row does not need becomes blank or 0, so that it can add neither a level nor a cell."""
+    unused, unanswered = ~table.kept, ~table.answered
+    for name in table.variables:
+        table.erase(name, unused & ((table.fates != Fate.EMPTY) | isinstance(table.section, SampleSection)))
+    table.as_counted = {name: erased(values, unanswered) for name, values in table.as_counted.items()}
+    for key, values in table.statuses.items():
+        table.numbers[key] = np.where(unanswered | np.isnan(values), 0.0, values)
+    if (table.fates == Fate.NON_INTERVIEW).any():
+        table.numbers["non_interview"] = (table.fates == Fate.NON_INTERVIEW).astype(np.float64)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from dse.arrays import Ints, sum_by
 from dse.study.cells import Cells, Variable
-from dse.study.cleaning import CleanTable, Values
+from dse.study.clean_table import CleanTable, Values
 from dse.study.table_sections import Covariates
 
 
@@ -19,7 +19,7 @@ def natural_order(label: str) -> tuple[list[str | float], str]:
 
 
 def code_tables(covariates: Covariates, tables: Mapping[str, CleanTable]) -> dict[str, Cells]:
-    """Each table's rows as cells. Where the census's categories are given too, they are under "as_counted"."""
+    """Each table's rows as cells, with -1 for a blank. Where the census's categories are given too: "as_counted"."""
     variables: dict[str, Variable] = {}
     codes: dict[str, dict[str, Ints]] = {role: {} for role in tables}
     for name in covariates.shared + covariates.e_only:
@@ -51,8 +51,10 @@ def _rank_by_content(size: int, coded: Mapping[str, Ints], tables: Mapping[str, 
     keys = []
     for role, table in tables.items():
         if role in coded:
-            amounts = [values for key, values in table.numbers.items() if key not in ("weight", "count")]
+            amounts = list(table.statuses.values())
             amounts += [values for values in table.variables.values() if isinstance(values, np.ndarray)]
             for amount in [np.ones(len(table)), *amounts]:
-                keys.append(sum_by(coded[role], table.numbers["count"] * amount, size).astype(np.float32))
+                keys.append(
+                    sum_by(coded[role], table.numbers["count"] * np.nan_to_num(amount), size).astype(np.float32)
+                )
     return np.argsort(np.lexsort(keys))

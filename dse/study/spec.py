@@ -6,6 +6,7 @@ from pydantic import model_validator
 
 from dse.study.file_section import TableSection
 from dse.study.method_sections import EstimationSection, LocalPSSection, LRSection, PSSection
+from dse.study.practice_sections import PracticeSection, ReplicatesSection
 from dse.study.preg_section import PREGSection
 from dse.study.section import Section
 from dse.study.table_sections import (
@@ -28,6 +29,8 @@ class Spec(Section):
     e_sample: ESampleSection | None = None
     census: CensusSection | None = None
     lists: ListsSection | None = None
+    practice: PracticeSection = PracticeSection()
+    replicates: ReplicatesSection | None = None
     estimation: EstimationSection = EstimationSection()
     ps: PSSection = PSSection()
     lr: LRSection = LRSection()
@@ -67,4 +70,26 @@ class Spec(Section):
         for name in p_sample.as_counted:
             if name not in self.covariates.shared:
                 raise ValueError(f"'as_counted' names '{name}', which is no covariate or area")
+        return self
+
+    @model_validator(mode="after")
+    def _practice_fits_the_tables(self) -> Self:
+        practice, covariates, p_sample = self.practice, self.covariates, self.p_sample
+        for name in (*practice.ranges, *practice.cuts):
+            if name not in covariates.continuous:
+                raise ValueError(f"[practice] gives a range or cuts for '{name}', which is no continuous covariate")
+        for name in practice.classes or ():
+            if name not in covariates.shared + covariates.e_only:
+                raise ValueError(f"'practice.classes' names '{name}', which is no covariate or area")
+            if name in covariates.continuous and name not in practice.cuts:
+                raise ValueError(f"'practice.classes' names the continuous '{name}', so give its 'practice.cuts'")
+        if practice.movers and not (p_sample and p_sample.mover):
+            raise ValueError("'practice.movers' needs the column of mover statuses, 'p_sample.mover'")
+        supplied = [bool(sample.replicate_weights) for sample in (p_sample, self.e_sample) if sample]
+        if any(supplied) and not all(supplied):
+            raise ValueError("give 'replicate_weights' for both samples or for neither")
+        if any(supplied) and not self.replicates:
+            raise ValueError("say how the replicate weights were made, in 'replicates.method'")
+        if self.replicates and not any(supplied):
+            raise ValueError("[replicates] needs the samples' 'replicate_weights'")
         return self

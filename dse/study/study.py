@@ -5,19 +5,21 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
-import numpy as np
 import pandas as pd
 
 from dse.arrays import Floats, Ints, scatter
 from dse.memo import Memo
 from dse.problems import Problem
+from dse.study.accounting import RowCount
 from dse.study.cells import Cells, Variable
 from dse.study.reading import Table
 from dse.study.spec import Spec
 from dse.study.study_file import checked
 from dse.survey.design import Design, Tally
+from dse.survey.variance import Variance
 
 Side = Literal["p", "e"]
+_DATA_KEYS = ("tables", "covariates", "practice", "replicates")
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,10 +57,13 @@ class Census:
 class Records:
     """The samples' rows in file order, P first. Only cross-validation and the weights of rows need them."""
 
+    # The design's cell, or -1 for a row that was set aside. An unresolved row has a second, with the same covariates.
     cell: Ints
-    weight: Floats
+    weight: Floats  # of each of the row's persons, as in the file; 0 where that is blank or negative
     count: Floats
     cluster: Ints
+    adjusted: Floats  # the weight after survey practice: 0 for a row that is not used, or that passed its weight on
+    imputed: Floats  # the probability given to an unresolved status, and NaN for a resolved one
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +84,7 @@ class Study:
     # Two lists: everyone in the file; the outcome is being on either list.
     listed: Sample | None = None
     problems: tuple[Problem, ...] = ()
+    row_counts: tuple[RowCount, ...] = ()
     # Synthetic data: for each cell, its variables, `population`, `p` and `e`.
     truth: pd.DataFrame | None = None
     # For results that depend on the data and on their key alone, so every setting of one study can share them.
@@ -125,14 +131,14 @@ class Study:
     def clustered(self) -> bool:
         return bool(self.spec.p_sample and self.spec.p_sample.cluster)
 
+    @property
+    def variance(self) -> Variance:
+        """The study file's choice. Without one, replicate weights are used if they were supplied."""
+        return self.spec.estimation.variance or ("jackknife" if self.design.supplied_replicates else "linearised")
+
     def with_settings(self, **sections: Mapping[str, Any]) -> "Study":
         """The same data with whole method sections replaced, as in `with_settings(ps={"strata": ["sex"]})`."""
         spec = checked(Spec, dict(self.spec) | sections)
-        if (spec.tables, spec.covariates) != (self.spec.tables, self.spec.covariates):
-            raise ValueError("Only settings can change here; build a new study to change its tables or covariates.")
+        if any(getattr(spec, key) != getattr(self.spec, key) for key in _DATA_KEYS):
+            raise ValueError("Only settings can change here; build a new study for other tables or practice.")
         return replace(self, spec=spec)
-
-
-def whole_sample(design: Design, cells: Cells, first: int, outcome: Floats, persons: Floats) -> Sample:
-    """The design's cells from `first` on, as they are."""
-    return Sample(design, cells, first + np.arange(len(cells)), np.ones(len(cells)), outcome, persons)

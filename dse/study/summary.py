@@ -1,7 +1,10 @@
-"""What was read: one row for each of a study's tables."""
+"""What was read, and what became of it."""
 
+import numpy as np
 import pandas as pd
 
+from dse.study.accounting import FATE_TITLES, Fate
+from dse.study.practice import class_names
 from dse.study.study import Study
 
 ROLE_TITLES = {"p_sample": "P sample", "e_sample": "E sample", "census": "Census", "lists": "Two lists"}
@@ -21,12 +24,53 @@ def table_summary(study: Study) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def row_accounts(study: Study) -> pd.DataFrame:
+    """For each table, the rows read, then what became of them. `rows` after the first line add up to it."""
+    lines: list[tuple[object, ...]] = []
+    for role, table in study.tables.items():
+        title, counts = ROLE_TITLES.get(role, role), [count for count in study.row_counts if count.role == role]
+        weighted = bool(getattr(study.spec.tables.get(role), "weight", None))
+        persons, weight = sum(one.persons for one in counts), sum(one.weighted_persons for one in counts)
+        lines.append((title, "Read", len(table.frame) + sum(table.skipped.values()), persons, weight, weighted))
+        lines += [(title, f"Not data: {reason}", rows, None, None, False) for reason, rows in table.skipped.items()]
+        lines += [
+            (title, FATE_TITLES[one.fate], one.rows, one.persons, one.weighted_persons, weighted) for one in counts
+        ]
+    accounts = pd.DataFrame(lines, columns=["table", "outcome", "rows", "persons", "weighted_persons", "weighted"])
+    accounts["weighted_persons"] = accounts["weighted_persons"].where(accounts.pop("weighted"))
+    return accounts
+
+
+def practice_lines(study: Study) -> list[str]:
+    """Each practice that is in force, with its count."""
+
+    def persons(*fates: Fate) -> float:
+        return sum(count.persons for count in study.row_counts if count.fate in fates)
+
+    lines = []
+    if study.census and study.census.imputed.any():
+        lines.append(f"Whole-person imputations: {study.census.imputed.sum():,.0f}, left out of the sum.")
+    lines += [problem.message for problem in study.problems if problem.code == "movers"]
+    if unresolved := study.records.count[~np.isnan(study.records.imputed)].sum():
+        lines.append(f"Unresolved statuses imputed: {unresolved:,.0f}.")
+    for fates, words in (
+        ((Fate.NON_INTERVIEW,), "Non-interviews, whose weight was passed on"),
+        ((Fate.INCOMPLETE,), "Persons with a missing covariate imputed"),
+        ((Fate.INVALID_WEIGHT, Fate.DROPPED_UNRESOLVED, Fate.DROPPED_INCOMPLETE), "Persons dropped"),
+    ):
+        lines += [f"{words}: {persons(*fates):,.0f}."] * bool(persons(*fates))
+    if study.design.adjustments:
+        lines.append(f"Classes: {', '.join(class_names(study.spec)) or 'everyone in one'}.")
+    return lines
+
+
 def description(study: Study) -> list[str]:
     """The design, the rates and the variables, a line each."""
     design = study.design
     lines = [f"Kind of input: {KIND_TITLES[study.spec.kind]}."]
     if study.clustered:
         lines.append(f"Design: {design.copies.sum():,.0f} clusters in {len(design.stratum_names):,} strata.")
+    lines += practice_lines(study)
     for side in study.sides:
         sample = study.sample(side)
         rate = sample.weights @ sample.outcome / sample.weights.sum()

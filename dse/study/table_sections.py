@@ -5,6 +5,7 @@ from typing import Self
 from pydantic import model_validator
 
 from dse.study.file_section import TableSection
+from dse.study.practice_sections import Mover
 from dse.study.section import Section
 
 
@@ -39,6 +40,9 @@ class SampleSection(TableSection):
     weight: str | None = None
     cluster: str | None = None
     stratum: str | None = None
+    interview: str | None = None
+    # The columns, or what their names start with before a number.
+    replicate_weights: str | tuple[str, ...] | None = None
 
 
 class PSampleSection(SampleSection):
@@ -46,12 +50,16 @@ class PSampleSection(SampleSection):
     times_counted: str | None = None
     should_count: str | None = None
     as_counted: dict[str, str] = {}  # noqa: RUF012 (pydantic copies defaults)
+    mover: str | None = None
+    mover_codes: dict[str, Mover] = {}  # noqa: RUF012
 
     @model_validator(mode="after")
     def _has_one_kind_of_status(self) -> Self:
         counted = (self.times_counted, self.should_count)
         if not (all(counted) if self.match is None else not any(counted) and not self.as_counted):
             raise ValueError("give either 'match', or both 'times_counted' and 'should_count'")
+        if self.mover and self.match is None:
+            raise ValueError("'mover' needs a 'match' status; times-counted data have no mover procedure")
         return self
 
 

@@ -1,34 +1,15 @@
 """The sample design, as a sparse cluster-by-cell matrix of weights."""
 
-from collections.abc import Iterator
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dse.arrays import Floats, Ints, Sparse, indicators, sum_by
-
-
-class Adjustment(Protocol):
-    """A weighting step that is itself estimated from the sample, so that variance must pass through it."""
-
-    def apply(self, weights: Floats) -> Floats:
-        """The cell weights after the step."""
-
-    def pull_back(self, weights: Floats, slopes: Floats) -> Floats:
-        """Turn derivatives by the weights after the step (cells by statistics) into those by `weights`, before it."""
-
-
-class Replicates(Protocol):
-    """V = sum of factor (replicate - full estimate)^2."""
-
-    @property
-    def factors(self) -> Floats: ...
-
-    def __iter__(self) -> Iterator[Floats]:
-        """Each replicate's cell weights, before any adjustment."""
+from dse.survey.adjustment import Adjustment, Jacobian
+from dse.survey.replicates import SuppliedReplicates
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +25,7 @@ class Design:
     # Two lists: the number of persons seen is itself random, so scores are not centred.
     random_size: bool = False
     adjustments: tuple[Adjustment, ...] = ()
-    supplied_replicates: Replicates | None = None
+    supplied_replicates: SuppliedReplicates | None = None
 
     @cached_property
     def stratum_sizes(self) -> Floats:
@@ -62,16 +43,48 @@ class Design:
     def weights(self) -> Floats:
         return self.stages[-1]
 
-    def adjust(self, weights: Floats) -> Floats:
-        for adjustment in self.adjustments:
-            weights = adjustment.apply(weights)
+    @cached_property
+    def _ratios(self) -> list[Floats]:
+        return [adjustment.ratios(weights) for adjustment, weights in zip(self.adjustments, self.stages, strict=False)]
+
+    def adjust(self, weights: Floats, assumed: Mapping[str, float] | None = None) -> Floats:
+        """Redo the adjustments on other weights. A class that these leave empty keeps the full sample's ratio.
+
+        `assumed` sets every ratio of the adjustments that it names.
+        """
+        weights = weights.copy()
+        for adjustment, full in zip(self.adjustments, self._ratios, strict=True):
+            ratios = adjustment.ratios(weights, full)
+            if assumed and adjustment.name in assumed:
+                ratios[:] = assumed[adjustment.name]
+            weights[adjustment.cells] *= adjustment.factors(ratios)
         return weights
+
+    @cached_property
+    def jacobian(self) -> Jacobian:
+        return Jacobian.of(self.adjustments, self.stages)
+
+    @cached_property
+    def adjusted_matrix(self) -> Sparse:
+        """`matrix` with the final weights."""
+        if not self.adjustments:
+            return self.matrix
+        adjusted = self.matrix.copy()
+        adjusted.data *= self.jacobian.diagonal[adjusted.indices]
+        return adjusted
+
+    @cached_property
+    def _ratios_by_cluster(self) -> Sparse:
+        return self.matrix @ self.jacobian.from_ratios
+
+    def ratio_scores(self, by_ratio: Floats) -> Floats:
+        """The part of each cluster's z that comes from its moving the adjustments' ratios."""
+        return self._ratios_by_cluster @ self.jacobian.through_chain(by_ratio)
 
     def scores(self, slopes: Floats) -> Floats:
         """Each cluster's z, from derivatives by the final cell weights (cells by statistics)."""
-        for adjustment, weights in zip(self.adjustments[::-1], self.stages[-2::-1], strict=True):
-            slopes = adjustment.pull_back(weights, slopes)
-        return self.matrix @ slopes
+        direct = self.adjusted_matrix @ slopes
+        return direct + self.ratio_scores(self.jacobian.to_ratios @ slopes) if self.adjustments else direct
 
     @cached_property
     def _stratum_means(self) -> Sparse:
@@ -91,6 +104,8 @@ class Design:
         return (self.copies * (sizes / np.maximum(sizes - 1, 1))[self.stratum]) @ deviations
 
     def degrees_of_freedom(self) -> float:
+        if self.supplied_replicates:
+            return self.supplied_replicates.degrees_of_freedom
         return np.inf if self.random_size else max(float(self.copies.sum()) - len(self.stratum_names), 1.0)
 
     def domain_degrees_of_freedom(self, membership: Sparse) -> Floats:
@@ -99,7 +114,8 @@ class Design:
             return np.full(membership.shape[1], np.inf)
         present = ((self.matrix @ membership) != 0).astype(np.float64)
         strata = (self._stratum_means @ present != 0).sum(axis=0)
-        return np.maximum(present.T @ self.copies - strata, 1.0)
+        freedom = np.maximum(present.T @ self.copies - strata, 1.0)
+        return np.minimum(freedom, self.degrees_of_freedom()) if self.supplied_replicates else freedom
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,10 +134,22 @@ class Tally:
 
     @cached_property
     def _by_cluster(self) -> Sparse:
-        return self.design.matrix @ self.matrix
+        return self.design.adjusted_matrix @ self.matrix
+
+    @cached_property
+    def _by_ratio(self) -> Sparse:
+        return self.design.jacobian.to_ratios @ self.matrix
 
     def scores(self, slopes: Floats) -> Floats:
         """Each cluster's z, from derivatives by these sums (sums by statistics)."""
+        scores = self._by_cluster @ slopes
         if self.design.adjustments:
-            return self.design.scores(self.matrix @ slopes)
-        return self._by_cluster @ slopes
+            scores += self.design.ratio_scores(self._by_ratio @ slopes)
+        return scores
+
+    def own_scores(self, wanted: Ints) -> Floats:
+        """Each cluster's z for some of the sums themselves."""
+        scores = self._by_cluster[:, wanted].toarray()
+        if self.design.adjustments:
+            scores += self.design.ratio_scores(self._by_ratio[:, wanted].toarray())
+        return scores

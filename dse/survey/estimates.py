@@ -14,7 +14,7 @@ from dse.arrays import Bools, Floats, Ints, Sparse
 from dse.survey.design import Design
 
 Operand: TypeAlias = "Estimate | Floats | float"
-# The most scores (clusters or cells, times statistics) held at once.
+# The most scores (clusters times statistics) held at once.
 BLOCK = 4_000_000
 
 
@@ -77,7 +77,7 @@ def value_of(operand: Operand) -> Floats:
 
 def blocks(design: Design, count: int) -> list[Ints]:
     """Split `count` statistics into runs whose scores fit in memory."""
-    width = max(BLOCK // (max(design.matrix.shape) if design.adjustments else design.matrix.shape[0]), 1)
+    width = max(BLOCK // design.matrix.shape[0], 1)
     width = min(width, 128)
     return [np.arange(start, min(start + width, count)) for start in range(0, count, width)]
 

@@ -26,13 +26,7 @@ class Statistic:
 
 
 def linear(tally: Tally) -> Statistic:
-    def scores(wanted: Ints) -> Floats:
-        return tally.design.scores(tally.matrix[:, wanted].toarray()) if tally.design.adjustments else direct(wanted)
-
-    def direct(wanted: Ints) -> Floats:
-        return (tally.design.matrix @ tally.matrix[:, wanted]).toarray()
-
-    return Statistic(tally.value, tally.total, scores)
+    return Statistic(tally.value, tally.total, tally.own_scores)
 
 
 @dataclass(frozen=True)
@@ -62,7 +56,7 @@ class Measure:
 
     def _replicated(self, statistic: Statistic) -> Replicated:
         replicates = self.design.supplied_replicates or Jackknife(self.design)
-        each = track(replicates, "Jackknife replicates", len(replicates.factors))
+        each = track(replicates, "Replicates", len(replicates.factors))
         values = [statistic.under(self.design.adjust(weights)) for weights in each]
         return Replicated(statistic.value, np.array(values), replicates.factors)
 

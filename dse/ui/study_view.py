@@ -2,10 +2,18 @@
 
 import streamlit as st
 
+from dse.coverage.unresolved import samples_with_unresolved, unresolved_range
+from dse.study.loading import rebuilt
 from dse.study.study import Study
-from dse.study.summary import ROLE_TITLES, description, table_summary
+from dse.study.study_file import describe
+from dse.study.summary import ROLE_TITLES, description, practice_lines, row_accounts, table_summary
+from dse.ui import state
+from dse.ui.choices import choose_fit
 from dse.ui.display import show_table
-from dse.ui.text import plain, show_problems
+from dse.ui.practice import edit_practice
+from dse.ui.text import plain, show_problems, show_warnings
+from dse.ui.upload.panel import offer
+from dse.ui.waiting import working
 
 _PREVIEW_ROWS = 100
 
@@ -13,12 +21,36 @@ _PREVIEW_ROWS = 100
 def show_study(study: Study) -> None:
     show_table(table_summary(study), "tables-read")
     st.caption(plain(" ".join(description(study))))
-    if study.problems:
-        show_problems(study.problems)
+    notes = [problem for problem in study.problems if problem.severity == "note"]
+    if len(notes) < len(study.problems):
+        show_problems(problem for problem in study.problems if problem.severity != "note")
     else:
         st.success("No problems were found in the data.", icon=":material/check:")
+    st.markdown("**Every row, from read to used**")
+    show_table(row_accounts(study), "rows-accounted-for")
+    if notes:
+        with st.expander(f"What was done, and to which rows ({len(notes)})"):
+            show_problems(notes)
     with st.expander(f"Preview the first {_PREVIEW_ROWS} rows"):
         tabs = st.tabs([ROLE_TITLES.get(role, role) for role in study.tables])
         for tab, table in zip(tabs, study.tables.values(), strict=True):
             preview = table.frame.head(_PREVIEW_ROWS)
             tab.dataframe(preview.loc[:, ~preview.columns.duplicated()].astype("str"), placeholder="")
+
+
+def show_practice(study: Study) -> None:
+    """The practice in force, the controls that change it, and how much the unresolved cases matter."""
+    st.markdown(plain(" ".join(practice_lines(study)) or "Every row is used as it was read."))
+    help_text = "Refits the method as if every unresolved case were a match, or none; and likewise correct, or not."
+    if samples_with_unresolved(study) and st.toggle(
+        "Show how far the unresolved cases could move the estimate", key=state.key("unresolved-range"), help=help_text
+    ):
+        fits, left_out = state.fits()
+        fit = choose_fit(fits)
+        show_warnings([fit], left_out)
+        with working("Refitting"):
+            show_table(unresolved_range(fit), "unresolved-range", hide=["method"])
+        st.caption("These are bounds on what the cases could be, not confidence limits.")
+    with st.container(border=True):
+        edited = edit_practice(describe(study.spec), study.tables, state.key("current"))
+        offer("Apply this practice", lambda: rebuilt(study, edited))

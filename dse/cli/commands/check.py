@@ -8,21 +8,35 @@ from dse.cli.terminal import say
 
 @click.command("check")
 @study_argument
+@click.option("--rows", is_flag=True, help="Give only the table that accounts for every row.")
 @output_options
-def command(study_path: Path | None, output_format: str | None, out: Path | None) -> None:
+def command(study_path: Path | None, rows: bool, output_format: str | None, out: Path | None) -> None:
     """What was read, the settings in force, and every problem found."""
     import tomli_w
 
-    from dse.cli.output import emit
+    from dse.cli.output import emit, format_for
     from dse.coverage.comparison import fit_all
+    from dse.coverage.lead import lead_fit
     from dse.coverage.registry import all_methods
-    from dse.study.summary import description, table_summary
+    from dse.coverage.unresolved import range_sentences, samples_with_unresolved, unresolved_range
+    from dse.study.summary import description, row_accounts, table_summary
 
     study = open_study(study_path)
+    accounts = row_accounts(study)
+    if rows:
+        emit(accounts, output_format, out, synthetic=study.spec.synthetic)
+        return
     fits, left_out = fit_all(study, variance="linearised")
     say(left_out)
     for fit in fits:
         say(fit.warnings, fit.method)
     settings = tomli_w.dumps({all_methods()[fit.method].section: dict(fit.settings) for fit in fits})
-    lines = ["", *description(study), "", "Settings in force:", *settings.splitlines()]
+    lines = ["", "Every row:"]
+    lines += [f"  {table:<9} {count:>11,}  {outcome}" for table, outcome, count in accounts.to_numpy()[:, :3]]
+    lines += ["", *description(study)]
+    if samples_with_unresolved(study) and format_for(output_format, out) == "table":
+        lead = lead_fit(fits)
+        lines += ["", f"The estimate by {lead.method}, were the unresolved cases all one way:"]
+        lines += [f"  {sentence}" for sentence in range_sentences(unresolved_range(lead))]
+    lines += ["", "Settings in force:", *settings.splitlines()]
     emit(table_summary(study), output_format, out, synthetic=study.spec.synthetic, footnotes=lines)

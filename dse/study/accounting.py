@@ -1,0 +1,53 @@
+"""What became of each row. Every row of a file has exactly one fate."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from dse.arrays import Floats
+
+
+class Fate(IntEnum):
+    """In the order in which they are decided. Those before `NON_INTERVIEW` take no part in any estimate."""
+
+    INVALID_WEIGHT = 0
+    EMPTY = 1
+    UNUSED_MOVER = 2
+    DROPPED_UNRESOLVED = 3
+    DROPPED_INCOMPLETE = 4
+    NON_INTERVIEW = 5
+    NEITHER_LIST = 6
+    INCOMPLETE = 7
+    IN_MOVER = 8
+    UNRESOLVED = 9
+    USED = 10
+
+
+FATE_TITLES = {
+    Fate.INVALID_WEIGHT: "Dropped: blank or negative weight",
+    Fate.EMPTY: "Not used: weight or count of zero",
+    Fate.UNUSED_MOVER: "Not used: mover outside the procedure",
+    Fate.DROPPED_UNRESOLVED: "Dropped: unresolved status",
+    Fate.DROPPED_INCOMPLETE: "Dropped: missing covariate",
+    Fate.NON_INTERVIEW: "Non-interview: weight passed to interviews",
+    Fate.NEITHER_LIST: "Not used: on neither list",
+    Fate.INCOMPLETE: "Used: missing covariate imputed",
+    Fate.IN_MOVER: "Used: in-mover, for the number of movers",
+    Fate.UNRESOLVED: "Used: unresolved status imputed",
+    Fate.USED: "Used as read",
+}
+
+
+@dataclass(frozen=True)
+class RowCount:
+    role: str
+    fate: Fate
+    rows: int
+    persons: float
+    weighted_persons: float  # by the file's own weights
+
+
+def count_rows(role: str, fates: np.ndarray, count: Floats, weight: Floats) -> list[RowCount]:
+    rows, persons, weighted = (np.bincount(fates, amount, len(Fate)) for amount in (None, count, count * weight))
+    return [RowCount(role, fate, int(rows[fate]), persons[fate], weighted[fate]) for fate in Fate if rows[fate]]

@@ -1,0 +1,54 @@
+import streamlit as st
+
+from dse.charts.waterfall import waterfall_chart
+from dse.coverage.components import DEFINITIONS, components_sentence, components_table, limit_columns
+from dse.coverage.groups import Breakdown
+from dse.ui import state
+from dse.ui.choices import choose_fit
+from dse.ui.display import show_chart, show_table
+from dse.ui.navigation import page
+from dse.ui.text import answer, plain, show_warnings
+from dse.ui.waiting import working
+from dse.wording import SIGN, SYNTHETIC_AREAS, column_title
+
+with page("Components of coverage"):
+    study = state.study()
+    fits, left_out = state.fits()
+    top = st.container()
+    controls = st.container(horizontal=True, vertical_alignment="bottom")
+    with controls:
+        fit = choose_fit(fits)
+        names = st.multiselect(
+            "Break down by",
+            list(study.spec.covariates.shared),
+            format_func=column_title,
+            max_selections=3,
+            key=state.key("components-by"),
+            persist_state="session",
+            placeholder="Nothing",
+            help="Any areas or covariates. A continuous one is shown in bands.",
+        )
+    breakdown = Breakdown.of(study, *names)
+    with working("Estimating the components"):
+        row = components_table(fit).iloc[0]
+        table = components_table(fit, breakdown.by, cuts=breakdown.cuts)
+    labels, place = breakdown.labels(table), -1
+    if names:
+        place = controls.selectbox(
+            "Show in the chart",
+            range(-1, len(labels)),
+            format_func=dict(enumerate(["Everyone", *labels], -1)).__getitem__,
+            key=state.key(f"components-level-{names}"),
+            persist_state="session",
+            help="The row of the table that the sentence and the chart describe.",
+        )
+    if place >= 0:
+        row = table.iloc[place]
+    with top:
+        answer(f"{labels[place]}: " * (place >= 0) + components_sentence(row))
+        show_warnings(fits, left_out)
+    show_chart(waterfall_chart(row), "census-to-estimate")
+    show_table(table, "components", hide=["method", *limit_columns(table)])
+    st.caption(plain(f"{DEFINITIONS} {SIGN} Whiskers are 95% intervals; the download has one for every component."))
+    if table["note"].str.contains("synthetic").any():
+        st.info(SYNTHETIC_AREAS)
