@@ -34,6 +34,7 @@ def waterfall_chart(row: pd.Series) -> go.Figure:
         marker_color=[_ADDED if change > 0 else _TAKEN for change in changes],
         text=[("+" if one > 0 else "−") + _labelled(abs(one), se) for one, se in zip(changes, errors, strict=True)],
         textposition="outside",
+        constraintext="none",
         cliponaxis=False,
         hoverinfo="x+text",
     )

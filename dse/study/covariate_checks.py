@@ -137,6 +137,7 @@ def _mark_incomplete(spec: Spec, table: CleanTable) -> None:
     faulty = {one.column for one in table.columns.problems if one.code in ("missing-column", "repeated-column")}
     for name in [name for name in table.variables if name not in faulty]:
         rows = table.blank(name) & answered
+        table.mark(rows & (table.fates == Fate.NEITHER_LIST), Fate.DROPPED_INCOMPLETE)
         table.mark(rows, Fate.DROPPED_INCOMPLETE if drop else Fate.INCOMPLETE)
         if drop:
             message = f"The value is missing, so {table.numbers['count'][rows].sum():,.0f} persons are dropped."

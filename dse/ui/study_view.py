@@ -49,7 +49,8 @@ def show_practice(study: Study) -> None:
         fit = choose_fit(fits)
         show_warnings([fit], left_out)
         with working("Refitting"):
-            show_table(unresolved_range(fit), "unresolved-range", hide=["method"])
+            bounds = unresolved_range(fit)
+        show_table(bounds, "unresolved-range", hide=["method"])
         st.caption("These are bounds on what the cases could be, not confidence limits.")
     with st.container(border=True):
         edited = edit_practice(describe(study.spec), study.tables, state.key("current"))
