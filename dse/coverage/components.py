@@ -37,7 +37,7 @@ def components_table(fit: Fit, by: By = None, *, cuts: Cuts | None = None) -> pd
     erroneous, omissions = census - imputed - correct, estimate - correct
     # Two lists: those on neither add a variance of their own.
     unseen = 0.0 if coverage.seen is None else np.maximum(estimate.value - coverage.seen, 0)
-    per_census = 100 / (census + np.where(value_of(census) > 0, 0.0, 1.0))
+    per_census = 100 / _divisor(census)
     critical = critical_value(coverage.degrees_of_freedom)
 
     def measured(name: str, part: Operand, extra: Floats | float = 0.0, least: float = 0.0) -> dict[str, object]:
@@ -89,6 +89,14 @@ def components_sentence(row: pd.Series) -> str:
         return f"{opening}, and no erroneous or imputed record is set against them."
     direction = "under" if row["net_undercount"] >= 0 else "over"
     return f"{opening}. Against them it holds {' and '.join(offsets)}, which leaves a net {direction}count of {net}."
+
+
+def _divisor(census: Estimate | Floats) -> Operand:
+    """An estimated count is held fixed where a replicate leaves it at zero."""
+    if not isinstance(census, Estimate):
+        return census
+    varies = np.where(census.always_positive(), 1.0, 0.0)
+    return census * varies + census.value * (1 - varies)
 
 
 def _correct(fit: Fit, domains: Domains, matchable: Operand) -> tuple[Operand, Bools]:

@@ -84,8 +84,6 @@ def persons_of(study: Study, side: Side) -> Persons:
         outcome = np.where(np.isnan(records.imputed), sample.outcome[row], records.imputed)
         cell = np.where((row >= 0) & (weight * records.count > 0), pooled.of_row[row], -1)
         cluster = records.cluster if study.clustered and study.design.copies.max() == 1 else None
-        return Persons(pooled.cells, cell, weight, outcome, records.count, cluster).regrouped(
-            pooled.cells, cell
-        )
+        return Persons(pooled.cells, cell, weight, outcome, records.count, cluster).regrouped(pooled.cells, cell)
 
     return study.memo.get(("persons", side), build)

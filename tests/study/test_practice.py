@@ -6,7 +6,8 @@ import pytest
 
 import dse
 from dse.coverage.unresolved import unresolved_range
-from dse.rates.cross_validation import CrossValidation
+from dse.rates.cross_validation import LeavePersonOut
+from dse.rates.persons import persons_of
 from dse.rates.search import kernels_for
 from dse.study.loading import rebuilt
 from dse.study.study_file import describe, parse_spec, spec_text
@@ -151,7 +152,9 @@ def test_cross_validation_leaves_out_an_unresolved_person_whole():
     w, y = persons["w"].to_numpy(), persons["match"].fillna(persons["guess"]).to_numpy()
     kernel = kernel_weights(persons, persons, bandwidths) * (1 - np.eye(len(w)))
     expected = np.average((y - kernel @ (w * y) / (kernel @ w)) ** 2, weights=w)
-    assert CrossValidation(study, "p").score(kernels_for(study, "gaussian", bandwidths)) == pytest.approx(expected)
+    assert LeavePersonOut(persons_of(study, "p")).score(kernels_for(study, "gaussian", bandwidths)) == pytest.approx(
+        expected
+    )
 
 
 def test_every_row_is_accounted_for_once():
