@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from dse.arrays import Floats
+from dse.arrays import Floats, Ints
 
 
 class Fate(IntEnum):
@@ -48,6 +48,7 @@ class RowCount:
     weighted_persons: float  # by the file's own weights
 
 
-def count_rows(role: str, fates: np.ndarray, count: Floats, weight: Floats) -> list[RowCount]:
-    rows, persons, weighted = (np.bincount(fates, amount, len(Fate)) for amount in (None, count, count * weight))
+def count_rows(role: str, fates: np.ndarray, count: Floats, weight: Floats, repeats: Ints | None) -> list[RowCount]:
+    """`repeats` is how many rows of the file each stands for, where identical ones were merged."""
+    rows, persons, weighted = (np.bincount(fates, amount, len(Fate)) for amount in (repeats, count, count * weight))
     return [RowCount(role, fate, int(rows[fate]), persons[fate], weighted[fate]) for fate in Fate if rows[fate]]

@@ -61,7 +61,10 @@ def build_study(spec: Spec, tables: Mapping[str, Table]) -> Study:
         study = Study(spec, tables, design, records, p, counts, census, surveyed, as_counted)
     problems += _nothing_left(study) + _replicates_note(study)
     raise_errors(problems)
-    fates = (count_rows(role, one.fates, one.numbers["count"], one.numbers["weight"]) for role, one in clean.items())
+    fates = (
+        count_rows(role, one.fates, one.numbers["count"], one.numbers["weight"], tables[role].repeats)
+        for role, one in clean.items()
+    )
     return replace(study, problems=tuple(problems), row_counts=tuple(row for rows in fates for row in rows))
 
 

@@ -15,7 +15,7 @@ def table_summary(study: Study) -> pd.DataFrame:
     samples = {"p_sample": study.surveyed or study.p, "e_sample": study.e, "lists": study.listed}
     rows = []
     for role, table in study.tables.items():
-        row: dict[str, object] = {"table": ROLE_TITLES.get(role, role), "file": table.name, "rows": len(table.frame)}
+        row: dict[str, object] = {"table": ROLE_TITLES.get(role, role), "file": table.name, "rows": table.row_count}
         if role == "census" and study.census:
             row["persons"] = study.census.count.sum()
         elif sample := samples.get(role):
@@ -31,7 +31,7 @@ def row_accounts(study: Study) -> pd.DataFrame:
         title, counts = ROLE_TITLES.get(role, role), [count for count in study.row_counts if count.role == role]
         weighted = bool(getattr(study.spec.tables.get(role), "weight", None))
         persons, weight = sum(one.persons for one in counts), sum(one.weighted_persons for one in counts)
-        lines.append((title, "Read", len(table.frame) + sum(table.skipped.values()), persons, weight, weighted))
+        lines.append((title, "Read", table.row_count + sum(table.skipped.values()), persons, weight, weighted))
         lines += [(title, f"Not data: {reason}", rows, None, None, False) for reason, rows in table.skipped.items()]
         lines += [
             (title, FATE_TITLES[one.fate], one.rows, one.persons, one.weighted_persons, weighted) for one in counts

@@ -1,7 +1,7 @@
 import pytest
 
 import dse
-from tests.field import estimate_by_hand, field_samples, field_study
+from tests.field import CENSUS, estimate_by_hand, field_samples, field_study
 from tests.survey.test_replicates import study_with
 from tests.ui.apps import failures, open_page, widget, words
 
@@ -46,3 +46,24 @@ def test_the_components_page_describes_the_chosen_domain():
     widget(app.multiselect, "Break down by").set_value(["tenure"]).run()
     widget(app.selectbox, "Show in the chart").set_value(1).run()
     assert not failures(app) and "rent: The census" in words(app) and "275 imputations" in words(app)
+
+
+def test_uploaded_files_reach_an_estimate_through_the_practice_controls():
+    samples, app = field_samples(), open_page("data", field_study())
+    coded = samples["p_sample"].replace({"mover": {"non-mover": "stays"}})
+    census = CENSUS.rename(columns={"n": "count", "ii": "imputed"})
+    files = {"p_sample": coded, "e_sample": samples["e_sample"], "census": census}
+    uploads = [(f"{name}.csv", frame.to_csv(index=False).encode(), "text/csv") for name, frame in files.items()]
+    app.file_uploader[0].set_value(uploads).run()
+    widget(app.multiselect, "Categorical covariates").set_value(["tenure", "sex"]).run()
+    widget(app.button, "Use these data").click().run()
+    assert "mover status is unknown" in words(app) and "practice.missing_covariates" in words(app)
+    controls = widget(app.tabs, "Upload your files")
+    widget(controls.selectbox, "Mover code stays means").set_value(1)
+    widget(controls.selectbox, "Mover procedure").set_value(1)
+    widget(controls.selectbox, "Missing covariates").set_value(1)
+    widget(controls.multiselect, "Classes").set_value(["tenure"])
+    widget(app.button, "Use these data").click().run()
+    assert not failures(app)
+    estimate = dse.PS(min_sample=0).fit(app.session_state["study"]).table()["estimate"][0]
+    assert estimate == pytest.approx(estimate_by_hand(samples, "A"))
