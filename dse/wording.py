@@ -23,6 +23,12 @@ COLUMN_TITLES = {
     "difference_pct_se": "Difference SE",
     "difference_pct_low": "Difference 95% low",
     "difference_pct_high": "Difference 95% high",
+    "erroneous_se": "Erroneous SE",
+    "correct_se": "Correct SE",
+    "omissions_se": "Omissions SE",
+    "net_undercount_se": "Net undercount SE",
+    "gross_error_pct": "Gross error %",
+    "gross_error_pct_se": "Gross error SE",
     "p_value": "p-value",
 }
 

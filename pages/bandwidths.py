@@ -1,12 +1,47 @@
 import streamlit as st
 
-from dse.coverage import story
-from dse.coverage.methods.local_ps import LocalPS
 from dse.ui import state
-from dse.ui.navigation import page
-from dse.ui.text import answer
+from dse.ui.display import download
+from dse.ui.navigation import link, page
+from dse.ui.text import answer, show_warnings
+from dse.ui.waiting import working
+from dse.ui.workbench import panels
+from dse.ui.workbench.controls import draw_options, draw_sliders, read_sliders, tunable
+from dse.ui.workbench.result import show_result, undercount_sentence
+from dse.ui.workbench.scenarios import scenarios
+from dse.ui.workbench.view import current_view, write_link
+
+PANELS = {
+    "Scores": panels.scores,
+    "Does the choice matter?": panels.does_it_matter,
+    "Scenarios": scenarios,
+    "Check on logistic regression": panels.check_lr,
+}
 
 with page("Bandwidths"):
-    fit = LocalPS().fit(state.study())
-    answer(story.how_many(fit))
-    st.json(dict(fit.settings))
+    study = state.study()
+    if not any(tunable(study, side) for side in study.sides):
+        answer("This study has no covariates to smooth over, so there are no bandwidths.")
+        link("data", "Add a covariate on the Data page")
+        st.stop()
+    top, options = st.container(), st.container(horizontal=True, vertical_alignment="center")
+    with working("Choosing bandwidths by cross-validation"):
+        view = current_view(study)
+        read_sliders(view)
+        with options:
+            draw_options(view)
+    fit = view.trials.fit(view.settings, view.debiased)
+    with top:
+        answer(undercount_sentence(fit))
+    shown = show_result(view, fit)
+    for side, column in zip(study.sides, st.columns(len(study.sides), gap="large"), strict=True):
+        with column:
+            draw_sliders(view, side)
+    write_link(view)
+    show_warnings([fit])
+    download(shown, "bandwidth-curves")
+
+    for title, panel in PANELS.items():
+        if (box := st.expander(title, key=f"workbench-{title}", on_change="rerun")).open:
+            with box:
+                panel(view)

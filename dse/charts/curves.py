@@ -33,6 +33,7 @@ def curve_chart(
     bands: bool = True,
     colours: Mapping[str, str] | None = None,
     row_height: int = 330,
+    legend: bool = True,
 ) -> go.Figure:
     """Panels of one quantity in a row share their vertical axis. `colours` is for series that are no method."""
     traces: list[dict[str, Any]] = []
@@ -64,7 +65,7 @@ def curve_chart(
                 first = "name" in trace and trace["name"] not in in_legend
                 in_legend.add(trace.get("name", ""))
                 traces.append(trace | {"type": "scatter", "xaxis": x, "yaxis": y, "showlegend": first})
-    return figure(traces, height=70 + row_height * len(rows), **layout)
+    return figure(traces, height=70 + row_height * len(rows), showlegend=legend, **layout)
 
 
 def _span(place: int, count: int, gap: float) -> tuple[float, float]:

@@ -1,6 +1,6 @@
 """Estimates as dots with their intervals, one row a group."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ def interval_chart(
     title: str = UNDERCOUNT_AXIS,
     legend: bool = True,
     zero: bool = True,
+    colours: Mapping[str, str] | None = None,
 ) -> go.Figure:
     """One series for each `method`. `labels` and `sections` place each row of `table`, in order of first appearance.
 
@@ -36,7 +37,7 @@ def interval_chart(
     traces = []
     for method, part in table.groupby("method", sort=False):
         shift = (stacked.index(method) - (dodged - 1) / 2) * 0.7 / dodged if dodged > 1 and method in stacked else 0
-        traces.append(_series(str(method), part, value, shift))
+        traces.append(_series(str(method), part, value, shift, (colours or {}).get(method, colour(method))))
     ticks = [f"<b>{plain(section)}</b>" if name is None else plain(name) for section, name in rows]
     vertical = {"tickvals": list(rows.values()), "ticktext": ticks, "range": [len(rows) - 0.4, -0.6], "zeroline": False}
     # On a tall chart an axis at the foot would be off the screen.
@@ -61,7 +62,7 @@ def interval_chart(
     )
 
 
-def _series(method: str, part: pd.DataFrame, value: str, shift: float) -> go.Scatter:
+def _series(method: str, part: pd.DataFrame, value: str, shift: float, tint: str) -> go.Scatter:
     centre = part[value].to_numpy()
     se, low, high = (part[f"{value}_{end}"].to_numpy() for end in ("se", "low", "high"))
     hover = [
@@ -69,8 +70,8 @@ def _series(method: str, part: pd.DataFrame, value: str, shift: float) -> go.Sca
         + f" (95%: {rounded(a, error)} to {rounded(b, error)})" * bool(np.isfinite(error))
         for name, middle, error, a, b in zip(part["_label"], centre, se, low, high, strict=True)
     ]
-    bars = {"array": high - centre, "arrayminus": centre - low, "thickness": 1.5, "width": 0, "color": colour(method)}
-    marker = {"color": colour(method), "symbol": symbol(method), "size": 8}
+    bars = {"array": high - centre, "arrayminus": centre - low, "thickness": 1.5, "width": 0, "color": tint}
+    marker = {"color": tint, "symbol": symbol(method), "size": 8}
     if method == "truth":
         marker |= {"symbol": "x-thin", "line": {"color": NEUTRAL, "width": 2}}
     return go.Scatter(

@@ -13,6 +13,7 @@ PALETTE = ("#E69F00", "#0072B2", "#56B4E9", "#009E73", "#CC79A7", "#D55E00", "#B
 SYMBOLS = ("square", "circle", "triangle-up", "diamond", "star", "cross", "pentagon", "hexagon", "triangle-down")
 NEUTRAL = "#808080"
 UNDERCOUNT_AXIS = "Net undercount, % (negative is an overcount)"
+_SYNTHETIC = "Synthetic data"
 _OTHER_SERIES = {"truth": ("Truth (synthetic data)", "x"), "direct": ("Direct: its own sample alone", "circle-open")}
 
 CONFIG = {
@@ -63,6 +64,8 @@ def figure(traces: list[Any], *, height: int = 400, **layout: Any) -> go.Figure:
 
 def mark_synthetic(chart: go.Figure) -> go.Figure:
     """Inside the figure, so that a saved image says it too."""
+    if any(annotation.text == _SYNTHETIC for annotation in chart.layout.annotations):
+        return chart
     font = {"size": 11, "color": NEUTRAL}
     place = {"x": 1, "y": 0, "xref": "paper", "yref": "paper", "xanchor": "right", "yanchor": "bottom"}
-    return chart.add_annotation(text="Synthetic data", showarrow=False, font=font, **place)
+    return chart.add_annotation(text=_SYNTHETIC, showarrow=False, font=font, **place)

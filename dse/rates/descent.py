@@ -20,6 +20,10 @@ _SCAN_POINTS = 20
 # The search runs on log(spread + offset), which lets a categorical spread reach zero.
 _CATEGORICAL_OFFSET = 0.005
 _WIDEST = 100  # ranges
+# Gradients at which a descent stops. What is left to gain at the rough one is far less than chance gives.
+_ROUGH, _FINE = 2e-2, 1e-7
+# Above this layout cost a score is dear: two starts, and no fine descent.
+_DEAR = 1e7
 
 
 def spread_limits(variable: Variable) -> tuple[float, float]:
@@ -55,23 +59,25 @@ class Descent:
     def search(self, label: str) -> tuple[dict[str, float], bool]:
         """The best spreads, and whether the last descent converged."""
         spans = self._limits[:, 1] / _WIDEST
+        dear = self._validation.persons.layout.cost > _DEAR
         starts = [self._point(np.where(self._continuous, share * spans, borrowed)) for share, borrowed in _STARTS]
-        rough = sorted(self._descend(start, 2e-2) for start in track(starts, label, len(starts)))
+        starts, tolerance = (starts[1:3], _ROUGH) if dear else (starts, _FINE)
+        rough = sorted(self._descend(start, _ROUGH) for start in track(starts, label, len(starts)))
         # A rough descent may rank two valleys wrongly, so finish each that is close and distinct.
         contenders = [rough[0]]
         for trial in rough[1:]:
             distinct = all(np.abs(np.subtract(trial.point, other.point)).max() > 0.5 for other in contenders)
             contenders += [trial] * bool(distinct and trial.value < rough[0].value + 0.5)
-        best = min(self._descend(np.array(trial.point), 1e-7) for trial in contenders)
+        best = rough[0] if dear else min(self._descend(np.array(trial.point), _FINE) for trial in contenders)
         for _ in range(10):
             elsewhere = self._scan(np.array(best.point))
-            if elsewhere.value >= best.value - 1e-8:
+            if elsewhere.value >= best.value - 10 * tolerance:
                 break
-            best = self._descend(np.array(elsewhere.point), 1e-7)
+            best = self._descend(np.array(elsewhere.point), tolerance)
         return self._spreads(np.array(best.point)), best.converged
 
     def polish(self, spreads: Mapping[str, float]) -> tuple[dict[str, float], bool]:
-        best = self._descend(self._point(np.array([spreads[name] for name in self._free])), 1e-2)
+        best = self._descend(self._point(np.array([spreads[name] for name in self._free])), _ROUGH)
         return self._spreads(np.array(best.point)), best.converged
 
     def _point(self, spreads: Floats) -> Floats:

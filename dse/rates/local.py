@@ -96,7 +96,8 @@ class Smoothed:
         return self.neighbourhoods(weight, success).rates
 
     def slopes(self, by_rate: Floats) -> tuple[Floats, Floats]:
-        return -self.full.spread_back(by_rate * self.rates[:, None]), self.full.spread_back(by_rate)
+        both = self.full.spread_back(np.hstack([-by_rate * self.rates[:, None], by_rate]))
+        return both[:, : by_rate.shape[1]], both[:, by_rate.shape[1] :]
 
     @property
     def problems(self) -> list[Problem]:

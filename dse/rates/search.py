@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from dse.rates.cluster_validation import LeaveClusterOut
 from dse.rates.cross_validation import LeavePersonOut
-from dse.rates.descent import Descent, Validation, spread_limits
+from dse.rates.descent import Descent, Validation
 from dse.rates.kernels import AxisKernel
 from dse.rates.persons import Persons, persons_of
 from dse.study.method_sections import Kernel, LeaveOut
@@ -82,7 +83,7 @@ def _search(study: Study, side: Side, kernel: Kernel, given: Mapping[str, float]
             spreads = _scaled_up(spreads, validation.persons, persons) | fixed
     if validation.persons is not persons and persons.layout.cost <= _SCORE_COST:
         validation = _validation(persons, leave_out)
-        if approximation and persons.layout.cost <= _POLISH_COST:
+        if approximation and persons.layout.cost <= _POLISH_COST / 2:
             (spreads, converged), approximation = Descent(validation, kernel, fixed).polish(spreads), ""
     variables = validation.persons.cells.variables
     kernels = {name: AxisKernel(variable, kernel, spreads[name]) for name, variable in variables.items()}
@@ -104,6 +105,8 @@ def _scaled_up(spreads: Mapping[str, float], stand_in: Persons, persons: Persons
     factor = (stand_in.size / persons.size) ** (1 / (4 + sum(one.continuous for one in variables.values())))
     scaled = {}
     for name, spread in spreads.items():
-        ignored = len(variables[name]) == 1 or spread >= spread_limits(variables[name])[1]
-        scaled[name] = spread if ignored else spread * factor ** (1 if variables[name].continuous else 2)
+        variable = variables[name]
+        # A covariate that hardly matters should be smoothed away at any size.
+        matters = spread < 0.25 * (np.ptp(variable.levels) if variable.continuous else 1)
+        scaled[name] = spread * factor ** (1 if variable.continuous else 2) if matters else spread
     return scaled

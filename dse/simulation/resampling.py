@@ -36,15 +36,16 @@ class Persons:
     def of(cls, study: Study, side: Side) -> "Persons":
         """With their final weights, sorted by the design's rows, and counted for one copy of each of those."""
         sample, records, design = study.sample(side), study.records, study.design
-        row_of_cell = np.full(design.matrix.shape[1], -1)
-        row_of_cell[sample.source[sample.weights > 0]] = np.flatnonzero(sample.weights > 0)
-        used = np.flatnonzero((row_of_cell[records.cell] >= 0) & (records.weight * records.count > 0))
-        group, example = group_rows([records.cluster[used], records.cell[used], records.weight[used]], len(used))
+        row_of_cell = np.full(design.matrix.shape[1] + 1, -1)
+        row_of_cell[sample.source] = np.arange(len(sample.source))
+        used = np.flatnonzero((row_of_cell[records.cell] >= 0) & (records.adjusted * records.count > 0))
+        group, example = group_rows([records.cluster[used], records.cell[used], records.adjusted[used]], len(used))
         first = used[example]
         row, cluster = row_of_cell[records.cell[first]], records.cluster[first]
-        weight = records.weight[first] * sample.weights[row] / design.stages[0][sample.source[row]]
+        weight = records.adjusted[first] * sample.scale[row]
         count = np.round(sum_by(group, records.count[used], len(first)) / design.copies[cluster]).astype(np.int64)
-        return cls(row, cluster, weight, count, sample.outcome[row])
+        imputed = records.imputed[first]
+        return cls(row, cluster, weight, count, np.where(np.isnan(imputed), sample.outcome[row], imputed))
 
     def take(self, chosen: np.ndarray) -> "Persons":
         return Persons(*(values[chosen] for values in vars(self).values()))

@@ -16,7 +16,7 @@ def is_age(study: Study, name: str) -> bool:
     """Named like an age, and running from childhood to old age in years."""
     variable = study.variables[name]
     named = "age" in re.split(r"[^a-z]+", name.lower())
-    return named and variable.continuous and variable.levels[0] < 18 and 50 < variable.levels[-1] < 130
+    return named and variable.continuous and bool(variable.levels[0] < 18 and 50 < variable.levels[-1] < 130)
 
 
 def quantile_cuts(study: Study, name: str, bands: int) -> tuple[float, ...]:

@@ -50,7 +50,7 @@ def choose_profile(study: Study, slot: str, default: dict[str, str] | None = Non
     profile = {}
     for name in profile_variables(study):
         levels = list(study.variables[name].levels)
-        start = levels.index(default[name]) if default and name in default else -1
+        start = levels.index(default[name]) if default and default.get(name) in levels else -1
         place = st.selectbox(
             plain(column_title(name)),
             range(-1, len(levels)),

@@ -19,7 +19,7 @@ from dse.ui.waiting import working
 
 
 def choose_estimation(study: Study, methods: Sequence[Method]) -> None:
-    names, variance = [method.name for method in methods], study.spec.estimation.variance or "linearised"
+    names, variance = [method.name for method in methods], study.variance
     left, right = st.columns([3, 1])
     chosen = left.pills(
         "Estimators",

@@ -1,0 +1,1 @@
+"""What-if analysis of local PS's bandwidths."""

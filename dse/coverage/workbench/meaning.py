@@ -1,0 +1,63 @@
+"""What a bandwidth means, in words."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from dse.rates.descent import spread_limits
+from dse.rates.kernels import AxisKernel
+from dse.rates.search import kernels_for, quick_validation
+from dse.rates.smoother import Smoother
+from dse.study.cells import Variable
+from dse.study.defaults import is_age
+from dse.study.method_sections import Kernel
+from dse.study.study import Side, Study
+
+# The half-width that holds 95% of a Gaussian kernel's weight, and all of Epanechnikov's, in bandwidths.
+_REACH = {"gaussian": 1.96, "epanechnikov": 1.0}
+
+
+def bandwidth_range(variable: Variable, count: int) -> np.ndarray:
+    """Bandwidths worth trying, in increasing order."""
+    if variable.continuous:
+        return np.geomspace(2 * spread_limits(variable)[0], 2 * np.ptp(variable.levels), count)
+    return np.linspace(1 / len(variable), 1, count)
+
+
+def limit_in_words(axis: AxisKernel, side: Side) -> str:
+    """Empty unless the bandwidth is at, or as good as at, one of its limits."""
+    variable = axis.variable
+    if len(variable) == 1:
+        return f"{variable.name} has one value, so it makes no difference to {side}"
+    ignoring = 2 * np.ptp(variable.levels) if variable.continuous else 1.0
+    if axis.spread >= 0.999 * ignoring:
+        return f"{variable.name} makes no difference to {side}"
+    if axis.spread <= 1.001 * spread_limits(variable)[0] + 1e-9:
+        return f"no two values of {variable.name} are pooled for {side}"
+    return ""
+
+
+def meanings(study: Study, side: Side, kernel: Kernel, bandwidths: Mapping[str, float]) -> dict[str, str]:
+    """A short phrase for each covariate's slider."""
+    kernels = kernels_for(study, kernel, {name: bandwidths[name] for name in study.covariates(side)})
+    borrowed = borrowed_shares(study, side, kernels)
+    phrases = {}
+    for name, axis in kernels.items():
+        if axis.variable.continuous:
+            unit = " years" * is_age(study, name)
+            phrase = f"pools {_REACH[kernel] * axis.spread:.3g}{unit} either side"
+        else:
+            phrase = f"{borrowed[name]:.0%} borrowed from other levels"
+        phrases[name] = limit_in_words(axis, side) or phrase
+    return phrases
+
+
+def borrowed_shares(study: Study, side: Side, kernels: Mapping[str, AxisKernel]) -> dict[str, float]:
+    """For the average person, the share of the neighbourhood's weight that has another level of each category."""
+    persons = quick_validation(study, side).persons
+    variables, weight = persons.cells.variables, persons.sums[:, :1]
+    kernels = {name: AxisKernel(variables[name], axis.kernel, axis.spread) for name, axis in kernels.items()}
+    reach, gradient = Smoother(persons.layout, kernels).with_gradient(weight)
+    # The reach is linear in a categorical spread, so spread times slope is the part that other levels give.
+    slopes = gradient(np.divide(weight, reach * weight.sum(), out=np.zeros(reach.shape), where=weight > 0))
+    return {name: axis.spread * slopes[name] for name, axis in kernels.items() if not axis.variable.continuous}

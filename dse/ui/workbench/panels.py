@@ -1,0 +1,77 @@
+"""The workbench's analyses. Each is computed only while it is open."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from dse.charts.bandwidths import path_chart, score_chart
+from dse.coverage.methods.lr import LR
+from dse.coverage.workbench.findings import model_check, model_check_in_words, sensitivity
+from dse.coverage.workbench.meaning import bandwidth_range
+from dse.coverage.workbench.scores import score_profile
+from dse.rates.persons import persons_of
+from dse.rates.search import quick_validation, stand_in_note
+from dse.ui import state
+from dse.ui.display import download, show_chart, show_table
+from dse.ui.text import plain
+from dse.ui.waiting import working
+from dse.ui.workbench.controls import tunable
+from dse.ui.workbench.view import View
+
+_PATH_POINTS = 15
+
+
+def scores(view: View) -> None:
+    study, settings = view.trials.study, view.settings
+    st.caption(
+        "The score is the error in predicting each person's status from everyone else's: lower is better. Each chart "
+        "moves one bandwidth and holds the others. "
+        "In the green stretch the score is within two standard errors of the best."
+    )
+    tables = []
+    for side, column in zip(study.sides, st.columns(len(study.sides), gap="large"), strict=True):
+        with column:
+            st.markdown(f"**Score of {side}**")
+            if how := stand_in_note(persons_of(study, side), quick_validation(study, side).persons):
+                st.caption(plain(f"For speed, {how}."))
+            for place, name in enumerate(tunable(study, side)):
+                key = ("score", side, name, settings.kernel, settings.leave_out, repr(getattr(settings, side)))
+                with working("Scoring"):
+                    table = view.trials.memo.get(key, partial(score_profile, study, settings, side, name))
+                show_chart(
+                    score_chart(table, study.variables[name].continuous, legend=not place), f"score-{side}-{place}"
+                )
+                tables.append(table.assign(rate=side))
+    download(pd.concat(tables), "scores")
+
+
+def does_it_matter(view: View) -> None:
+    study, settings = view.trials.study, view.settings
+    names = tunable(study, "p")
+    if not names:
+        st.caption("p has no bandwidth to move.")
+        return
+    name = view.along if view.along in names else names[0]
+    variable = study.variables[name]
+    with working("Trying each bandwidth"):
+        path = view.trials.undercount_path(settings, view.debiased, name, bandwidth_range(variable, _PATH_POINTS))
+    st.markdown(plain(sensitivity(path, name)))
+    present: dict[str, float] = {side: getattr(settings, side)[name] for side in study.sides}
+    now = view.trials.fit(settings, view.debiased).table()["undercount_pct"].iloc[0]
+    show_chart(path_chart(path, name, variable.continuous, present, now), "undercount-by-bandwidth")
+    download(path, "undercount-by-bandwidth")
+
+
+def check_lr(view: View) -> None:
+    study = state.study()
+    with working("Comparing with logistic regression"):
+        lr, local = LR().fit(study, variance="linearised"), view.trials.fit(view.settings, debiased=True)
+        table = view.trials.memo.get(("check", lr, local), lambda: model_check(lr, local))
+    st.markdown(plain(model_check_in_words(table, local)))
+    st.caption(
+        "Local PS assumes no formula, so it can test LR's (Chen and Tang 2011). The check uses the debiased version at "
+        "these bandwidths, because plain smoothing has a bias of its own. A difference is LR's undercount minus local "
+        "PS's, and 'Disagree' allows for the number of comparisons (Holm, 5%)."
+    )
+    show_table(table, "lr-check", hide=["difference_pct_low", "difference_pct_high"])
