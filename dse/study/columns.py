@@ -142,7 +142,9 @@ class Columns:
 
     def _report_blanks(self, header: str, blank: Bools, needed: Bools | None) -> None:
         rows = blank if needed is None else blank & needed
-        self.report("blank", "The value is blank.", "Fill it in, or remove the row.", header, rows)
+        marked = rows.any() and len(as_text(self.table.frame[header][rows]).categories)
+        message = "The value is blank, or marked as missing." if marked else "The value is blank."
+        self.report("blank", message, "Fill it in, or remove the row.", header, rows)
 
     def _report_ambiguous(self, header: str, parsed: Parsed) -> None:
         rows = parsed.ambiguous

@@ -14,9 +14,9 @@ from dse.study.reading.numerals import looks_numeric
 from dse.study.reading.spelling import cell_text
 
 Rows = Sequence[Sequence[str]]
-TOP_ROWS = 200
+TOP_ROWS = 100
 _MOST_NOTES = 100
-_UNIT = re.compile(r"[-–—=+:]+|%|\(\D*\)|\[\D*\]|years?|persons?|people|number|count|code|kg|[cm]?m", re.IGNORECASE)
+_UNIT = re.compile(r"[-–—=+:]+|%|\(\D*\)|\[\D*\]|years?|persons?|people|number|count|code|kg|[cm]m", re.IGNORECASE)
 _NOTE_HEADING = re.compile(r"```|\W*(notes?|sources?|footnotes?|fuente|notas?|quelle|fonte)\b ?:", re.IGNORECASE)
 _PROSE = re.compile(r"^[*#†‡©]|^\(?\d+ rows|:( |$)|(\S+ ){4}|\S+ \S+\.$")
 

@@ -12,6 +12,7 @@ from dse.arrays import Bools, Floats
 _SPACES = " \xa0\u2009\u202f'’"
 _NO_NUMBER = r"(?i)^(na|n/a|#n/a|nan|null|\.)?$"
 _POINT_MAY_GROUP = r"^[+-]?([0-9]{1,3}|[1-9][0-9]{0,2}\.[0-9]{3})$"
+_NUMERAL = re.compile(rf"[+−-]?[.,]?[0-9][0-9.,{_SPACES}]*([eE][+-]?[0-9]+)?")
 _YEARS = r"(?: ?(?:years?|yrs?))?"
 _OPEN_ABOVE = re.compile(
     rf"(?:>=|≥) ?([0-9]+){_YEARS}|([0-9]+){_YEARS} ?(?:\+|(?:and|or|&) (?:over|older|more)){_YEARS}"
@@ -75,7 +76,7 @@ def open_ended_age(text: str) -> float:
 
 
 def looks_numeric(cell: str) -> bool:
-    return bool(re.fullmatch(rf"[+−-]?[.,]?[0-9][0-9.,{_SPACES}]*([eE][+-]?[0-9]+)?", cell))
+    return bool(_NUMERAL.fullmatch(cell))
 
 
 def matching(text: pa.Array, pattern: str) -> Bools:

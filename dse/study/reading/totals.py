@@ -23,7 +23,8 @@ _POSSIBLE = rf"(?i)^\s*(({_TOTAL})([\s:,(].*)?|.+ total|all( .+)?|both( sexes)?|
 
 def named_total(column: pd.Series, pattern: str = _POSSIBLE) -> Bools:
     if isinstance(column.dtype, pd.StringDtype):
-        return matching(pa.array(column), pattern)
+        text = pa.chunked_array(pa.array(column))
+        return matching(text, pattern) if _has_letters(text) else np.zeros(len(column), dtype=bool)
     if isinstance(column.dtype, pd.CategoricalDtype):
         labels = column.array
     elif column.dtype == object:
@@ -64,6 +65,12 @@ def without_totals(table: Table) -> Table:
     examples, column = _examples(table, rows), frame.columns[next(iter(sure))]
     count = int(repeats[rows].sum())
     raise InputError(Problem("ambiguous-totals", message, remedy, "error", table.name, column, examples, count))
+
+
+def _has_letters(text: pa.ChunkedArray) -> bool:
+    """From the raw bytes, which spares a column of weights the far slower pattern."""
+    buffers = (chunk.buffers()[2] for chunk in text.chunks)
+    return any(np.frombuffer(buffer, np.uint8).max(initial=0) >= ord("A") for buffer in buffers if buffer)
 
 
 def _may_end_in_bare_total(frame: pd.DataFrame) -> bool:
