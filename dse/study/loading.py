@@ -10,6 +10,7 @@ import pandas as pd
 
 from dse.problems import InputError, Problem, emit_warnings, raise_errors, refuse
 from dse.study.assembly import build_study
+from dse.study.between_files import cross_checked
 from dse.study.file_section import TableSection
 from dse.study.large_census import is_large, stream_census, with_repeats_counted
 from dse.study.reading import Source, Table, read_table
@@ -86,7 +87,7 @@ def _from_tables(spec: Spec, read: Callable[[str, TableSection], Table]) -> Stud
         except InputError as error:
             problems += error.problems
     raise_errors(problems)
-    tables = reconciled(tables, label_variables(spec))
+    tables = cross_checked(spec, reconciled(tables, label_variables(spec)))
     if "census" in tables and tables["census"].repeats is not None:
         counted_spec, census = with_repeats_counted(spec, tables["census"])
         study = replace(build_study(counted_spec, tables | {"census": census}), spec=spec, tables=tables)

@@ -72,6 +72,22 @@ def test_value_labels_carry_over_to_a_file_of_bare_codes(tmp_path):
     assert "codes-labelled" in codes(study.problems)
 
 
+def test_a_total_under_a_name_of_its_own_is_left_out(tmp_path):
+    census = parts_of(CLEAN)[1]["census"]
+    nation = census.groupby(["age", "group", "sex", "tenure"], as_index=False)["count"].sum().assign(state="Ruritania")
+    content = text(pd.concat([census, nation]))
+    study = dse.load(saved(tmp_path, census=(content, {})))
+    assert same(study, loaded(CLEAN)) and study.tables["census"].skipped == {"totals": len(nation)}
+    kept = dse.load(saved(tmp_path, census=(content, {"totals": "keep"})))
+    assert kept.census.count.sum() == 2 * census["count"].sum()
+
+
+def test_ages_cut_off_in_one_file_alone_draw_a_warning(tmp_path):
+    census = parts_of(CLEAN)[1]["census"]
+    census["age"] = census["age"].astype(str).where(census["age"] < 75, "75+")
+    assert "uneven-top" in codes(dse.load(saved(tmp_path, census=(text(census), {}))).problems)
+
+
 def test_frames_take_status_codes_too():
     frame = pd.DataFrame({"a": [1, 2, 1], "b": ["no", "yes", "yes"], "n": [20, 30, 60]})
     lists = {"first": "a", "second": "b", "count": "n", "status_codes": {"a": {"2": 0}}}

@@ -58,3 +58,10 @@ def test_new_zealands_census_against_its_health_register():
     fit = pooled(used(app))
     assert fit.table()["estimate"][0] == pytest.approx(4_383_884.5, abs=0.05)
     assert "below-number-seen" in codes(fit.warnings)
+
+
+def test_an_interview_column_can_have_its_own_codes():
+    p, _, census = parts_of(EXAMPLES / "samples")[1].values()
+    app = uploaded(survey=text(p.assign(interview=[2] * 3 + [1] * (len(p) - 3))), census=text(census))
+    widget(app.selectbox, "2 means").select("No (0)").run()
+    assert used(app).spec.p_sample.status_codes == {"interview": {"1": 1, "2": 0}}

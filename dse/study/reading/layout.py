@@ -65,7 +65,13 @@ class Layout:
                 Problem("no-header", "No row names the columns.", remedy, file=self.file, rows=(place + 1,))
             )
         titles = {number: " ".join(filter(None, row)) for number, row in enumerate(rows[:place], 1) if any(row)}
-        self.skip("titles", list(titles), f"Left out as titles above the header: {_quoted(titles.values())}.")
+        message = f"Left out as titles above the header: {_quoted(titles.values())}."
+        if header_row is None and sum(any(map(looks_numeric, row)) for row in rows[:place]) > 1:
+            self.skip(
+                "titles", list(titles), message, "They hold figures. If they are data, set 'header_row'.", "warning"
+            )
+        else:
+            self.skip("titles", list(titles), message)
         self._skip_empty([number for number in range(1, place + 1) if number not in titles])
         return place + 1
 

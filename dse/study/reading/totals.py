@@ -50,16 +50,16 @@ def without_totals(table: Table) -> Table:
     for marks in (list(possible.values()), list(sure.values()), *([rows] for rows in possible.values()), bare):
         if marks and _add_up(marks, amounts):
             message = "Left out as a total of other rows, which add up to it."
-            return without_totals(_dropped(table, np.any(marks, axis=0), message))
+            return without_totals(dropped(table, np.any(marks, axis=0), message))
     if not sure:
         return table
     rows = np.any(list(sure.values()), axis=0)
     if choice == "skip":
-        return _dropped(table, rows, "Left out as a total, as 'totals' says.")
+        return dropped(table, rows, "Left out as a total, as 'totals' says.")
     if repeats[rows].sum() == 1 and (rows[-1] or rows[0]):
         message = "Left out as a total, though the other rows do not add up to it."
         remedy = 'Check that no rows are missing. If it is a record, set totals = "keep".'
-        return _dropped(table, rows, message, remedy, "warning")
+        return dropped(table, rows, message, remedy, "warning")
     message = "These rows are called totals, but the other rows do not add up to them."
     remedy = 'Set totals = "skip" to leave them out, or totals = "keep" if this is a real category.'
     examples, column = _examples(table, rows), frame.columns[next(iter(sure))]
@@ -112,7 +112,7 @@ def _examples(table: Table, rows: Bools) -> tuple[int, ...]:
     return tuple(int(row) for row in table.frame.index[rows][:EXAMPLES_SHOWN])
 
 
-def _dropped(table: Table, rows: Bools, message: str, remedy: str = "", severity: Severity = "note") -> Table:
+def dropped(table: Table, rows: Bools, message: str, remedy: str = "", severity: Severity = "note") -> Table:
     count = int(rows.sum() if table.repeats is None else table.repeats[rows].sum())
     note = Problem("skipped-totals", message, remedy, severity, table.name, None, _examples(table, rows), count)
     return replace(

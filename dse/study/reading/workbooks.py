@@ -50,7 +50,7 @@ def read_workbook(content: bytes, name: str, reading: Reading) -> Table:
 def _value(cell: object) -> float | str | None:
     """Numbers stay numbers, since no decimal mark is in doubt for them."""
     if isinstance(cell, int | float) and not isinstance(cell, bool):
-        return cell
+        return int(cell) if abs(cell) < 2**53 and cell % 1 == 0 else cell
     return str(cell).strip(PADDING) or None
 
 

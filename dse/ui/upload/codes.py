@@ -15,7 +15,7 @@ def choose_status_codes(glance: Glance, column: str) -> dict[str, float | str]:
     codes = glance.codes_to_map(column)
     if not codes:
         return {}
-    st.markdown(plain(f"What do the codes of '{column}' mean?"))
+    st.markdown(plain(f"What do the codes of '{column}' in {glance.table.name} mean?"))
     labels, chosen, slots = glance.table.value_labels.get(column, {}), {}, st.columns(_SLOTS)
     for place, (code, usual) in enumerate(pair for pair in codes.items() if not 0 < pair[1] < 1):
         meaning = slots[place % _SLOTS].selectbox(
@@ -25,7 +25,7 @@ def choose_status_codes(glance: Glance, column: str) -> dict[str, float | str]:
             placeholder="Choose",
             key=f"code-{glance.table.name}-{column}-{code}",
             persist_state="session",
-            help="Yes is matched, correct, or on the list. The choice is kept in the study file.",
+            help="Yes is matched, correct, on the list, interviewed or imputed. The choice is kept in the study file.",
         )
         if meaning:
             chosen[code] = _MEANINGS[meaning]

@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from dse.study.guessing import Glance, guess_as_counted, guess_covariates, shared_columns
+from dse.study.reading.spelling import cell_text
 from dse.study.summary import ROLE_TITLES
 from dse.ui.practice import choose_practice
 from dse.ui.text import plain, show_problems
@@ -31,6 +32,7 @@ _ROLE_FIELDS = {
     "census": ("count", "imputed"),
     "lists": ("first", "second", "count"),
 }
+_MOST_NOTES = 10
 _STATUSES = ("match", "correct", "should_count", "first", "second")
 _COVARIATES = {
     "continuous": ("Continuous covariates", "Numbers, such as age, along which the rates change smoothly."),
@@ -87,7 +89,16 @@ def describe_uploads(glances: Mapping[str, Glance]) -> dict[str, Any] | None:
         role: replace(glance.table, reading=glance.table.reading.model_copy(update=codes[role]))
         for role, glance in by_role.items()
     }
-    return choose_practice(description, tables, "upload")
+    description = choose_practice(description, tables, "upload")
+    for role, glance in by_role.items():
+        section = description[role]
+        if (
+            (column := section.get("interview"))
+            and column not in used
+            and (chosen := choose_status_codes(glance, column))
+        ):
+            section["status_codes"] = section.get("status_codes", {}) | {column: chosen}
+    return description
 
 
 def _file_keys(glance: Glance) -> dict[str, Any]:
@@ -97,12 +108,15 @@ def _file_keys(glance: Glance) -> dict[str, Any]:
 
 def _settle_values(glance: Glance, columns: Mapping[str, str]) -> dict[str, Any]:
     """Says what the reader left out, and asks about the values whose meaning is in doubt."""
-    if glance.table.notes:
-        st.caption(plain(" ".join(str(replace(note, file=None)) for note in glance.table.notes)))
+    sentences = [str(replace(note, file=None)) for note in glance.table.notes[:_MOST_NOTES]]
+    if sentences:
+        st.caption("  \n".join(plain(sentence[0].upper() + sentence[1:]) for sentence in sentences))
     doubts = [doubt for field in ("weight", "count") if field in columns for doubt in glance.ambiguous(columns[field])]
     remedy = "Choose the decimal mark under “How the files are read”, above."
     show_problems(replace(doubt, remedy=remedy, severity="warning") for doubt in doubts)
-    statuses = dict.fromkeys(columns[field] for field in _STATUSES if field in columns)
+    # Without a count, a row is one person, who is imputed or not.
+    fields = _STATUSES + ("imputed",) * ("count" not in columns)
+    statuses = dict.fromkeys(columns[field] for field in fields if field in columns)
     codes = {column: chosen for column in statuses if (chosen := choose_status_codes(glance, column))}
     return {"status_codes": codes} if codes else {}
 
@@ -111,7 +125,7 @@ def _choose_role(name: str, glance: Glance, *, alone: bool) -> str:
     roles, guess = [*_ROLE_FIELDS, ""], glance.role(alone)
     choice, preview = st.columns([1, 3])
     with preview:
-        st.dataframe(glance.table.frame.head(3).astype("str").set_axis(_distinct(glance), axis=1), placeholder="")
+        st.dataframe(glance.table.frame.head(3).set_axis(_distinct(glance), axis=1).astype(object).map(cell_text))
     role = choice.selectbox(
         plain(f"{name} is"),
         roles,

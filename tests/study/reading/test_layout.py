@@ -107,3 +107,7 @@ def test_what_cannot_be_trusted_is_refused(content, code, rows):
 def test_the_header_row_can_be_named():
     table = read("Source,Census\nstate,count\n01,5\n", header_row=2)
     assert list(table.frame.columns) == ["state", "count"] and table.skipped == {"titles": 1}
+
+
+def test_figures_above_the_header_draw_a_warning():
+    assert read("sex,count\nF,1\nM,2\n\n" + HEADER + BODY).notes[0].severity == "warning"
