@@ -44,9 +44,15 @@ def lines() -> list[Line]:
         return [_sample_line(folder / "p_sample.csv"), _census_line(folder, "Parquet"), _census_line(folder, "CSV")]
 
 
+def _persons(rows: int) -> duckdb.DuckDBPyRelation:
+    persons = duckdb.sql(_PERSONS.format(rows))
+    assert persons is not None
+    return persons
+
+
 def _write_sample(path: Path) -> None:
     random = np.random.default_rng(1)
-    sample = duckdb.sql(_PERSONS.format(SAMPLE_ROWS)).df()
+    sample = _persons(SAMPLE_ROWS).df()
     sample["cluster"] = np.arange(SAMPLE_ROWS) // 40
     sample["weight"] = random.uniform(100, 400, SAMPLE_ROWS).round(6)
     sample["match"] = (random.random(SAMPLE_ROWS) < 0.9).astype(int)
@@ -70,7 +76,7 @@ def _census_line(folder: Path, kind: str) -> Line:
     """Ours is all of `dse.load`: the checksum, the checks and the sample too."""
     census, study = folder / f"census.{kind.lower()}", folder / "study.toml"
     study.write_text(_STUDY.format(census.name))
-    persons = duckdb.sql(_PERSONS.format(CENSUS_ROWS))
+    persons = _persons(CENSUS_ROWS)
     (persons.write_parquet if kind == "Parquet" else persons.write_csv)(str(census))
 
     def group() -> None:
