@@ -27,10 +27,6 @@ def columns_of(data: Data, name: str) -> Columns:
     return Columns(table, list(table.notes))
 
 
-def has(columns: Columns, name: str) -> bool:
-    return name in columns.table.frame.columns
-
-
 def repeated(*keys: np.ndarray) -> Bools:
     """The rows that share all their keys with another row."""
     group = group_rows(keys, len(keys[0]))[0]

@@ -27,11 +27,14 @@ def command(
     UNITS has the columns unit, links_1, links_2 and any values to total. LINKS has frame, frame_unit, unit and
     probability; for a sample of fixed size, also sample_size and perhaps stratum.
     """
-    from dse.cli.output import emit
+    from dse.cli.output import emit, format_for
     from dse.models.indirect import estimate_indirect
     from dse.models.indirect.story import designs_used
 
     fit = estimate_indirect(units, links, by=by, designs=designs)
     say(fit.warnings)
     footnotes = [designs_used(fit), "Petersen ignores the links and the probabilities, and has no standard error."]
-    emit(fit.table(), output_format, out, footnotes=footnotes)
+    table = fit.table()
+    if format_for(output_format, out) == "table":
+        table = table[list(dict.fromkeys([*by, *table.columns]))]
+    emit(table, output_format, out, footnotes=footnotes)

@@ -1,12 +1,13 @@
 """Correlation bias: people whom one list misses tend to be missed by the other (Isaki and Schultz 1986)."""
 
+from dse.models.dependence.adjusted import adjusted_table
 from dse.models.dependence.counts import read_counts
 from dse.models.dependence.fit import DependenceFit, fit_dependence
 from dse.models.dependence.outside import outside_for_counts
 from dse.models.tables import Data
 from dse.problems import emit_warnings
 
-__all__ = ["DependenceFit", "estimate_dependence"]
+__all__ = ["DependenceFit", "adjusted_table", "estimate_dependence"]
 
 
 def estimate_dependence(counts: Data, totals: Data) -> DependenceFit:

@@ -9,7 +9,7 @@ import pandas as pd
 from dse.arrays import Floats, Ints, sum_by
 from dse.models.dependence.formulas import odds
 from dse.models.dependence.merging import Merges, merge_areas, merge_warning
-from dse.models.tables import Data, columns_of, has, repeated
+from dse.models.tables import Data, columns_of, repeated
 from dse.problems import Problem, listing, raise_errors
 from dse.study.columns import Columns
 from dse.study.reading import Table
@@ -48,8 +48,13 @@ class Counts:
         return m * share, x * share, y * share
 
     @property
+    def missed_by_both(self) -> Floats:
+        """If the lists are independent. An area in which the census has no one gets no share."""
+        return np.where(self.census > 0, odds(*self.merged_cells), 0)
+
+    @property
     def petersen(self) -> Floats:
-        return np.sum(self.merged_cells, axis=0) + odds(*self.merged_cells)
+        return np.sum(self.merged_cells, axis=0) + self.missed_by_both
 
     @cached_property
     def merged(self) -> pd.DataFrame:
@@ -69,7 +74,7 @@ class Counts:
 def read_counts(data: Data) -> Counts:
     columns = columns_of(data, "counts")
     group = columns.labels("group")
-    area = columns.labels("area") if has(columns, "area") else pd.Categorical(["all"] * len(columns))
+    area = columns.labels("area") if columns.has("area") else pd.Categorical(["all"] * len(columns))
     matched, pes, census = (columns.numbers(name, low=0) for name in ("matched", "pes", "census"))
     message, remedy = "More are matched than the survey found.", "The survey's count, pes, includes the matched."
     columns.report("too-many-matches", message, remedy, "matched", matched > pes)

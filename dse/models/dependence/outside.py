@@ -7,7 +7,7 @@ import numpy as np
 
 from dse.arrays import Bools, Floats, Ints
 from dse.models.dependence.counts import Counts
-from dse.models.tables import Data, columns_of, has, repeated
+from dse.models.tables import Data, columns_of, repeated
 from dse.problems import Problem, listing, note, raise_errors
 from dse.study.columns import Columns
 
@@ -33,7 +33,7 @@ Outside: TypeAlias = KnownTotals | SexRatios
 
 
 def gives_ratios(columns: Columns) -> bool:
-    return has(columns, RATIO) or (has(columns, "men") and has(columns, "women") and not has(columns, "total"))
+    return columns.has(RATIO) or (columns.has("men") and columns.has("women") and not columns.has("total"))
 
 
 def outside_for_counts(data: Data, counts: Counts) -> Outside:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dse.arrays import Floats, sum_by
-from dse.models.tables import Data, columns_of, has, inconsistent, repeated
+from dse.models.tables import Data, columns_of, inconsistent, repeated
 from dse.problems import Problem, raise_errors, refuse
 from dse.study.columns import Columns
 
@@ -32,8 +32,8 @@ class Households:
 
 def read_households(data: Data) -> Households:
     columns = columns_of(data, "households")
-    identifier = next((name for name in _IDENTIFIERS if has(columns, name)), None)
-    by_household = any(has(columns, name) for name in _PERSONS)
+    identifier = next((name for name in _IDENTIFIERS if columns.has(name)), None)
+    by_household = any(columns.has(name) for name in _PERSONS)
     if not by_household and identifier is None:
         remedy = (
             "Household rows need in_a, in_b, persons_a, persons_b and persons_both. "
@@ -41,10 +41,10 @@ def read_households(data: Data) -> Households:
         )
         raise refuse("missing-column", "These are neither household rows nor person rows.", remedy, columns.table.name)
     in_a, in_b = (columns.statuses(name, fractions=False) for name in ("in_a", "in_b"))
-    count = columns.numbers("count", low=0, whole=True) if has(columns, "count") else np.ones(len(columns))
+    count = columns.numbers("count", low=0, whole=True) if columns.has("count") else np.ones(len(columns))
     message = "A row on neither list does not enter the estimate, which works out how many such there are."
     columns.report("on-neither-list", message, "", "in_a", (in_a == 0) & (in_b == 0), "note")
-    if has(columns, "weight"):
+    if columns.has("weight"):
         message = "Weights are not used: Wolter's model takes both lists as complete counts of the same area."
         columns.problems.append(Problem("unused-weight", message, "", "warning", columns.table.name, "weight"))
     if identifier and not by_household:
@@ -77,7 +77,7 @@ def _from_persons(columns: Columns, identifier: str, in_a: Floats, in_b: Floats,
     stated = {
         name: columns.statuses(name, fractions=False)
         for name in ("household_in_a", "household_in_b")
-        if has(columns, name)
+        if columns.has(name)
     }
     raise_errors(columns.problems)
     household, size = labels.codes.astype(np.int64), len(labels.categories)

@@ -1,7 +1,7 @@
 """The findings about households, in sentences."""
 
 from dse.models.households.estimator import HouseholdFit
-from dse.wording import people, rounded
+from dse.wording import people
 
 
 def how_many(fit: HouseholdFit) -> str:
@@ -23,10 +23,6 @@ def how_sure(fit: HouseholdFit) -> str:
         f"The usual interval for persons, which takes each as missed on their own, is {1 - 1 / fit.widening:.0%} too "
         f"narrow: it would hold the truth {fit.naive_coverage:.0%} of the time, not 95%."
     )
-
-
-def mean_size(fit: HouseholdFit) -> str:
-    return rounded(fit.mean_size.estimate, fit.mean_size.se)
 
 
 def efficiency(value: float) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dse.arrays import Bools, Floats, Ints, group_rows
-from dse.models.tables import has, inconsistent
+from dse.models.tables import inconsistent
 from dse.problems import caution, refuse, suggestion
 from dse.study.columns import Columns
 
@@ -84,4 +84,4 @@ def frame_design(
 
 
 def _filled(columns: Columns, name: str, rows: Bools) -> bool:
-    return has(columns, name) and bool((Columns(columns.table).labels(name).codes[rows] >= 0).any())
+    return columns.has(name) and bool((Columns(columns.table).labels(name).codes[rows] >= 0).any())

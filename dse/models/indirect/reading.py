@@ -9,7 +9,7 @@ import pandas as pd
 from dse.arrays import Bools, Floats, Ints, group_rows, sum_by
 from dse.models.indirect.designs import checked_designs, frame_design
 from dse.models.indirect.frames import Frame
-from dse.models.tables import Data, columns_of, has, inconsistent, repeated
+from dse.models.tables import Data, columns_of, inconsistent, repeated
 from dse.problems import Problem, listing, note, raise_errors, refuse
 from dse.study.columns import Columns
 from dse.study.reading import Table
@@ -36,11 +36,11 @@ class Samples:
     problems: tuple[Problem, ...]
 
 
-def other_columns(table: Table) -> dict[str, bool]:
-    """The columns beyond the fixed ones, and whether each holds numbers. A few typing errors leave it one that does."""
-    found = {}
+def other_columns(table: Table, by: Sequence[str] = ()) -> dict[str, bool]:
+    """The columns beyond the fixed ones and `by`, and whether each holds numbers, a few typing errors aside."""
+    found, taken = {}, {header for name in (*_FIXED, *by) for header in table.headers_like(name)}
     for name in dict.fromkeys(table.frame.columns):
-        if name not in _FIXED:
+        if name not in taken:
             trial = Columns(table)
             numbers = int(np.isfinite(trial.numbers(name, needed=np.zeros(len(trial), dtype=bool))).sum())
             found[name] = numbers > 0 and numbers >= sum(
@@ -54,8 +54,10 @@ def read_units(data: Data, by: Sequence[str] = ()) -> Units:
     labels = columns.labels("unit")
     twice = repeated(labels.codes) & (labels.codes >= 0)
     columns.report("repeated-unit", "A unit has more than one row.", "Give each unit one row.", "unit", twice)
-    first, second = (columns.numbers(name, low=0, whole=True) for name in _FIXED[1:])
-    others = {name: numeric for name, numeric in other_columns(columns.table).items() if name not in by}
+    # Only a frame that reached the unit needs its number of links, which the links' table will tell.
+    optional = np.zeros(len(columns), dtype=bool)
+    first, second = (columns.numbers(name, low=0, whole=True, needed=optional) for name in _FIXED[1:])
+    others = other_columns(columns.table, by)
     values = {
         "total of size" if name == "size" else name: columns.numbers(name)
         for name, numeric in others.items()
@@ -107,7 +109,7 @@ def read_links(data: Data, units: Units, designs: Sequence[str] = ()) -> Samples
 
 
 def _probabilities(columns: Columns, in_census: Bools) -> Floats:
-    if in_census.all() and not has(columns, "probability"):
+    if in_census.all() and not columns.has("probability"):
         return np.ones(len(columns))
     values = columns.numbers("probability", needed=~in_census)
     outside = (values <= 0) | (values > 1)
@@ -127,6 +129,8 @@ def _sampled_links(checks: Columns, units: Units, side: int, unit: Ints, design:
         f"More links from frame {side + 1} are sampled than the unit has: {listing(units.names[sampled > links])}."
     )
     checks.report("too-many-links", message, "Count all its links, sampled or not.", column, sampled > links)
+    message, blank = "The value is blank, yet this frame reached the unit.", np.isnan(links) & (sampled > 0)
+    checks.report("blank", message, "Give its number of links, sampled or not.", column, blank)
     if design == "census":
         message = f"Frame {side + 1} is a census, yet some of this unit's links are not given."
         remedy = "Give every link, or correct the number."
