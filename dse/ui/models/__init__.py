@@ -1,0 +1,1 @@
+"""Parts of the Dependence, Households and Indirect sampling pages."""

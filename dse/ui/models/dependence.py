@@ -1,0 +1,164 @@
+"""The Dependence page's three answers: from counts, from the study, and along an odds ratio.
+
+Each draws its answer and chart in `top`, and its tables where it is called.
+"""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from dse.charts.intervals import interval_chart
+from dse.charts.models import MOST_ROWS, dot_chart, sensitivity_chart
+from dse.coverage.fit import Fit
+from dse.coverage.groups import Breakdown
+from dse.models.dependence import DependenceFit, story
+from dse.models.dependence.adjusted import STUDY_ESTIMATORS, Adjustment, adjust
+from dse.models.dependence.formulas import ESTIMATORS
+from dse.models.dependence.sensitivity import Sensitivity
+from dse.study.reading import Table
+from dse.ui.display import download, show_chart, show_table
+from dse.ui.models.inputs import remembered, show_doubts
+from dse.ui.text import answer
+from dse.wording import SIGN, SYNTHETIC_AREAS
+
+_HIGHEST_ODDS_RATIO, _AREAS_PLOTTED = 20.0, 10
+_AGAINST = "The undercount here is against the correct enumerations. "
+_NO_ERRORS = "A table of counts says nothing of its sample design, so these figures have no standard errors."
+
+
+def show_counts(fit: DependenceFit, top: DeltaGenerator, synthetic: bool) -> None:
+    table = fit.table()
+    with top:
+        answer(story.from_counts(fit))
+        show_doubts(fit.warnings)
+        named = table.assign(estimator=table["estimator"].map(ESTIMATORS))
+        title = "Distance from the outside total, % (negative is too low)"
+        chart = dot_chart(named, "group", "estimator", "distance_pct", title, zero=True)
+        show_chart(chart, "distance-from-totals", synthetic=synthetic)
+        if len(fit.groups) > MOST_ROWS:
+            st.caption(f"The chart shows the first {MOST_ROWS} of {len(fit.groups):,}. The tables have them all.")
+    tabs = st.tabs(["Dependence in each group", "Estimates by group", "By area", "By group and area", "Merged areas"])
+    tables = {
+        "dependence": fit.groups,
+        "estimates-by-group": table,
+        "estimates-by-area": fit.area_totals(),
+        "estimates-by-group-and-area": fit.table("area").set_index(["group", "area"]).reset_index(),
+    }
+    tabs[2].caption(_AGAINST + SIGN)
+    for tab, (name, shown) in zip(tabs, tables.items(), strict=False):
+        with tab:
+            show_table(shown, name, synthetic=synthetic)
+    with tabs[-1]:
+        _show_merges(fit.counts.merged, synthetic)
+    st.caption(_NO_ERRORS)
+
+
+def show_study(
+    fit: Fit,
+    totals: Table,
+    areas: Breakdown,
+    coverage: float | None,
+    places: tuple[DeltaGenerator, DeltaGenerator],
+    *,
+    ratios: bool,
+) -> None:
+    top, controls = places
+    estimator = STUDY_ESTIMATORS[0]
+    if not ratios:
+        estimator = controls.selectbox(
+            "Estimator",
+            STUDY_ESTIMATORS,
+            format_func=ESTIMATORS.__getitem__,
+            key="dependence-estimator",
+            persist_state="session",
+            help="Odds meets the totals exactly. The others are explained at the foot of the page.",
+        )
+
+    def adjusted(by: Breakdown) -> Adjustment:
+        def compute() -> Adjustment:
+            result = adjust(fit, totals, by.by, cuts=by.cuts, estimator=estimator, survey_coverage=coverage)
+            _ = result.table, result.groups
+            return result
+
+        return remembered("Adjusting the estimates", (fit, totals, by.by, estimator, coverage), compute)
+
+    with top:
+        answer(story.from_study(adjusted(Breakdown((), {}))))
+        result = adjusted(areas)
+        show_doubts([*result.warnings, *(problem for problem in fit.warnings if problem.severity == "warning")])
+        before = fit.table(areas.by, cuts=areas.cuts)
+        largest = before["census"].nlargest(_AREAS_PLOTTED).index.sort_values()
+        both = pd.concat([before.loc[largest], result.table.loc[largest].assign(method="Adjusted")])
+        show_chart(interval_chart(both, areas.labels(both)), "adjusted-undercount")
+        if len(before) > _AREAS_PLOTTED:
+            st.caption(f"The chart shows the {_AREAS_PLOTTED} largest of {len(before):,}. The table has them all.")
+    figures, groups, merges, given = st.tabs(
+        ["Adjusted figures", "Dependence in each group", "Merged areas", "Outside figures"]
+    )
+    with figures:
+        table = result.table.assign(
+            unadjusted_pct=before["undercount_pct"], unadjusted_pct_se=before["undercount_pct_se"]
+        )
+        st.caption(f"The standard errors take the outside figures as exact. {SIGN}")
+        show_table(table, "adjusted", hide=["method", "undercount_pct_low", "undercount_pct_high", "note"])
+        if table["note"].str.contains("synthetic").any():
+            st.caption(SYNTHETIC_AREAS)
+    with groups:
+        st.caption("A distance is an estimator's sum over the areas minus the outside total.")
+        show_table(result.groups, "dependence")
+    with merges:
+        _show_merges(result.merged, None)
+    with given:
+        show_table(totals.frame, "outside-figures")
+
+
+def show_sensitivity(sensitivity: Sensitivity, top: DeltaGenerator, key: str, synthetic: bool) -> None:
+    independent = float(sensitivity.tipping_points(0, 1)["independent_undercount_pct"].iloc[0])
+    with top:
+        sentence, (plot, settings) = st.container(), st.columns([3, 1], gap="large", vertical_alignment="center")
+    odds_ratio = settings.slider(
+        "Odds ratio",
+        0.0,
+        _HIGHEST_ODDS_RATIO,
+        2.0,
+        0.1,
+        "%.1f",
+        key="odds-ratio",
+        persist_state="session",
+        help="How many times higher the odds of being missed by the survey are for someone whom the census missed.",
+    )
+    limit = settings.number_input(
+        "Limit on the undercount, %",
+        -99.0,
+        99.0,
+        story.next_round_undercount(independent),
+        0.5,
+        key=f"undercount-limit-{key}",
+        persist_state="session",
+        help="The figure that a conclusion rests on. With 0, see where an overcount turns into an undercount.",
+    )
+    points = sensitivity.tipping_points(limit, odds_ratio)
+    everyone = points.iloc[0]
+    reach = np.clip(1.3 * np.fmax(everyone["tipping_odds_ratio"], odds_ratio), 6, 1.3 * _HIGHEST_ODDS_RATIO)
+    curve = sensitivity.along(np.linspace(0, np.ceil(reach), 41))
+    with sentence:
+        answer(story.from_odds_ratio(everyone, odds_ratio, limit))
+        show_doubts(sensitivity.warnings)
+    with plot:
+        chart = sensitivity_chart(curve, (odds_ratio, everyone["undercount_pct"]), limit)
+        show_chart(chart, "undercount-by-odds-ratio", synthetic=synthetic)
+        download(curve, "undercount-by-odds-ratio", synthetic=synthetic)
+    st.subheader("Where a conclusion would change", anchor=False)
+    st.caption(
+        f"The tipping odds ratio brings the undercount to {limit:g}%; it is blank where none does. {SIGN} "
+        + ("These are point values: the chart has the interval." if "se" in curve else _AGAINST + _NO_ERRORS)
+    )
+    show_table(points, "tipping-points", synthetic=synthetic)
+
+
+def _show_merges(merged: pd.DataFrame, synthetic: bool | None) -> None:
+    if len(merged):
+        show_table(merged, "merged-areas", synthetic=synthetic)
+    else:
+        st.caption("No areas had to be merged.")

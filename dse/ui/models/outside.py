@@ -1,0 +1,28 @@
+"""The outside totals and sex ratios that go with the visitor's study."""
+
+import streamlit as st
+
+from dse.models.dependence.outside import RATIO
+from dse.simulation.demographic_analysis import demographic_sex_ratios, demographic_totals
+from dse.study.reading import Table
+from dse.ui import state
+from dse.ui.models.inputs import uploaded_tables
+
+MARKS = {"sex ratios": (RATIO, "men"), "totals": ("total",)}
+
+
+def upload_outside_figures() -> None:
+    label = "Totals, with a column for each covariate that they are split by; or sex ratios"
+    st.session_state[state.key("outside")] = uploaded_tables(state.key("dependence"), label, MARKS)
+
+
+def outside_figures() -> dict[str, Table]:
+    """By kind, "totals" or "sex ratios": those uploaded on the Dependence page, or else the demo's true ones."""
+    study = state.study()
+
+    def true_figures() -> dict[str, Table]:
+        figures = {"totals": demographic_totals(study), "sex ratios": demographic_sex_ratios(study)}
+        return {kind: Table.from_frame(frame, f"the true {kind}") for kind, frame in figures.items()}
+
+    uploaded = st.session_state.get(state.key("outside"), {})
+    return uploaded if uploaded or study.truth is None else study.memo.get("outside figures", true_figures)
