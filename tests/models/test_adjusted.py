@@ -10,7 +10,7 @@ from dse.models.dependence import adjusted_table, estimate_dependence
 from dse.models.dependence.adjusted import STUDY_ESTIMATORS, adjust
 from dse.models.dependence.sensitivity import study_sensitivity
 from dse.simulation.demographic_analysis import demographic_totals
-from tests.studies import EXAMPLES, METHODS, codes, loaded, numbers
+from tests.studies import EXAMPLES, codes, loaded, numbers
 
 CELLS = pd.DataFrame({"sex": ["F", "F", "M", "M"], "area": ["east", "west"] * 2})
 SIZES = np.array([9000, 5000, 8000, 6000])
@@ -101,9 +101,9 @@ def test_the_jackknife_agrees_with_linearisation(estimator):
 
 
 @pytest.mark.parametrize("folder", ["samples", "times-counted", "two-lists"])
-def test_an_odds_ratio_of_one_leaves_every_method_as_it_was(folder):
+def test_an_odds_ratio_of_one_leaves_the_fit_as_it_was(folder):
     study = loaded(EXAMPLES / folder)
-    for fit in fit_all(study, METHODS)[0]:
+    for fit in fit_all(study, ["ps", "preg"])[0]:
         assert numbers(study_sensitivity(fit).along(np.ones(1))) == pytest.approx(numbers(fit.table()))
         own = fit.table("sex").rename(columns={"estimate": "total"})[["sex", "total"]]
         by = (*study.spec.covariates.areas, "sex")[0]

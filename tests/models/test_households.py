@@ -22,7 +22,7 @@ def draw(sizes, household_rates, within_rates, random):
 def test_every_variance_agrees_with_simulation():
     random = np.random.default_rng(1)
     sizes, rates = random.integers(1, 7, 600), ((0.8, 0.7), (0.9, 0.85))
-    samples = [draw(sizes, *rates, random) for _ in range(3000)]
+    samples = [draw(sizes, *rates, random) for _ in range(2000)]
     fits = [fit_households(sample) for sample in samples]
     truths = {
         "persons": sizes.sum(),

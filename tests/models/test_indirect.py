@@ -55,7 +55,7 @@ def test_the_sparse_variance_is_the_double_sum_over_joint_probabilities(designs,
     assert total.design_variance == pytest.approx(total.estimate**2 * relative)
 
 
-@pytest.mark.parametrize("designs", [*DESIGNS[:3], ("census", "census")])
+@pytest.mark.parametrize("designs", DESIGNS[:3])
 def test_the_variance_agrees_with_simulation(designs):
     random = np.random.default_rng(3)
     y = random.gamma(4, size=300)

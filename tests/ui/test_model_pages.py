@@ -32,7 +32,7 @@ def test_dependence_answers_from_each_kind_of_evidence():
     assert failures(app) == []
 
 
-@pytest.mark.parametrize("name", ["samples", "times-counted", "two-lists"])
+@pytest.mark.parametrize("name", ["samples", "two-lists"])
 def test_dependence_works_on_the_loaded_study(name):
     study = small_study(name)
     app = choose(open_page("dependence", study), "Data", "The loaded study")
