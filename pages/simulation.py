@@ -1,13 +1,14 @@
 from contextlib import closing
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from dse.charts.simulation import performance_chart
 from dse.simulation.experiments import all_experiments
-from dse.simulation.findings import as_text, method_title
+from dse.simulation.findings import FEW_REPLICATIONS, as_text, method_title
 from dse.simulation.runner import DEFAULT_SEED
-from dse.simulation.summary import EXPLANATION, at_a_glance, averages, failures
+from dse.simulation.summary import EXPLANATION, averages, failures
 from dse.ui import state
 from dse.ui.display import download, show_chart
 from dse.ui.navigation import page
@@ -17,13 +18,12 @@ from dse.ui.waiting import working
 from dse.wording import column_title
 
 REPLICATIONS = (10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
-FEW = 20
 
 
 def draw(run: Run, table: pd.DataFrame, scope: str, key: str) -> None:
     done, rows = min(len(run.done), total), averages(table[table["scope"] == scope])
     bar.progress(done / total, f"{done:,} of {total:,} replications")
-    early = f"A first look, from {done} sample{'s' * (done > 1)} only. " * (done < FEW)
+    early = f"A first look, from {done} sample{'s' * (done > 1)} only. " * (done < FEW_REPLICATIONS)
     with sentence:
         answer(early + run.experiment.finding(table))
     with picture:
@@ -60,7 +60,7 @@ def go_or_stop(run: Run, total: int) -> None:
 
 with page("Simulation lab", uses_study=False):
     experiments = all_experiments()
-    sentence, scopes, picture = st.empty(), st.container(), st.empty()
+    sentence, about, scopes, picture = st.empty(), st.empty(), st.container(), st.empty()
     status = st.container(horizontal=True, vertical_alignment="center")
     with st.container(horizontal=True):
         name = st.selectbox(
@@ -92,7 +92,7 @@ with page("Simulation lab", uses_study=False):
     with st.container(horizontal=True, gap="medium"):
         settings = choose_settings(kind)
     study = state.study() if kind.uses_study else None
-    st.caption(plain(kind.summary + (f" The study is {study.name}." if study else "")))
+    about.caption(plain(kind.summary + (f" The study is {study.name}." if study else "")))
 
     identity = name, settings, seed, study
     if "lab-run" not in st.session_state or st.session_state["lab-run"].key != identity:
@@ -121,12 +121,13 @@ with page("Simulation lab", uses_study=False):
         button.empty()
 
     show_problems([*run.experiment.problems, *failures(table)])
-    each = len(at_a_glance(table)) < len(table) and st.toggle(
-        "Show every group and area", key="lab-levels", help="Not only the averages over them."
-    )
-    shown = as_text(table if each else at_a_glance(table))
+    rows = table[table["scope"] == scope]
+    if len(averages(rows)) < len(rows) and not st.toggle("Show each level", help="Not only the average over them."):
+        rows = averages(rows)
+    shown = as_text(rows).drop(columns="scope")
     shown = shown.assign(method=shown["method"].map(method_title)).rename(columns=column_title)
-    st.dataframe(shown, hide_index=True, height="content" if len(shown) <= 25 else 563)
+    height: Any = "content" if len(shown) <= 15 else 563
+    st.dataframe(shown, hide_index=True, height=height, key=f"lab-table-{name}-{scope}-{len(run.done)}-{len(shown)}")
     st.caption(f"{EXPLANATION} Monte Carlo errors are in brackets; the chart's bars reach two of them.")
     download(table, f"simulation-{name}", synthetic=True)
     given = settings | {"replications": min(len(run.done), total), "seed": seed}

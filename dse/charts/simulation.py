@@ -7,7 +7,13 @@ from dse.charts.theme import NEUTRAL, colour, figure, plain, symbol
 from dse.simulation.findings import figure_with_error, method_title
 
 _PANELS = {"bias_pct": "Bias, % of the truth", "rmse_pct": "RMSE, % of the truth", "coverage_pct": "Coverage, %"}
-_SOURCES = {"theory": "What theory predicts", "paper": "The paper’s figure"}
+# Columns that are drawn as a tick, with their panel and name.
+_REFERENCES = {
+    "theory_bias_pct": ("bias_pct", "What theory predicts"),
+    "paper_bias_pct": ("bias_pct", "The paper’s figure"),
+    "paper_rmse_pct": ("rmse_pct", "The paper’s figure"),
+    "planned_se_pct": ("rmse_pct", "Planned standard error"),
+}
 _FULL_HEIGHT = {"y0": 0, "y1": 1, "yref": "paper", "layer": "below"}
 _GAP = 0.05
 
@@ -32,10 +38,10 @@ def performance_chart(rows: pd.DataFrame) -> go.Figure:
         line = {"color": NEUTRAL, "width": 1, "dash": "dash"}
         shapes.append({"type": "line", "xref": f"x{number}", "x0": ideal, "x1": ideal, "line": line} | _FULL_HEIGHT)
         traces += [_dot(row, position, name, f"x{number}") for position, (_, row) in enumerate(rows.iterrows())]
-        for source in ("theory", "paper"):
-            if f"{source}_{name}" in rows and rows[f"{source}_{name}"].notna().any():
-                first = not any(trace.name == _SOURCES[source] for trace in traces)
-                traces.append(_reference(rows[f"{source}_{name}"], source, f"x{number}", first))
+        for column, (panel, source) in _REFERENCES.items():
+            if panel == name and column in rows and rows[column].notna().any():
+                first = not any(trace.name == source for trace in traces)
+                traces.append(_reference(rows[column], source, f"x{number}", first))
     names = [plain(method_title(method)) for method in rows["method"]]
     vertical = {"tickvals": list(range(len(rows))), "ticktext": names, "range": [len(rows) - 0.2, -0.6]}
     return figure(
@@ -68,7 +74,7 @@ def _reference(values: pd.Series, source: str, axis: str, legend: bool) -> go.Sc
         x=values.to_numpy(),
         y=list(range(len(values))),
         xaxis=axis,
-        name=_SOURCES[source],
+        name=source,
         mode="markers",
         marker={"symbol": "line-ns", "size": 18, "line": {"color": NEUTRAL, "width": 2}},
         hovertemplate="%{x:.3g}",

@@ -21,6 +21,7 @@ TITLES = {
     "planned_se_pct": "Planned SE %",
     "worst_rmse_pct": "Worst RMSE %",
 }
+FEW_REPLICATIONS = 20
 # An RMSE within this factor of the least is a tie.
 _AS_GOOD = 1.05
 _OTHER_NAMES = {"lr-misspecified": "Misspecified LR", "fay-herriot": "Fay-Herriot", "creg": "CReG"}
@@ -53,6 +54,8 @@ def as_text(table: pd.DataFrame) -> pd.DataFrame:
             text[name] = [rounded(value, max(abs(value) / 10, 0.01)) for value in table[name]]
         elif not name.endswith("_se") and table[name].any():
             text[name] = [f"{value:,.0f}" if np.isfinite(value) else "" for value in table[name]]
+    last = text.pop("replications") if "replications" in text else ""
+    text = text.assign(replications=last)
     return text.loc[:, (text != "").any()].rename(columns=TITLES)
 
 
@@ -72,4 +75,5 @@ def verdict(table: pd.DataFrame, where: str = "") -> str:
     if len(poor):
         names = [f"{method_title(row['method'])} ({row['coverage_pct']:.0f}%)" for _, row in poor.iterrows()]
         return f"{sentence} The 95% intervals held the truth too seldom for {listing(names, quote='')}."
-    return sentence + " No method's 95% intervals clearly missed too often." * bool(rows["coverage_pct"].notna().any())
+    judged = rows["coverage_pct"].notna().any() and rows["replications"].min() >= FEW_REPLICATIONS
+    return sentence + " No method's 95% intervals clearly missed too often." * bool(judged)

@@ -78,7 +78,7 @@ def test_every_method_takes_a_turn_as_the_truth(name):
     study = with_methods(STUDIES.get(name, lambda: loaded(EXAMPLES / name))(), "ps", "preg")
     experiment = OwnStudy.build(study)
     table = simulate(experiment, 4, workers=1)
-    assert set(table.query("scope == 'truth'")["level"]) == {"average", "ps", "preg"}
+    assert set(table.query("scope == 'each truth'")["level"]) == {"average", "ps", "preg"}
     overall = table.query("scope == 'overall'")
     assert sorted(overall["rank"]) == [1, 2]
     assert (overall["rmse_pct"] < 3 * overall["stated_se_pct"]).all()
@@ -93,7 +93,7 @@ def test_pooling_unlike_people_ranks_last():
     study = with_methods(dse.from_frames(description | {"ps": {"strata": []}}, lists=lists), "ps", "lr")
     table = simulate(OwnStudy.build(study, size=10.0), 8, workers=1).set_index(["scope", "level", "method"])
     # Where the kinds differ, pooling gives 1300 * 1300 / 970 for a true 2000.
-    assert table["bias_pct"]["truth", "lr", "ps"] == pytest.approx(100 * (1300**2 / 970 / 2000 - 1), abs=1)
+    assert table["bias_pct"]["each truth", "lr", "ps"] == pytest.approx(100 * (1300**2 / 970 / 2000 - 1), abs=1)
     assert table["rank"]["overall", "", "ps"] == 2
 
 

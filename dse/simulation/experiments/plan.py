@@ -16,6 +16,7 @@ from dse.simulation.experiment import Experiment, setting
 from dse.simulation.findings import method_title
 from dse.simulation.outcomes import KEYS, OVERALL
 from dse.simulation.resampling import Resampler, resampled_outcomes, scopes_of, simplifications
+from dse.simulation.summary import averages
 from dse.study.study import Study
 from dse.wording import rounded
 
@@ -41,6 +42,7 @@ class Plan(Experiment):
     truths: Mapping[str, Mapping[str, pd.Series]]  # by method and scope
     errors: pd.Series  # the study's own standard errors in percent, by `KEYS`
     lead: str
+    area: str | None  # the scope of the areas
 
     name = "plan"
     title = "Plan a survey: how many clusters?"
@@ -78,7 +80,8 @@ class Plan(Experiment):
                 synthetic |= table["note"].str.contains("synthetic").any()
         problems = (*left_out, *simplifications(study), *[note("synthetic-areas", _SYNTHETIC)] * bool(synthetic))
         parts = {"resampler": resampler, "scopes": scopes, "truths": truths, "errors": pd.Series(errors)}
-        return cls(**parts, lead=lead_fit(fits).method, problems=problems, **settings)
+        area = list(scopes)[-1] if study.spec.covariates.areas else None
+        return cls(**parts, lead=lead_fit(fits).method, area=area, problems=problems, **settings)
 
     @property
     def _present(self) -> float:
@@ -100,10 +103,21 @@ class Plan(Experiment):
         return table.assign(size_needed=np.ceil(needed.round(6)))
 
     def finding(self, table: pd.DataFrame) -> str:
-        row = table[(table["scope"] == OVERALL) & (table["method"] == self.lead)].iloc[0]
-        units, error = "clusters" if self.resampler.clustered else "persons", row["planned_se_pct"]
-        return (
-            f"With {self._present * self._multiple:,.0f} {units}, the standard error of the total is about "
-            f"{rounded(error, error)}% ({method_title(self.lead)}). "
-            f"A standard error of {self.target:g}% needs about {float(f'{row.size_needed:.2g}'):,.0f} {units}."
+        rows, units = (
+            averages(table).set_index(["scope", "method"]),
+            "clusters" if self.resampler.clustered else "persons",
         )
+
+        def figures(scope: str, method: str) -> tuple[str, str]:
+            error, needed = rows.loc[(scope, method), ["planned_se_pct", "size_needed"]]
+            return f"{rounded(error, error)}% ({method_title(method)})", f"{float(f'{needed:.2g}'):,.0f} {units}"
+
+        error, needed = figures(OVERALL, self.lead)
+        sentence = (
+            f"With {self._present * self._multiple:,.0f} {units}, the standard error of the total is {error}, "
+            f"and {self.target:g}% needs about {needed}."
+        )
+        if self.area and (self.area, "preg") in rows.index:
+            error, needed = figures(self.area, "preg")
+            sentence += f" {self.area[:1].upper()}{self.area[1:]} it averages {error}, and the target needs {needed}."
+        return sentence

@@ -33,7 +33,7 @@ from dse.study.domains import domains_of
 from dse.study.loading import from_frames, rebuilt
 from dse.study.study import Side, Study
 
-TRUTH = "truth"
+TRUTH = "each truth"
 
 
 @dataclass(frozen=True, eq=False)
