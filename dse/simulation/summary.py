@@ -52,6 +52,8 @@ def summarise(replications: Sequence[pd.DataFrame]) -> pd.DataFrame:
     table = draws[KEYS].iloc[example].reset_index(drop=True)
     for name, (values, pulls) in measures.items():
         table[name], table[f"{name}_se"] = values, np.sqrt(np.bincount(row, pulls**2)) * _known(values * several)
+    # Two draws lie equally far from their mean, whatever the spread.
+    table["sd_pct_se"] = table["sd_pct_se"].where(count > 2)
     table["stated_se_pct"] = root((100 * draws["se"] / draws["truth"]).to_numpy() ** 2)[0]
     for name in draws.columns.difference(KEYS + MEASURED, sort=False):
         table[name] = mean(draws[name].to_numpy(dtype=float))[0]
