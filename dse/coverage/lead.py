@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from dse.coverage.fit import Fit
 
-PREFERENCE = ("lr", "ps", "local-ps-debiased", "preg", "local-ps")
+# By how well the intervals cover for the nation and for groups, then by RMSE: see docs/simulation.md.
+PREFERENCE = ("lr", "preg", "ps", "local-ps-debiased", "local-ps")
 
 
 def lead_fit(fits: Sequence[Fit]) -> Fit:

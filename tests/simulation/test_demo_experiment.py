@@ -2,14 +2,28 @@ import numpy as np
 import pytest
 
 import dse
+from dse.coverage.evidence import caveat
+from dse.coverage.lead import PREFERENCE
 from dse.coverage.truth import true_table
 from dse.simulation.experiments.demo import Demo
 from dse.simulation.runner import simulate
 from dse.simulation.summary import averages
 
 
-def test_state_intervals_cover_only_if_they_allow_for_synthetic_error():
-    coverage = averages(simulate(Demo(size=5000), 1)).set_index(["scope", "method"])["coverage_pct"]["state"]
+@pytest.fixture(scope="module")
+def results():
+    return averages(simulate(Demo(size=5000), 1)).set_index(["scope", "method"])
+
+
+def test_the_methods_with_a_caveat_cover_least_and_lead_last(results):
+    coverage = results["coverage_pct"]["group"] + results["coverage_pct"]["age and sex"]
+    doubted = [name for name in PREFERENCE if caveat(name)]
+    assert coverage[doubted].mean() < coverage.drop(doubted).mean()
+    assert doubted == list(PREFERENCE[-2:])
+
+
+def test_state_intervals_cover_only_if_they_allow_for_synthetic_error(results):
+    coverage = results["coverage_pct"]["state"]
     assert coverage[["ps", "lr", "local-ps", "local-ps-debiased"]].max() < 50
     assert coverage[["preg", "direct", "fay-herriot"]].min() > 85
 
