@@ -13,14 +13,22 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from dse.coverage.comparison import compare as compare
     from dse.coverage.comparison import differences as differences
+    from dse.coverage.components import components_table as components_table
+    from dse.coverage.factors import correction_factors as correction_factors
     from dse.coverage.fit import Fit as Fit
     from dse.coverage.methods.local_ps import DebiasedLocalPS as DebiasedLocalPS
     from dse.coverage.methods.local_ps import LocalPS as LocalPS
     from dse.coverage.methods.lr import LR as LR
     from dse.coverage.methods.preg import PREG as PREG
     from dse.coverage.methods.ps import PS as PS
+    from dse.models.dependence import adjusted_table as adjusted_table
+    from dse.models.dependence import estimate_dependence as estimate_dependence
+    from dse.models.households import estimate_households as estimate_households
+    from dse.models.indirect import estimate_indirect as estimate_indirect
     from dse.problems import DSEWarning as DSEWarning
     from dse.problems import InputError as InputError
+    from dse.report.saving import save as save
+    from dse.report.writing import write_report as write_report
     from dse.simulation.demo import demo as demo
     from dse.study.loading import from_frames as from_frames
     from dse.study.loading import load as load
@@ -39,6 +47,14 @@ _HOMES = {
     "Fit": "coverage.fit",
     "compare": "coverage.comparison",
     "differences": "coverage.comparison",
+    "save": "report.saving",
+    "write_report": "report.writing",
+    "estimate_dependence": "models.dependence",
+    "adjusted_table": "models.dependence",
+    "estimate_households": "models.households",
+    "estimate_indirect": "models.indirect",
+    "components_table": "coverage.components",
+    "correction_factors": "coverage.factors",
     "InputError": "problems",
     "DSEWarning": "problems",
 }

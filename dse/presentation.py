@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from dse.coverage.registry import label
 from dse.wording import column_title, rounded
 
 _ERROR_OF = {"estimate": "se", "value": "se", "se": "se", "ci_low": "se", "ci_high": "se"}
@@ -17,6 +18,11 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
     """Every cell as text. Columns with nothing in them are left out."""
     columns = [_as_text(str(name), table).rename(column_title(str(name))) for name in table.columns]
     return pd.concat([column for column in columns if not len(table) or (column != "").any()], axis=1)
+
+
+def with_method_names(table: pd.DataFrame) -> pd.DataFrame:
+    """Methods under their full names."""
+    return table.assign(**{name: table[name].map(label) for name in ("method", "first", "second") if name in table})
 
 
 def _as_text(name: str, table: pd.DataFrame) -> pd.Series:

@@ -16,24 +16,25 @@ COLUMN_TITLES = {
     "ci_low": "95% low",
     "ci_high": "95% high",
     "undercount_pct": "Undercount %",
-    "undercount_pct_se": "Undercount SE",
     "undercount_pct_low": "Undercount 95% low",
     "undercount_pct_high": "Undercount 95% high",
     "difference_pct": "Difference (points)",
-    "difference_pct_se": "Difference SE",
     "difference_pct_low": "Difference 95% low",
     "difference_pct_high": "Difference 95% high",
-    "erroneous_se": "Erroneous SE",
-    "correct_se": "Correct SE",
-    "omissions_se": "Omissions SE",
-    "net_undercount_se": "Net undercount SE",
     "gross_error_pct": "Gross error %",
-    "gross_error_pct_se": "Gross error SE",
+    "naive_se": "Usual SE",
+    "distance_pct": "Distance %",
+    "unadjusted_pct": "Unadjusted undercount %",
+    "independent_undercount_pct": "Undercount % if independent",
+    "cv": "CV score",
+    "sha256": "SHA-256",
     "p_value": "p-value",
 }
 
 
 def column_title(name: str) -> str:
+    if name not in COLUMN_TITLES and name.endswith("_se"):
+        return f"{column_title(name.removesuffix('_se').removesuffix('_pct'))} SE"
     words = name.replace("_", " ")
     return COLUMN_TITLES.get(name, words[:1].upper() + words[1:])
 

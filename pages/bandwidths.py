@@ -1,5 +1,6 @@
 import streamlit as st
 
+from dse.coverage.evidence import caveat
 from dse.ui import state
 from dse.ui.display import download
 from dse.ui.navigation import link, page
@@ -38,6 +39,7 @@ with page("Bandwidths"):
         with column:
             draw_sliders(view, side)
     write_link(view)
+    st.caption(caveat(fit.method))
     show_warnings([fit])
     download(shown, "bandwidth-curves")
 

@@ -6,6 +6,7 @@ from dse.charts.results import method_chart
 from dse.coverage import story
 from dse.coverage.comparison import differences
 from dse.coverage.groups import Breakdown
+from dse.coverage.registry import caveats
 from dse.coverage.truth import true_table
 from dse.ui import state
 from dse.ui.choices import choose_truth
@@ -29,6 +30,8 @@ with page("Compare the methods"):
         show_chart(method_chart(fits, truth=truth), "methods")
     show_table(pd.concat([fit.table() for fit in fits]), "methods", hide=LIMITS)
     st.caption(SIGN)
+    for sentence in caveats(fit.method for fit in fits):
+        st.caption(sentence)
     if len(fits) < 2:
         link("methods", "Choose more on the Methods page")
         st.stop()

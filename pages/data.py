@@ -37,7 +37,7 @@ with page("Data"):
         choices = {example.title: example for example in examples()}
         title = st.radio("Example", [DEMO, *choices], key="example", persist_state="session", help="All are synthetic.")
         example = choices.get(title)
-        offer("Use this example", partial(dse.load, example.study_file) if example else state.served_study)
+        offer("Use this example", partial(dse.load, example.study_file) if example else state.served_study, saved=True)
         if example:
             st.download_button(
                 "Download it as a template",

@@ -3,6 +3,7 @@ import streamlit as st
 
 from dse.charts.results import group_chart
 from dse.coverage import story
+from dse.coverage.areas import best_area_table
 from dse.coverage.groups import group_table
 from dse.ui import state
 from dse.ui.choices import choose_fit, choose_truth
@@ -36,7 +37,8 @@ with page("Who was missed?"):
     with body:
         with working("Comparing groups"):
             groups = group_table(fit)
-            findings = story.findings(fit, fits)
+            areas = {name: best_area_table(fit, name) for name in study.spec.covariates.areas[:1]}
+            findings = story.findings(fit, fits, groups, areas)
         chart, words = st.columns([3, 2], gap="large")
         with chart:
             show_chart(group_chart(fit, groups, truth=truth), "undercount-by-group")
@@ -49,12 +51,14 @@ with page("Who was missed?"):
     results, setup = st.columns(2)
     with results:
         link("states", "States: the undercount in each area or group")
+        link("ages", "Age and sex: who is missed, and the population pyramid")
         link("curves", "Curves: how the chance of being counted varies")
         link("compare", "Compare: where the methods disagree")
     with setup:
         link("data", "Data: load your own files")
         link("methods", "Methods: choose and set the estimators")
-        link("bandwidths", "Bandwidths: try more or less smoothing")
+        link("report", "Report and save: take the results away")
+        link("how_it_works", "How it works: the idea in two minutes")
     with st.expander("Every method's estimate"):
         show_table(
             pd.concat([one.table() for one in fits]), "estimates", hide=["undercount_pct_low", "undercount_pct_high"]

@@ -1,10 +1,12 @@
+import pandas as pd
 import streamlit as st
 
-from dse.charts.intervals import interval_chart
+from dse.charts.results import area_chart
 from dse.coverage import story
-from dse.coverage.areas import area_table, side_by_side
+from dse.coverage.areas import area_basis, area_table, best_area_table, side_by_side
 from dse.coverage.groups import enclosing_variables
 from dse.ui import state
+from dse.ui.area_view import outlines_for, show_groups, show_map, with_adjusted
 from dse.ui.choices import choose_fit, choose_truth
 from dse.ui.display import download, show_chart, show_sortable
 from dse.ui.navigation import link, page
@@ -33,8 +35,7 @@ with page("Undercount by area or group"):
             persist_state="session",
             help="Any area or covariate. A continuous one is shown in bands.",
         )
-        fit = choose_fit(fits)
-        within = None
+        fit, within = choose_fit(fits), None
         if enclosing := enclosing_variables(study, name):
             within = st.selectbox(
                 "Group by",
@@ -47,37 +48,36 @@ with page("Undercount by area or group"):
         truth = choose_truth(study)
     with top:
         with working("Estimating each one"):
-            table = area_table(fits, name, within=within, truth=truth)
-            sentence = story.where(fit, name)
-        answer(sentence)
+            best = best_area_table(fit, name)
+            table = area_table(fits, name, within=within, truth=truth, also=best)
+        answer(story.where(best, name))
         show_warnings(fits, left_out)
 
-    plot, numbers = st.tabs(["Interval plot", "Table of all methods"])
-    with plot:
-        every = st.toggle(
-            "All methods",
-            key=state.key("all-methods"),
-            persist_state="session",
-            help="Plot every method, not just the chosen one.",
-        )
-        ranked = table[table["method"] == fit.method]
-        if not study.variables[name].continuous:
-            ranked = ranked.sort_values(
-                [within] * bool(within) + ["undercount_pct"], ascending=[True] * bool(within) + [False]
-            )
-        if len(ranked) > MOST_PLOTTED:
-            st.caption(f"The plot shows the {MOST_PLOTTED} largest of {len(ranked):,}. The table has them all.")
-            ranked = ranked[ranked.index.isin(ranked["census"].nlargest(MOST_PLOTTED).index)]
-        shown = table if every else table[table["method"].isin([fit.method, "direct", "truth"])]
-        shown = ranked[[name]].merge(shown, on=name)
-        sections = shown[within].tolist() if within else None
-        show_chart(interval_chart(shown, shown[name].tolist(), sections=sections), "undercount-by-area")
-    with numbers:
+    labels = best[name].tolist()
+    titles = ["Interval plot", "Table of all methods"]
+    if name in covariates.areas:
+        titles.insert(0 if outlines_for(name, labels) else 2, "Map")
+    tabs = dict(zip(titles, st.tabs(titles), strict=True))
+    if "Map" in tabs:
+        with tabs["Map"]:
+            show_map(best, name)
+            st.caption(area_basis(best))
+            show_groups(fit, name, labels)
+    with tabs["Interval plot"]:
+        help_text = "Plot every method, not just the chosen one."
+        every = st.toggle("All methods", key=state.key("all-methods"), persist_state="session", help=help_text)
+        shown = table if every else table[table["method"].isin([fit.method, *best["method"][:1], "direct", "truth"])]
+        order = best if study.variables[name].continuous else best.sort_values("undercount_pct", ascending=False)
+        if len(order) > MOST_PLOTTED:
+            st.caption(f"The plot shows the {MOST_PLOTTED} largest of {len(order):,}. The table has them all.")
+            order = order[order.index.isin(order["census"].nlargest(MOST_PLOTTED).index)]
+        show_chart(area_chart(shown, order[name], within), "undercount-by-area")
+    with tabs["Table of all methods"]:
         st.caption(f"Net undercount in percent, with its standard error in brackets. {SIGN} Click a heading to sort.")
+        table = with_adjusted(table, fit, name)
         show_sortable(*side_by_side(table, [within, name] if within else [name]))
     download(table, "undercount-by-area")
     if table["note"].str.contains("synthetic").any():
         st.info(f"{SYNTHETIC_AREAS} The direct estimate is the check: it assumes less, and is noisier.")
-    for method, notes in table.groupby("method", sort=False)["note"]:
-        for note in set(notes.dropna()) - {"", "synthetic"}:
-            st.caption(plain(f"{method}: {note}."))
+    for note in pd.unique(table.loc[table["note"].str.contains("benchmark"), "note"]):
+        st.caption(plain(f"PREG: {note}."))

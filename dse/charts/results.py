@@ -38,3 +38,10 @@ def method_chart(fits: Sequence[Fit], *, truth: bool = False) -> go.Figure:
             value, line={"dash": "dash", "color": "gray"}, annotation={"text": "Truth"}, annotation_position="top"
         )
     return chart
+
+
+def area_chart(table: pd.DataFrame, order: pd.Series, within: str | None) -> go.Figure:
+    """The rows of an `area_table` for the levels in `order`, in sections if `within` names a column."""
+    shown = order.to_frame().merge(table, on=order.name)
+    shown = shown.sort_values(within, kind="stable") if within else shown
+    return interval_chart(shown, shown[order.name].tolist(), sections=shown[within].tolist() if within else None)

@@ -13,8 +13,13 @@ PALETTE = ("#E69F00", "#0072B2", "#56B4E9", "#009E73", "#CC79A7", "#D55E00", "#B
 SYMBOLS = ("square", "circle", "triangle-up", "diamond", "star", "cross", "pentagon", "hexagon", "triangle-down")
 NEUTRAL = "#808080"
 UNDERCOUNT_AXIS = "Net undercount, % (negative is an overcount)"
+_OTHER_COLOURS = {"fay-herriot": "#C2185B"}
 _SYNTHETIC = "Synthetic data"
-_OTHER_SERIES = {"truth": ("Truth (synthetic data)", "x"), "direct": ("Direct: its own sample alone", "circle-open")}
+_OTHER_SERIES = {
+    "truth": ("Truth (synthetic data)", "x"),
+    "direct": ("Direct: its own sample alone", "circle-open"),
+    "fay-herriot": ("Blended with its own sample (Fay-Herriot)", "diamond"),
+}
 
 CONFIG = {
     "displaylogo": False,
@@ -31,7 +36,11 @@ def plain(text: object) -> str:
 
 
 def colour(method: str) -> str:
-    return PALETTE[all_methods()[method].position % len(PALETTE)] if method in all_methods() else NEUTRAL
+    return (
+        PALETTE[all_methods()[method].position % len(PALETTE)]
+        if method in all_methods()
+        else _OTHER_COLOURS.get(method, NEUTRAL)
+    )
 
 
 def symbol(method: str) -> str:

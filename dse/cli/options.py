@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -11,7 +11,9 @@ import click
 from dse.cli.terminal import say
 
 if TYPE_CHECKING:
+    from dse.coverage.fit import Fit
     from dse.study.study import Study
+    from dse.survey.variance import Variance
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -54,3 +56,18 @@ def open_study(path: Path | None) -> Study:
     study = dse.demo() if path is None else dse.load(path)
     say(study.problems)
     return study
+
+
+def fit_methods(
+    study: Study, methods: Sequence[str] | None = None, variance: Variance | None = None, by: Sequence[str] = ()
+) -> list[Fit]:
+    """The fits that can report `by`, with their problems printed."""
+    from dse.coverage.comparison import fit_all
+    from dse.study.domains import domains_of
+
+    domains_of(study, by)  # a misspelt column should fail before the fitting
+    fits, left_out = fit_all(study, methods, variance, by)
+    say(left_out)
+    for fit in fits:
+        say(fit.warnings, fit.method)
+    return fits

@@ -50,7 +50,7 @@ def rate_problems(study: Study, points: Cells, counts: Floats, match_rates: Floa
     if match_rates[lowest] < _NEAR_ZERO * overall:
         where = points.take(np.array([lowest])).labels()[0]
         message = (
-            f"The fitted match rate p is near zero: {match_rates[lowest]:.2g} for {where}, against {overall:.2g} "
+            f"The fitted match rate p is near zero: {match_rates[lowest]:.2g} for '{where}', against {overall:.2g} "
             f"overall. Each record there stands for {factors[lowest]:,.0f} people."
         )
         problems.append(caution("rate-near-zero", message, remedy))

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from functools import cache
 
 from dse.coverage import methods
+from dse.coverage.evidence import caveat
 from dse.coverage.method import Method
 from dse.problems import refuse, suggestion
 from dse.study.study import Study
@@ -45,3 +46,8 @@ def label(name: str) -> str:
 
 def initials(name: str) -> str:
     return all_methods()[name].initials if name in all_methods() else name
+
+
+def caveats(names: Iterable[str]) -> list[str]:
+    """What simulation says against these methods' intervals, a sentence each."""
+    return [f"{label(name)}: {caveat(name)}" for name in names if caveat(name)]

@@ -11,5 +11,5 @@ from dse.study.study import Study
 def spec_in_force(study: Study, fits: Sequence[Fit]) -> Spec:
     """The study file with every default written out, so that it gives these numbers in any later version."""
     sections = {all_methods()[fit.method].section: fit.settings for fit in fits}
-    estimation = {"methods": [fit.method for fit in fits], "variance": fits[0].variance}
+    estimation = {"methods": [fit.method for fit in fits], "variance": study.variance}
     return study.with_settings(estimation=estimation, **sections).spec

@@ -1,15 +1,16 @@
 """The findings in sentences. None claims a difference that the standard errors do not support."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from dse.coverage.areas import area_basis
 from dse.coverage.comparison import differences
 from dse.coverage.fit import Fit
-from dse.coverage.groups import Breakdown, group_table, group_variables
+from dse.coverage.groups import Breakdown
 from dse.coverage.registry import initials
 from dse.problems import listing
-from dse.wording import level_in_words, people, percent, rounded, with_se
+from dse.wording import SYNTHETIC_AREAS, level_in_words, people, percent, rounded, with_se
 
 _NAMED = 3
 
@@ -43,16 +44,10 @@ def how_sure(fit: Fit) -> str:
     )
 
 
-def who(fit: Fit) -> str | None:
-    if not group_variables(fit.study):
-        return None
-    return standing_out(group_table(fit), "group")
-
-
-def where(fit: Fit, area: str) -> str:
-    table = group_table(fit, [area])
-    sentence = standing_out(table, area)
-    if table["note"].str.contains("synthetic").any():
+def where(table: pd.DataFrame, name: str) -> str:
+    """Sums up a `best_area_table`."""
+    sentence = standing_out(table.assign(variable=name, level=table[name]), name)
+    if area_basis(table) == SYNTHETIC_AREAS:
         sentence += " These figures reflect who lives there, not how well the count went locally."
     return sentence
 
@@ -108,12 +103,11 @@ def disagreements(gaps: pd.DataFrame, breakdown: Breakdown) -> str:
     )
 
 
-def findings(fit: Fit, fits: Sequence[Fit]) -> dict[str, str]:
-    """What follows `how_many`, by heading."""
-    areas = fit.study.spec.covariates.areas
+def findings(fit: Fit, fits: Sequence[Fit], groups: pd.DataFrame, areas: Mapping[str, pd.DataFrame]) -> dict[str, str]:
+    """What follows `how_many`, by heading, from the fit's `group_table` and each area's `best_area_table`."""
     sentences = {
-        "Who": who(fit),
-        "Where": where(fit, areas[0]) if areas else None,
+        "Who": standing_out(groups, "group") if len(groups) else None,
+        "Where": " ".join(where(table, name) for name, table in areas.items()),
         "How sure": how_sure(fit),
         "Do the methods agree?": agreement(fits),
     }

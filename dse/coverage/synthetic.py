@@ -52,7 +52,7 @@ class Synthetic:
     def _ratio(self, rates: Mapping[Side, Floats], source: str = "The model") -> Floats:
         if (rates["p"] < NO_RATE).any():
             where = self._points[0].take(np.array([np.argmin(rates["p"])])).labels()[0]
-            message = f"{source} gives a match rate of zero for {where}, so the population there is unbounded."
+            message = f"{source} gives a match rate of zero for '{where}', so the population there is unbounded."
             raise refuse("zero-match-rate", message, "Use fewer terms or knots, or broader groups.")
         return rates.get("e", 1.0) / rates["p"]
 

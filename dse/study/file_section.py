@@ -25,6 +25,10 @@ def _encoding(name: str) -> str:
     return name
 
 
+# The keys that decide which rows and columns a file gives. The others only say what values mean.
+LAYOUT_KEYS = ("sheet", "header_row", "separator", "encoding", "totals")
+
+
 class Reading(Section):
     """How to read a file. What is left out is found from the file, or asked for."""
 

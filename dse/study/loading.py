@@ -9,9 +9,10 @@ from typing import Any
 import pandas as pd
 
 from dse.problems import InputError, Problem, emit_warnings, raise_errors, refuse
+from dse.study import archive
 from dse.study.assembly import build_study
 from dse.study.between_files import cross_checked
-from dse.study.file_section import TableSection
+from dse.study.file_section import LAYOUT_KEYS, TableSection
 from dse.study.large_census import is_large, stream_census, with_repeats_counted
 from dse.study.reading import Source, Table, read_table
 from dse.study.reconciling import label_variables, reconciled
@@ -19,14 +20,14 @@ from dse.study.spec import Spec
 from dse.study.study import Study
 from dse.study.study_file import checked, parse_spec
 
-# The keys that decide which rows and columns a file gives. The others only say what values mean.
-_LAYOUT_KEYS = ("sheet", "header_row", "separator", "encoding", "totals")
-
 
 def load(path: str | PathLike[str]) -> Study:
-    """Read a study file and the tables that it names."""
+    """Read a study file and the tables that it names, or a study that was saved with its data."""
     path = Path(path)
-    spec = parse_spec(Source.from_path(path).content, path.name)
+    source = Source.from_path(path)
+    if archive.is_archive(source):
+        return from_archive(source)
+    spec = parse_spec(source.content, path.name)
 
     def read(role: str, section: TableSection) -> Table:
         if role == "census" and section.file and is_large(path.parent / section.file):
@@ -48,6 +49,12 @@ def from_sources(spec: Spec, sources: Mapping[str, Source]) -> Study:
     return _from_tables(spec, lambda role, section: _read(role, section, find))
 
 
+def from_archive(source: Source) -> Study:
+    spec, members = archive.unpack(source)
+    study = from_sources(spec, members)
+    return replace(study, truth=archive.truth_in(members, spec))
+
+
 def from_frames(description: Mapping[str, Any], **frames: pd.DataFrame) -> Study:
     """A study of DataFrames named `p_sample`, `e_sample`, `census` or `lists`.
 
@@ -66,7 +73,7 @@ def rebuilt(study: Study, description: Mapping[str, Any]) -> Study:
         if role not in study.tables:
             raise refuse("missing-table", f"The study has no table for [{role}].", "Load it with its files.")
         table = study.tables[role]
-        same = all(getattr(section, key) == getattr(table.reading, key) for key in _LAYOUT_KEYS)
+        same = all(getattr(section, key) == getattr(table.reading, key) for key in LAYOUT_KEYS)
         return table if same or not table.source else read_table(table.source, section, table.catalog)
 
     return replace(_from_tables(checked(Spec, description), read), truth=study.truth)

@@ -50,7 +50,7 @@ def _explain(root: type[Section], detail: ErrorDetails, file: str | None) -> Pro
         return Problem("unknown-key", f"Unknown key '{key}'.", suggestion(path[-1], _keys(root, path[:-1])), file=file)
     if detail["type"] == "missing":
         return Problem("missing-key", f"The key '{key}' is missing.", "Add it.", file=file)
-    if key == "format":
+    if key == "format" and isinstance(detail["input"], int):
         message = f"The study file has format {detail['input']!r}, and this version reads format 1."
         return Problem("study-format", message, "Upgrade DSE Dashboard.", file=file)
     reason = detail["msg"].removeprefix("Value error, ").replace("valid tuple", "list")

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from dse.coverage.evidence import caveat
 from dse.coverage.fit import Fit
 from dse.coverage.lead import lead_fit
 from dse.coverage.registry import label
@@ -26,6 +27,8 @@ def choose_fit(fits: Sequence[Fit], title: str = "Method") -> Fit:
         persist_state="session",
         help="The method behind the sentences. It starts on the recommended one among those with the fewest warnings.",
     )
+    if caveat(name):
+        st.caption(caveat(name))
     return fits[names.index(name)]
 
 

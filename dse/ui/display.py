@@ -8,9 +8,8 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from dse.charts.theme import CONFIG, mark_synthetic
-from dse.coverage.registry import label
 from dse.exports import labelled_synthetic, to_csv
-from dse.presentation import readable
+from dse.presentation import readable, with_method_names
 from dse.ui import state
 from dse.wording import column_title
 
@@ -46,9 +45,7 @@ def download(table: pd.DataFrame, name: str, text: str = "Download CSV", *, synt
 
 def show_table(table: pd.DataFrame, name: str, *, hide: Sequence[str] = (), synthetic: bool | None = None) -> None:
     """Titled in words and rounded, yet sorted by value. The download has every column, the hidden ones too."""
-    shown = table.drop(columns=list(hide), errors="ignore").reset_index(drop=True)
-    for column in {"method", "first", "second"} & set(shown.columns):
-        shown[column] = shown[column].map(label)
+    shown = with_method_names(table.drop(columns=list(hide), errors="ignore").reset_index(drop=True))
     values = shown.rename(columns=lambda column: column_title(str(column)))
     if shown.size > _MOST_STYLED_CELLS or not values.columns.is_unique:
         st.dataframe(shown, hide_index=True, placeholder="")

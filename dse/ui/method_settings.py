@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from dse.coverage.evidence import caveat
 from dse.coverage.fit import Fit
 from dse.coverage.method import Method
 from dse.coverage.registry import all_methods, label
@@ -53,7 +54,8 @@ def choose_estimation(study: Study, methods: Sequence[Method]) -> None:
 def edit_section(study: Study, methods: Sequence[Method], fits: Sequence[Fit]) -> None:
     """The form of the section that `methods` share, with what their fits did."""
     section = methods[0].section
-    st.caption(methods[0].summary)
+    for method in methods:
+        st.caption(f"**{method.initials}.** {method.summary} {caveat(method.name)}")
     with st.form(f"form-{section}", border=False):
         try:
             edited = FORMS[section](study, methods[0].settings(study).model_dump(mode="json", exclude_none=True))

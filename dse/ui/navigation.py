@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dse.locations import APP, HOME
 from dse.problems import DSEWarning, InputError
@@ -18,6 +19,7 @@ PAGES = {
     "1. Set up": {"data": ("Data", "database"), "methods": ("Methods", "tune")},
     "2. Results": {
         "states": ("States", "map"),
+        "ages": ("Age and sex", "groups"),
         "curves": ("Curves", "show_chart"),
         "compare": ("Compare", "compare_arrows"),
         "components": ("Components", "waterfall_chart"),
@@ -41,7 +43,13 @@ _STYLE = """<style>
 [data-testid=stHeader] * {pointer-events: none}
 [data-testid=stHeader] button {pointer-events: auto}
 [data-testid=stSidebarHeader] {height: 2rem; margin: 0}
-</style>"""
+</style>
+<script>
+// The badge is on the page while there is unsaved work.
+window.onbeforeunload = (event) => {
+  if (document.querySelector(".st-key-unsaved")) event.preventDefault();
+};
+</script>"""
 
 
 def run() -> None:
@@ -56,7 +64,6 @@ def run() -> None:
         ]
         for section, pages in PAGES.items()
     }
-    st.html(_STYLE)
     chosen = st.navigation(sections, expanded=True)
     st.session_state[_ROUTED] = True
     chosen.run()
@@ -70,17 +77,29 @@ def page(title: str, *, uses_study: bool = True) -> Iterator[None]:
         st.stop()
     heading = st.container(horizontal=True, vertical_alignment="bottom")
     heading.header(title, anchor=False, width="content")
+    heading.html(_STYLE, width="content", unsafe_allow_javascript=True)
     try:
         if uses_study:
             study = state.study()
             heading.markdown(
                 f":gray-badge[{plain(study.name)}]" + " :orange-badge[Synthetic data]" * study.spec.synthetic
             )
+        flagged = _flag_unsaved_work(heading)
         yield
+        if not flagged:
+            _flag_unsaved_work(heading)
     except InputError as error:
         show_problems(error.problems)
         if uses_study:
             link("methods", "Change the settings on the Methods page")
+
+
+def _flag_unsaved_work(heading: DeltaGenerator) -> bool:
+    if unsaved := state.has_unsaved_work():
+        with heading.container(key="unsaved", width="content"):
+            help_text = "Reloading or closing this tab loses your data and settings. Save them on 'Report and save'."
+            st.badge("Not saved", color="blue", help=help_text)
+    return unsaved
 
 
 def link(name: str, label: str) -> None:

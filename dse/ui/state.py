@@ -30,17 +30,32 @@ def served_study(path: str | None = None) -> Study:
 def study() -> Study:
     if "study" not in st.session_state:
         use(served_study(os.environ.get(STUDY_VARIABLE)))
+        mark_saved()
     return st.session_state["study"]
 
 
 def use(new: Study) -> None:
     """Switch to other data. Widgets keyed with `key` start afresh."""
     st.session_state["study"] = new
-    st.session_state["study_number"] = st.session_state.get("study_number", 0) + 1
+    old = st.session_state.get("study_number", 0)
+    st.session_state["study_number"] = old + 1
+    for name in [name for name in st.session_state if str(name).endswith(f"@{old}") or name == "workbench"]:
+        del st.session_state[name]
 
 
 def change_settings(**sections: Mapping[str, Any]) -> None:
     st.session_state["study"] = study().with_settings(**sections)
+
+
+def mark_saved() -> None:
+    st.session_state["saved"] = st.session_state["study_number"], study().spec
+
+
+def has_unsaved_work() -> bool:
+    """Whether a reload, which starts a new session, would lose data or settings."""
+    if "study" not in st.session_state:
+        return False
+    return st.session_state.get("saved") != (st.session_state["study_number"], study().spec)
 
 
 def key(name: str) -> str:

@@ -14,7 +14,7 @@ _QUIET_SECONDS = 0.4
 @contextmanager
 def working(label: str) -> Iterator[None]:
     """A spinner for work that takes a while, and a bar for any loop in it that counts its steps."""
-    slot, last_shown = st.empty(), time.monotonic()
+    bar, last_shown = st.empty(), time.monotonic()
 
     def show(step: str, done: int, total: int) -> None:
         nonlocal last_shown
@@ -22,7 +22,8 @@ def working(label: str) -> Iterator[None]:
             bar.progress(done / total, f"{step}: {done:,} of {total:,}")
             last_shown = time.monotonic()
 
-    with slot.container(), reporting_to(show), st.spinner(label):
-        bar = st.empty()
-        yield
-    slot.empty()
+    try:
+        with reporting_to(show), st.spinner(label):
+            yield
+    finally:
+        bar.empty()

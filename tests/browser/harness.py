@@ -12,7 +12,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
-TIMEOUT = 120_000
+TIMEOUT = 60_000
 
 
 def free_port():
@@ -88,6 +88,22 @@ def upload(page, *paths):
     page.locator("input[type=file]").first.set_input_files(list(paths))
     page.get_by_role("button", name=Path(paths[-1]).name).first.wait_for()
     settle(page)
+
+
+def load_files(page, address, *paths):
+    """Upload the files and accept every guess."""
+    visit(page, f"{address}/data")
+    click(page, "Upload your files", "tab")
+    upload(page, *paths)
+    click(page, "Use these data")
+
+
+def record_requests(page):
+    """The address of every request and socket from now on."""
+    addresses = []
+    page.on("request", lambda request: request.url.startswith(("data:", "blob:")) or addresses.append(request.url))
+    page.on("websocket", lambda socket: addresses.append(socket.url))
+    return addresses
 
 
 def choose(page, label, option):

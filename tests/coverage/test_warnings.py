@@ -31,7 +31,7 @@ def test_a_rate_near_zero_and_influential_records():
 def test_a_group_without_matches_is_merged_by_ps_and_refused_by_lr():
     study = grouped([*ORDINARY, ("y", 1, 0, 200), ("y", 0, 1, 200)])
     assert "empty-post-stratum" in codes(dse.PS(min_sample=0).fit(study).warnings)
-    with pytest.raises(dse.InputError, match="match rate of zero for group y"):
+    with pytest.raises(dse.InputError, match="match rate of zero for 'group y"):
         dse.LR().fit(study)
     with pytest.warns(dse.DSEWarning, match="lr is left out"):
         table = dse.compare(study)

@@ -10,6 +10,7 @@ def open_page(name, study=None):
     app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
     if study is not None:
         app.session_state["study"], app.session_state["study_number"] = study, 1
+        app.session_state["saved"] = 1, study.spec
     return app.switch_page(f"pages/{name}.py").run()
 
 
@@ -25,3 +26,7 @@ def words(app):
 
 def widget(elements, label):
     return next(element for element in elements if element.label.replace("\\", "") == label)
+
+
+def answer_of(app):
+    return next(element.value for element in app.markdown if element.value.startswith("##### "))

@@ -36,7 +36,7 @@ def command(
     leave_out = leave_out or study.spec.local_ps.leave_out or "person"
     if leave_out == "cluster" and not study.clustered:
         say([caution("no-clusters", "The study has no clusters, so each person is left out alone.")])
-    results: dict[str, object] = {"p": None, "e": None}
+    results: dict[str, object] = {}
     rows = []
     for side in study.sides:
         search = search_bandwidths(study, side, kernel, leave_out=leave_out)

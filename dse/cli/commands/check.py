@@ -2,8 +2,7 @@ from pathlib import Path
 
 import click
 
-from dse.cli.options import open_study, output_options, study_argument
-from dse.cli.terminal import say
+from dse.cli.options import fit_methods, open_study, output_options, study_argument
 
 
 @click.command("check")
@@ -15,7 +14,6 @@ def command(study_path: Path | None, rows: bool, output_format: str | None, out:
     import tomli_w
 
     from dse.cli.output import emit, format_for
-    from dse.coverage.comparison import fit_all
     from dse.coverage.lead import lead_fit
     from dse.coverage.registry import all_methods
     from dse.coverage.unresolved import range_sentences, samples_with_unresolved, unresolved_range
@@ -26,10 +24,7 @@ def command(study_path: Path | None, rows: bool, output_format: str | None, out:
     if rows:
         emit(accounts, output_format, out, synthetic=study.spec.synthetic)
         return
-    fits, left_out = fit_all(study, variance="linearised")
-    say(left_out)
-    for fit in fits:
-        say(fit.warnings, fit.method)
+    fits = fit_methods(study, variance="linearised")
     settings = tomli_w.dumps({all_methods()[fit.method].section: dict(fit.settings) for fit in fits})
     lines = ["", "Every row:"]
     lines += [f"  {table:<9} {count:>11,}  {outcome}" for table, outcome, count in accounts.to_numpy()[:, :3]]

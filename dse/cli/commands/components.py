@@ -3,8 +3,15 @@ from typing import Literal
 
 import click
 
-from dse.cli.options import by_option, methods_option, open_study, output_options, study_argument, variance_option
-from dse.cli.terminal import say
+from dse.cli.options import (
+    by_option,
+    fit_methods,
+    methods_option,
+    open_study,
+    output_options,
+    study_argument,
+    variance_option,
+)
 from dse.wording import SIGN, SYNTHETIC_AREAS
 
 
@@ -26,16 +33,10 @@ def command(
     import pandas as pd
 
     from dse.cli.output import emit, format_for
-    from dse.coverage.comparison import fit_all
     from dse.coverage.components import DEFINITIONS, components_table, limit_columns
-    from dse.study.domains import domains_of
 
     study = open_study(study_path)
-    domains_of(study, by)  # a misspelt column should fail before the fitting
-    fits, left_out = fit_all(study, methods, variance, by)
-    say(left_out)
-    for fit in fits:
-        say(fit.warnings, fit.method)
+    fits = fit_methods(study, methods, variance, by)
     table = pd.concat([components_table(fit, by) for fit in fits], ignore_index=True)
     footnotes = [f"{DEFINITIONS} {SIGN}"] + [SYNTHETIC_AREAS] * bool(table["note"].str.contains("synthetic").any())
     if format_for(output_format, out) == "table":

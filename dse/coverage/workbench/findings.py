@@ -46,5 +46,5 @@ def model_check_in_words(table: pd.DataFrame, local: Fit) -> str:
     return (
         f"LR differs from {other} by more than chance in {len(clear):,} of {len(table):,} comparisons. "
         f"The widest gap is {with_se(row['difference_pct'], row['difference_pct_se'])} points, "
-        f"for {row['people']}. LR may lack a term or a knot there."
+        f"for {row['people']}. LR lacks a term there, or the smoothing is too wide."
     )

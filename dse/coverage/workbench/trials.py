@@ -17,8 +17,8 @@ from dse.study.method_sections import LocalPSSection
 from dse.study.study import Side, Study
 from dse.survey.variance import critical_value
 
-# Bands are computed at this many positions and interpolated, unless the kernel is too narrow for that.
-_BAND_POSITIONS = 18
+# In a large sample, a band is computed at about this many positions and interpolated between them.
+_BAND_POSITIONS, _LARGE_SAMPLE = 18, 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +50,14 @@ class Trials:
         model = method.rate_model(study, settings, side)
         points, mix = profile.mix(study.covariates(side))
         predictor = model.at(points)
-        count = max(_BAND_POSITIONS, np.ptp(positions) / getattr(settings, side)[profile.along] / 2)
-        knots = np.unique(np.linspace(0, len(positions) - 1, int(min(count, len(positions)))).round().astype(int))
+        knots = np.arange(len(positions))
+        if study.design.matrix.nnz > _LARGE_SAMPLE:
+            # Closer together at the ends, where the error changes fastest.
+            knots = np.unique(np.round(knots[-1] * (1 - np.cos(np.linspace(0, np.pi, _BAND_POSITIONS))) / 2)).astype(
+                int
+            )
+            if np.diff(positions[knots]).max(initial=0) > 4 * getattr(settings, side)[profile.along]:
+                knots = np.arange(len(positions))
         by_weight, by_success = predictor.slopes(mix[:, knots].toarray())
         se = np.interp(
             positions, positions[knots], np.sqrt(study.design.variance(model.sample.scores(by_weight, by_success)))

@@ -58,7 +58,7 @@ def current_view(study: Study) -> View:
     same_data = view is not None and view.trials.study.design is study.design
     if view is None or not same_data:
         # After a change of data, the URL still describes the old ones.
-        linked = linked if view is None else {}
+        linked = linked if st.session_state.setdefault("first-workbench", state.key("")) == state.key("") else {}
         view = st.session_state["workbench"] = View(Trials.on(study), LocalPS().settings(study), study.spec.local_ps)
     elif view.origin != study.spec.local_ps:
         view.origin = study.spec.local_ps

@@ -1,0 +1,23 @@
+"""The dual system estimate of a single table, for teaching."""
+
+import math
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class TwoByTwo:
+    census: float
+    p: float
+    e: float
+    unseen: float
+    estimate: float
+    se: float
+    undercount_pct: float
+
+
+def two_by_two(both: float, census_only: float, survey_only: float, erroneous: float) -> TwoByTwo:
+    """Petersen's estimate and variance, on the correct census records."""
+    correct, surveyed = both + census_only, both + survey_only
+    census, unseen, estimate = correct + erroneous, census_only * survey_only / both, correct * surveyed / both
+    se = math.sqrt(estimate * unseen / both)
+    return TwoByTwo(census, both / surveyed, correct / census, unseen, estimate, se, 100 * (1 - census / estimate))

@@ -1,0 +1,47 @@
+"""Saving a study, with the settings in force and any pinned scenarios."""
+
+from os import PathLike
+from pathlib import Path
+
+from dse.atomic import write_atomically
+from dse.coverage.comparison import fit_all
+from dse.coverage.settings import spec_in_force
+from dse.problems import InputError, refuse
+from dse.study import archive
+from dse.study.spec import Spec
+from dse.study.study import Study
+from dse.study.study_file import spec_text
+
+
+def has_files(study: Study) -> bool:
+    """Whether a study file alone could find the tables again."""
+    return all(section.file for section in study.spec.tables.values())
+
+
+def _spec_to_save(study: Study) -> Spec:
+    try:
+        return spec_in_force(study, fit_all(study, variance="linearised")[0])
+    except InputError:
+        # Work in progress must be saved too, even if nothing can be fitted yet.
+        return study.spec
+
+
+def saved_bytes(study: Study, *, with_data: bool) -> bytes:
+    if with_data:
+        return archive.pack(_spec_to_save(study), study.tables, study.truth)
+    if not has_files(study):
+        message = "This study's tables are not files, so a study file alone could not find them again."
+        raise refuse("no-files", message, f"Save it with its data, as {archive.SUFFIX}.")
+    return spec_text(_spec_to_save(study)).encode()
+
+
+def save(study: Study, path: str | PathLike[str]) -> None:
+    """Save as `.dse`, with the data, or as `.toml`, without. `dse.load` opens either and gives the same numbers.
+
+    A `.toml` names the data files as the original study did, so keep it in the same folder.
+    """
+    path = Path(path)
+    if path.suffix.lower() not in (archive.SUFFIX, ".toml"):
+        remedy = f"End the name in {archive.SUFFIX} to include the data, or in .toml to leave them out."
+        raise refuse("unknown-format", "The name does not say how to save the study.", remedy, path.name)
+    write_atomically(path, saved_bytes(study, with_data=path.suffix.lower() == archive.SUFFIX))

@@ -1,0 +1,82 @@
+from functools import partial
+
+import streamlit as st
+
+from dse.coverage import story
+from dse.coverage.factors import correction_factors, has_factors
+from dse.exports import labelled_synthetic, to_csv
+from dse.report.saving import has_files, saved_bytes
+from dse.report.writing import report_bytes
+from dse.ui import state
+from dse.ui.area_view import uploaded_outlines
+from dse.ui.choices import choose_fit
+from dse.ui.navigation import page
+from dse.ui.text import answer, show_warnings
+
+FORMATS = {".html": "Download the report (HTML)", ".xlsx": "Download the workbook (Excel)"}
+SAVES = {
+    True: ("Save with the data", "study.dse", "Holds the confidential records. Store it as you store them."),
+    False: ("Save without the data", "study.toml", "Holds no records. Keep it beside the data files."),
+}
+
+with page("Report and save"):
+    study = state.study()
+    # Saving comes first in the script, so that it stays in reach when no method can be fitted.
+    reporting, saving = st.container(), st.container()
+    with saving:
+        st.subheader("Save the study", anchor=False)
+        st.markdown("One file with your settings and scenarios, for the Data page or any `dse` command to open.")
+        with st.container(horizontal=True):
+            for with_data, (title, name, help_text) in SAVES.items():
+                possible = with_data or has_files(study)
+                st.download_button(
+                    title,
+                    partial(saved_bytes, study, with_data=with_data),
+                    name,
+                    help=help_text if possible else "This study's tables are not files.",
+                    on_click=state.mark_saved,
+                    icon=":material/save:",
+                    disabled=not possible,
+                )
+
+    with reporting:
+        fits, left_out = state.fits()
+        top = st.container()
+        with st.container(horizontal=True):
+            fit = choose_fit(fits)
+            min_persons = st.number_input(
+                "Suppress groups with fewer sample persons than",
+                0,
+                int(min(study.sample(side).persons.sum() for side in study.sides)),
+                step=5,
+                key=state.key("min-persons"),
+                persist_state="session",
+                help="Their results are left blank in the report and the workbook. 0 suppresses nothing.",
+            )
+        with top:
+            answer(story.how_many(fit))
+            show_warnings(fits, left_out)
+        st.markdown(
+            "The report holds the findings, charts, tables, warnings, settings, checksums and the lines that "
+            "reproduce it. It works offline, prints well, and holds no person's record."
+        )
+        with st.container(horizontal=True):
+            for suffix, title in FORMATS.items():
+                make = partial(report_bytes, study, suffix, fit.method, min_persons, uploaded_outlines())
+                st.download_button(
+                    title,
+                    make,
+                    f"coverage-report{suffix}",
+                    on_click="ignore",
+                    type="primary",
+                    icon=":material/download:",
+                )
+            st.download_button(
+                "Correction factors (CSV)",
+                lambda: to_csv(labelled_synthetic(correction_factors(fit), study.spec.synthetic)).encode("utf-8-sig"),
+                "correction-factors.csv",
+                on_click="ignore",
+                icon=":material/download:",
+                disabled=not has_factors(fit),
+                help="What to multiply each census cell by, under a method that models p and e. Never suppressed.",
+            )

@@ -1,0 +1,117 @@
+"""An analyst's own files, from upload to what they take away."""
+
+from urllib.parse import urlparse
+
+import pandas as pd
+import pytest
+import tomli_w
+
+import dse
+from dse.wording import people
+from tests.browser import harness
+from tests.browser.harness import choose, click, failures, go_to, load_files, text_of, upload, visit
+from tests.report.hostile import LABELS, hostile_parts
+from tests.studies import EXAMPLES, loaded, real_data
+
+
+def estimate_on(page):
+    return page.get_by_test_id("stMetricValue").nth(1).inner_text()
+
+
+def downloaded(page, button, path):
+    with page.expect_download() as download:
+        page.get_by_role("button", name=button).first.click()
+    download.value.save_as(path)
+    harness.settle(page)
+    return path
+
+
+@pytest.mark.parametrize("source", ["pike", "example"])
+def test_two_lists_are_uploaded_mapped_and_estimated(source, server, visitor, tmp_path):
+    path = real_data("northern-pike", "northern_pike.csv") if source == "pike" else EXAMPLES / "two-lists" / "fish.csv"
+    visit(visitor, f"{server}/data")
+    click(visitor, "Upload your files", "tab")
+    upload(visitor, path)
+    choose(visitor, "On the first list", "list2")
+    choose(visitor, "On the second list", "list1")
+    visitor.get_by_role("combobox", name="Continuous covariates").press("Backspace")
+    harness.settle(visitor)
+    click(visitor, "Use these data")
+    go_to(visitor, "Overview")
+    choose(visitor, "Method", "Post-stratification (PS)")
+    # Petersen's estimate is the same whichever list comes first.
+    row = dse.PS(strata=["sex"]).fit(loaded(path.parent)).table().iloc[0]
+    assert estimate_on(visitor) == ("49,400" if source == "pike" else people(row["estimate"], row["se"]))
+
+
+def test_a_failed_upload_keeps_the_study(server, visitor, tmp_path):
+    (tmp_path / "lists.csv").write_text("list1,list2\n1,1\n1,7\n0,1\n")
+    load_files(visitor, server, tmp_path / "lists.csv")
+    assert "column 'list2', row 3" in failures(visitor)[0].replace("\u2060", "")
+    go_to(visitor, "Overview")
+    assert "Synthetic United States" in text_of(visitor)
+
+
+def test_three_files_to_a_report_and_a_saved_study(server, visitor, tmp_path):
+    load_files(visitor, server, *(EXAMPLES / "samples").glob("*.csv"))
+    go_to(visitor, "Overview")
+    shown, prompts = estimate_on(visitor), []
+    visitor.once("dialog", lambda dialog: (prompts.append(dialog.type), dialog.dismiss()))
+    visitor.evaluate("location.reload()")
+    go_to(visitor, "Report and save")
+    assert prompts == ["beforeunload"] and "Not saved" in text_of(visitor)
+
+    report = downloaded(visitor, "Download the report", tmp_path / "report.html")
+    saved = downloaded(visitor, "Save with the data", tmp_path / "study.dse")
+    visitor.get_by_text("Not saved").wait_for(state="detached")
+    pd.testing.assert_frame_equal(dse.compare(dse.load(saved)), dse.compare(loaded(EXAMPLES / "samples")))
+    load_files(visitor, server, saved)
+    go_to(visitor, "Overview")
+    assert estimate_on(visitor) == shown
+
+    reader = visitor.context.new_page()
+    requests = harness.record_requests(reader)
+    reader.goto(report.as_uri())
+    assert reader.locator("figure .main-svg").first.is_visible() and requests == [report.as_uri()]
+    assert reader.locator("figure .js-plotly-plot").count() == reader.locator("figure").count() > 4
+
+
+def test_labels_stay_text_on_every_page(server, visitor, tmp_path):
+    description, frames = hostile_parts()
+    for role, frame in frames.items():
+        frame.to_csv(tmp_path / f"{role}.csv", index=False)
+        description[role]["file"] = f"{role}.csv"
+    (tmp_path / "study.toml").write_text(tomli_w.dumps(description))
+    requests = harness.record_requests(visitor)
+    load_files(visitor, server, *tmp_path.iterdir())
+    for title in ("Overview", "Curves", "Compare", "Components", "Weights", "Methods", "States"):
+        go_to(visitor, title)
+        assert failures(visitor) == [] and "<u>Name</u>" in text_of(visitor), title
+        assert visitor.get_by_test_id("stMain").locator("u, i, img, .katex, a[href*=invalid]").count() == 0, title
+    assert set(list(LABELS.values())[:4]) <= {
+        text.replace("\u2060", "") for text in visitor.locator(".ytick text").all_text_contents()
+    }
+    assert {urlparse(url).hostname for url in requests} == {"localhost"}
+
+
+def test_ten_visitors_at_once_see_their_own_data_alone(server, browser, tmp_path):
+    visitors = [harness.new_visitor(browser) for _ in range(10)]
+    for number, page in enumerate(visitors):
+        # One file name for all, so that anything keyed by name would show.
+        path = tmp_path / str(number) / "lists.csv"
+        path.parent.mkdir()
+        path.write_text(f"list1,list2,count\n1,1,100\n1,0,{900 + number}\n0,1,100\n")
+        page.goto(f"{server}/data", wait_until="commit")
+    for page in visitors:
+        page.get_by_role("tab", name="Upload your files").click()
+    for number, page in enumerate(visitors):
+        page.locator("input[type=file]").set_input_files(tmp_path / str(number) / "lists.csv")
+    for page in visitors:
+        page.get_by_role("button", name="Use these data").click()
+    for page in visitors:
+        page.get_by_text("In use: lists of").wait_for()
+        page.get_by_role("link", name="See the results").click()
+    counts = [page.get_by_test_id("stMetricValue").first.inner_text() for page in visitors]
+    assert counts == [f"{1000 + number:,}" for number in range(10)]
+    for page in visitors:
+        page.context.close()
