@@ -36,16 +36,17 @@ class Persons:
     def of(cls, study: Study, side: Side) -> "Persons":
         """With their final weights, sorted by the design's rows, and counted for one copy of each of those."""
         sample, records, design = study.sample(side), study.records, study.design
-        row_of_cell = np.full(design.matrix.shape[1] + 1, -1)
+        # The last entry is for records that were set aside.
+        row_of_cell = np.full(len(design.weights) + 1, -1)
         row_of_cell[sample.source] = np.arange(len(sample.source))
-        used = np.flatnonzero((row_of_cell[records.cell] >= 0) & (records.adjusted * records.count > 0))
-        group, example = group_rows([records.cluster[used], records.cell[used], records.adjusted[used]], len(used))
+        row = row_of_cell[records.cell]
+        weight = records.adjusted * sample.scale[row]
+        status = np.where(np.isnan(records.imputed), sample.outcome[row], records.imputed)
+        used = np.flatnonzero((row >= 0) & (weight * records.count > 0))
+        group, example = group_rows([records.cluster[used], row[used], weight[used], status[used]], len(used))
         first = used[example]
-        row, cluster = row_of_cell[records.cell[first]], records.cluster[first]
-        weight = records.adjusted[first] * sample.scale[row]
-        count = np.round(sum_by(group, records.count[used], len(first)) / design.copies[cluster]).astype(np.int64)
-        imputed = records.imputed[first]
-        return cls(row, cluster, weight, count, np.where(np.isnan(imputed), sample.outcome[row], imputed))
+        count = sum_by(group, records.count[used], len(first)) / design.copies[records.cluster[first]]
+        return cls(row[first], records.cluster[first], weight[first], np.round(count).astype(np.int64), status[first])
 
     def take(self, chosen: np.ndarray) -> "Persons":
         return Persons(*(values[chosen] for values in vars(self).values()))
@@ -161,7 +162,9 @@ def simplifications(study: Study) -> list[Problem]:
     """What new samples leave out of this study's design."""
     said = {
         "The times counted are simulated as the P and E samples that they imply.": study.spec.kind == "times-counted",
-        "Adjustments to the weights are held fixed, so their own error is left out.": bool(study.design.adjustments),
+        "Adjustments and imputed statuses are held fixed, so their own error is left out.": bool(
+            study.design.adjustments
+        ),
         "New samples follow the cluster and stratum columns, not the replicate weights.": (
             study.design.supplied_replicates is not None
         ),

@@ -23,6 +23,13 @@ def unclustered():
     return dse.from_frames(description, **frames)
 
 
+def with_blanks():
+    description, frames = parts_of(EXAMPLES / "samples")
+    surveyed, status = frames["p_sample"], description["p_sample"]["match"]
+    surveyed.loc[::20, status], surveyed.loc[3::50, "sex"] = np.nan, np.nan
+    return dse.from_frames(description | {"practice": {"missing_covariates": "impute"}}, **frames)
+
+
 STUDIES = {
     "samples": lambda: loaded(EXAMPLES / "samples"),
     "times-counted": lambda: loaded(EXAMPLES / "times-counted"),
@@ -41,6 +48,13 @@ def test_each_cluster_taken_once_is_the_study_again(name):
     resampler = Resampler.of([fit])
     again = resampler.study(*resampler.repeated(resampler.copies.astype(int), np.ones(len(resampler.copies))))
     np.testing.assert_allclose(numbers(dse.LR().fit(again).table()), numbers(fit.table()), rtol=1e-6)
+
+
+def test_imputed_statuses_and_adjusted_weights_are_kept():
+    fit = dse.LR().fit(with_blanks())
+    resampler = Resampler.of([fit])
+    again = resampler.study(*resampler.repeated(resampler.copies.astype(int), np.ones(len(resampler.copies))))
+    assert dse.LR().fit(again).table()["estimate"][0] == pytest.approx(fit.table()["estimate"][0], rel=1e-9)
 
 
 @pytest.mark.parametrize("name", ["samples", "unclustered"])

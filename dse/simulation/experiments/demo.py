@@ -16,6 +16,7 @@ from dse.coverage.registry import chosen_methods
 from dse.coverage.truth import true_table
 from dse.problems import InputError
 from dse.simulation.experiment import Experiment, dependence_setting, heterogeneity_setting, setting
+from dse.simulation.field_conditions import field_parameters, in_the_field, with_practice
 from dse.simulation.outcomes import OVERALL, failed_outcome, method_outcomes, table_outcome
 from dse.simulation.us_population import VARIABLES, demo_parameters, population
 from dse.simulation.us_survey import draw_samples
@@ -38,6 +39,9 @@ class Demo(Experiment):
     )
     heterogeneity: float = heterogeneity_setting()
     dependence: float = dependence_setting()
+    fieldwork: str = setting(
+        "realistic", "Fieldwork", "With the demo's movers, non-interviews and blanks, or none.", ("realistic", "ideal")
+    )
 
     name = "demo"
     title = "The demo: surveys of a synthetic United States"
@@ -68,7 +72,11 @@ class Demo(Experiment):
         response, surveyed = survey["response_rate"], samples["p_sample"]
         kept = random.random(len(surveyed)) < 1 / (response + self.dependence * (1 - response))
         samples["p_sample"] = surveyed[kept | (surveyed["match"] == 1)]
-        study = from_frames(self._parameters["study"], census=cells[[*VARIABLES, "count", "imputed"]], **samples)
+        description = self._parameters["study"]
+        if self.fieldwork == "realistic":
+            field = field_parameters()
+            samples, description = in_the_field(samples, field, random), with_practice(description, field)
+        study = from_frames(description, census=cells[[*VARIABLES, "count", "imputed"]], **samples)
         return replace(study, truth=cells)
 
     def replicate(self, number: int, random: np.random.Generator) -> pd.DataFrame:
