@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from dse.coverage.comparison import differences as differences
     from dse.coverage.components import components_table as components_table
     from dse.coverage.factors import correction_factors as correction_factors
+    from dse.coverage.fay_herriot import fay_herriot_table as fay_herriot_table
     from dse.coverage.fit import Fit as Fit
     from dse.coverage.methods.local_ps import DebiasedLocalPS as DebiasedLocalPS
     from dse.coverage.methods.local_ps import LocalPS as LocalPS
@@ -55,6 +56,7 @@ _HOMES = {
     "estimate_indirect": "models.indirect",
     "components_table": "coverage.components",
     "correction_factors": "coverage.factors",
+    "fay_herriot_table": "coverage.fay_herriot",
     "InputError": "problems",
     "DSEWarning": "problems",
 }

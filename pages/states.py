@@ -3,7 +3,7 @@ import streamlit as st
 
 from dse.charts.results import area_chart
 from dse.coverage import story
-from dse.coverage.areas import area_basis, area_table, best_area_table, side_by_side
+from dse.coverage.areas import area_table, best_area_table, side_by_side
 from dse.coverage.groups import enclosing_variables
 from dse.ui import state
 from dse.ui.area_view import outlines_for, show_groups, show_map, with_adjusted
@@ -54,6 +54,8 @@ with page("Undercount by area or group"):
         show_warnings(fits, left_out)
 
     labels = best[name].tolist()
+    basis = "The direct estimate uses each one's own sample alone: it assumes less, and is noisier."
+    basis = f"{SYNTHETIC_AREAS} {basis}" if table["note"].str.contains("synthetic").any() else basis
     titles = ["Interval plot", "Table of all methods"]
     if name in covariates.areas:
         titles.insert(0 if outlines_for(name, labels) else 2, "Map")
@@ -61,7 +63,6 @@ with page("Undercount by area or group"):
     if "Map" in tabs:
         with tabs["Map"]:
             show_map(best, name)
-            st.caption(area_basis(best))
             show_groups(fit, name, labels)
     with tabs["Interval plot"]:
         help_text = "Plot every method, not just the chosen one."
@@ -71,13 +72,13 @@ with page("Undercount by area or group"):
         if len(order) > MOST_PLOTTED:
             st.caption(f"The plot shows the {MOST_PLOTTED} largest of {len(order):,}. The table has them all.")
             order = order[order.index.isin(order["census"].nlargest(MOST_PLOTTED).index)]
+        st.caption(basis)
         show_chart(area_chart(shown, order[name], within), "undercount-by-area")
     with tabs["Table of all methods"]:
         st.caption(f"Net undercount in percent, with its standard error in brackets. {SIGN} Click a heading to sort.")
+        st.caption(basis)
         table = with_adjusted(table, fit, name)
         show_sortable(*side_by_side(table, [within, name] if within else [name]))
     download(table, "undercount-by-area")
-    if table["note"].str.contains("synthetic").any():
-        st.info(f"{SYNTHETIC_AREAS} The direct estimate is the check: it assumes less, and is noisier.")
     for note in pd.unique(table.loc[table["note"].str.contains("benchmark"), "note"]):
         st.caption(plain(f"PREG: {note}."))

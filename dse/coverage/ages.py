@@ -52,12 +52,11 @@ def age_findings(fit: Fit, breakdown: Breakdown) -> str:
         people = ", ".join(level_in_words(name, row[name]) for name in breakdown.by[::-1])
         return f"{people} ({percent(abs(row['undercount_pct']), row['undercount_pct_se'])})"
 
+    under, over = clear[clear["undercount_pct"] > 0][::-1], clear[clear["undercount_pct"] < 0]
     parts = [
-        f"the largest clear {kind} is for {named(rows.iloc[end])}"
-        for kind, rows, end in (
-            ("undercount", clear.query("undercount_pct > 0"), -1),
-            ("overcount", clear.query("undercount_pct < 0"), 0),
-        )
+        f"{len(rows)} {'is' if len(rows) == 1 else 'are'} clearly {kind}, {'namely' if len(rows) == 1 else 'such as'} "
+        + named(rows.iloc[0])
+        for kind, rows in (("undercounted", under), ("overcounted", over))
         if len(rows)
     ]
-    return f"T{', and '.join(parts)[1:]}." if parts else "No band's undercount differs from zero by more than chance."
+    return f"Of {len(table)} groups, {', and '.join(parts) or 'none differs from zero by more than chance'}."

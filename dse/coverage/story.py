@@ -81,11 +81,12 @@ def agreement(fits: Sequence[Fit]) -> str | None:
         return f"{span}, and no two differ by more than chance."
     widest = gaps.loc[gaps["difference_pct"].abs().idxmax()]
     size = rounded(abs(widest["difference_pct"]), widest["difference_pct_se"])
-    weight = "less" if abs(widest["difference_pct"]) < se else "more"
-    return (
-        f"{span}. {initials(widest['first'])} and {initials(widest['second'])} differ by more than chance, "
-        f"by {size} points, which is {weight} than one standard error of the undercount."
-    )
+    pair = f"{initials(widest['first'])} and {initials(widest['second'])}"
+    if abs(widest["difference_pct"]) < se:
+        return (
+            f"{span}: close agreement. The widest clear gap, {size} points between {pair}, is under one standard error."
+        )
+    return f"{span}, and the choice matters: {pair} differ by {size} points, which is more than chance."
 
 
 def disagreements(gaps: pd.DataFrame, breakdown: Breakdown) -> str:

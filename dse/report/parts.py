@@ -103,5 +103,5 @@ def curves(fits: Sequence[Fit], suppression: Suppression) -> list[Part]:
     table = all_curves(fits, along, {})
     rows = [[Panel("Everyone", quantity, table)] for quantity in table["quantity"].unique()]
     text = "p is the chance that the census counts a person, and e the chance that a census record is correct."
-    chart = curve_chart(rows, column_title(along), row_height=280)
+    chart = curve_chart(rows, column_title(along), row_height=250)
     return [Part("Curves", text, table, [chart], printed=pd.DataFrame())]

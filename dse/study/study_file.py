@@ -1,5 +1,6 @@
 """Reading and writing the study file's TOML."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from typing import Any, TypeVar, get_args
@@ -40,7 +41,17 @@ def describe(spec: Spec) -> dict[str, Any]:
 
 
 def spec_text(spec: Spec) -> str:
-    return tomli_w.dumps(describe(spec))
+    return toml_text(describe(spec))
+
+
+def toml_text(description: Mapping[str, Any]) -> str:
+    """With each list on one line, where tomli-w gives every item its own."""
+
+    def one_line(found: re.Match[str]) -> str:
+        items = re.findall(r"    (.*),\n", found[1])
+        return f"[{', '.join(items)}]"
+
+    return re.sub(r"\[\n((?:    .*,\n)+)\]", one_line, tomli_w.dumps(description))
 
 
 def _explain(root: type[Section], detail: ErrorDetails, file: str | None) -> Problem:

@@ -8,7 +8,7 @@ import streamlit as st
 from dse.charts.area_map import area_map
 from dse.charts.intervals import interval_chart
 from dse.charts.outlines import Outlines, read_outlines, recognised_outlines
-from dse.coverage.areas import groups_within
+from dse.coverage.areas import area_basis, groups_within
 from dse.coverage.fit import Fit
 from dse.coverage.groups import Breakdown
 from dse.models.dependence import adjusted_table
@@ -45,6 +45,7 @@ def show_map(table: pd.DataFrame, name: str) -> None:
 
         chart = area_map(table, name, shapes, united_states=outlines.united_states)
         show_chart(chart, "map", key=map_key, on_select=choose, selection_mode="points")
+        st.caption(area_basis(table))
         if unmatched := [label for label in labels if label not in shapes]:
             st.warning(plain(f"The map has no outline for {listing(unmatched, most=100)}."))
     elif uploaded_outlines():

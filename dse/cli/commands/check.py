@@ -11,12 +11,11 @@ from dse.cli.options import fit_methods, open_study, output_options, study_argum
 @output_options
 def command(study_path: Path | None, rows: bool, output_format: str | None, out: Path | None) -> None:
     """What was read, the settings in force, and every problem found."""
-    import tomli_w
-
     from dse.cli.output import emit, format_for
     from dse.coverage.lead import lead_fit
     from dse.coverage.registry import all_methods
     from dse.coverage.unresolved import range_sentences, samples_with_unresolved, unresolved_range
+    from dse.study.study_file import toml_text
     from dse.study.summary import description, row_accounts, table_summary
 
     study = open_study(study_path)
@@ -25,7 +24,7 @@ def command(study_path: Path | None, rows: bool, output_format: str | None, out:
         emit(accounts, output_format, out, synthetic=study.spec.synthetic)
         return
     fits = fit_methods(study, variance="linearised")
-    settings = tomli_w.dumps({all_methods()[fit.method].section: dict(fit.settings) for fit in fits})
+    settings = toml_text({all_methods()[fit.method].section: dict(fit.settings) for fit in fits})
     lines = ["", "Every row:"]
     lines += [f"  {table:<9} {count:>11,}  {outcome}" for table, outcome, count in accounts.to_numpy()[:, :3]]
     lines += ["", *description(study)]

@@ -76,7 +76,7 @@ def _merge_problems(merges: pd.DataFrame, strata: PostStrata, min_sample: int) -
     problems = []
     if len(merges):
         message = f"Thin post-strata were merged {len(merges):,} times, which leaves {len(strata):,} for p."
-        problems.append(note("merged-post-strata", message, "The Methods page and `Fit.details` list the merges."))
+        problems.append(note("merged-post-strata", message, "The Methods page lists them."))
     forced = merges[merges["sample_persons"] >= min_sample]
     for reason, rows in forced.groupby("reason"):
         message = f"There is {reason} in post-stratum {listing(rows['post_stratum'], most=3)}, so it was merged."
