@@ -6,14 +6,16 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from dse.arrays import Floats, scatter, sum_by
+from dse.arrays import Floats, Ints, scatter, sum_by
 from dse.problems import Problem, note, raise_errors
-from dse.study.accounting import count_rows
+from dse.study.accounting import Fate, count_rows
 from dse.study.cells import Cells
 from dse.study.clean_table import CleanTable
 from dse.study.cleaning import clean_tables
 from dse.study.coding import code_tables
 from dse.study.donors import WIDENED, find_donors, imputation_keys, incomplete
+from dse.study.dwelling_weights import DwellingWeighting, dwelling_weighting
+from dse.study.known_truth import read_truth
 from dse.study.limits import check_cells
 from dse.study.practice import Practice
 from dse.study.reading import Table
@@ -21,21 +23,30 @@ from dse.study.replicate_columns import replicate_factors
 from dse.study.sample_cells import sample_cells
 from dse.study.sample_design import find_clusters
 from dse.study.spec import Spec
-from dse.study.study import Census, Records, Sample, Study
+from dse.study.study import Census, Circumstances, Records, Sample, Study
+from dse.survey.adjustment import Adjustment
 from dse.survey.design import Design
 from dse.survey.replicates import SuppliedReplicates, rank_degrees_of_freedom
 
 
-def build_study(spec: Spec, tables: Mapping[str, Table]) -> Study:
+def build_study(spec: Spec, tables: Mapping[str, Table], split: Ints | None = None) -> Study:
+    """Rows of the P sample, or of two lists, that differ in `split` never share a cell."""
     clean, problems = clean_tables(spec, tables)
+    if split is not None:
+        clean["lists" if spec.lists else "p_sample"].splits["variable"] = split
+    dwellings = None
+    if spec.dwellings:
+        dwellings = dwelling_weighting(spec.dwellings, clean["dwellings"], clean["census_dwellings"])
+        clean["dwellings"].splits = {step.name: step.of_row for step in dwellings.steps}
+        problems += dwellings.notes()
     coded = code_tables(spec.covariates, clean)
     parts: dict[str, Practice] = {
         role: Practice(spec, role, sample_cells(spec, clean[role], coded[role], coded.get("as_counted")))
-        for role in ("p_sample", "e_sample", "lists")
+        for role in ("p_sample", "e_sample", "lists", "dwellings")
         if role in clean
     }
     starts = dict(zip(parts, np.cumsum([0] + [len(part.sample) for part in parts.values()]).tolist(), strict=False))
-    design, records = _design(spec, parts, starts)
+    design, records = _design(spec, parts, starts, dwellings)
 
     def status(role: str, key: str) -> Floats:
         return parts[role].sample.statuses[key][parts[role].used]
@@ -59,6 +70,11 @@ def build_study(spec: Spec, tables: Mapping[str, Table]) -> Study:
         as_counted = parts["p_sample"].sample.as_counted.take(parts["p_sample"].used)
         p, counts = _times_counted_samples(spec, surveyed, as_counted, status("p_sample", "should_count"))
         study = Study(spec, tables, design, records, p, counts, census, surveyed, as_counted)
+        study = replace(study, circumstances=_circumstances(parts["p_sample"]), dwellings=dwellings)
+    if dwellings:
+        clean["dwellings"].mark(clean["dwellings"].numbers["refused"] > 0, Fate.NON_INTERVIEW)
+    if spec.truth:
+        study = replace(study, truth=read_truth(spec.covariates, tables["truth"], problems))
     problems += _nothing_left(study) + _replicates_note(study)
     raise_errors(problems)
     fates = (
@@ -68,7 +84,33 @@ def build_study(spec: Spec, tables: Mapping[str, Table]) -> Study:
     return replace(study, problems=tuple(problems), row_counts=tuple(row for rows in fates for row in rows))
 
 
-def _design(spec: Spec, parts: Mapping[str, Practice], starts: Mapping[str, int]) -> tuple[Design, Records]:
+def _circumstances(part: Practice) -> Circumstances:
+    sample, nothing = part.sample, np.zeros(len(part.sample))
+    should, non_private, non_contact = (
+        sample.statuses.get(key, nothing)[part.used] for key in ("should_count", "non_private", "non_contact")
+    )
+    dwelling = sample.table.splits.get("dwelling")
+    return Circumstances(
+        should, non_private, non_contact, None if dwelling is None else dwelling[sample.example[part.used]]
+    )
+
+
+def _adjustments(
+    parts: Mapping[str, Practice], starts: Mapping[str, int], dwellings: DwellingWeighting | None
+) -> tuple[Adjustment, ...]:
+    """The dwellings' steps come first, since they give the persons' starting weights."""
+    practice = [replace(one, start=starts[role]) for role, part in parts.items() for one in part.adjustments]
+    if not dwellings:
+        return tuple(practice)
+    persons, own = parts["p_sample"].sample, parts["dwellings"].sample
+    dwelling = np.concatenate([persons.table.splits["dwelling"][persons.example], own.example])
+    is_dwelling = np.arange(len(dwelling)) >= len(persons)
+    return (*(step.adjustment(dwelling, is_dwelling) for step in dwellings.steps), *practice)
+
+
+def _design(
+    spec: Spec, parts: Mapping[str, Practice], starts: Mapping[str, int], dwellings: DwellingWeighting | None
+) -> tuple[Design, Records]:
     samples = {role: part.sample for role, part in parts.items()}
     cell = np.concatenate([np.where(one.of_row < 0, -1, starts[role] + one.of_row) for role, one in samples.items()])
     weight = np.concatenate([one.row_weights[:, 0] for one in samples.values()])
@@ -85,11 +127,13 @@ def _design(spec: Spec, parts: Mapping[str, Practice], starts: Mapping[str, int]
         clusters.stratum_names,
         np.concatenate([one.keys for one in samples.values()]),
         random_size="lists" in samples,
-        adjustments=tuple(replace(one, start=starts[role]) for role, part in parts.items() for one in part.adjustments),
+        adjustments=_adjustments(parts, starts, dwellings),
     )
-    factors = halves @ np.concatenate([part.factors for part in parts.values()])
+    adjusted = weight * np.append(halves @ design.factors, 0.0)[cell]
     imputed = np.concatenate([*(part.imputed for part in parts.values()), [np.nan]])
-    records = Records(cell, given, count, clusters.of_row, weight * np.append(factors, 0.0)[cell], imputed[cell])
+    first_rows = np.cumsum([0, *(len(one.table) for one in samples.values())])
+    of_cell = np.concatenate([first + one.example for first, one in zip(first_rows, samples.values(), strict=False)])
+    records = Records(cell, given, count, clusters.of_row, adjusted, imputed[cell], of_cell)
     return replace(design, supplied_replicates=_replicates(spec, list(parts.values()), design)), records
 
 
@@ -144,13 +188,19 @@ def _census(spec: Spec, table: CleanTable, rows: Cells) -> Census:
     cells, of_row = rows.distinct()
     check_cells(len(cells), table)
     count = sum_by(of_row, table.numbers["count"] * table.kept, len(cells))
-    imputed = sum_by(of_row, table.numbers.get("imputed", np.zeros(len(table))), len(cells))
+    imputed, non_private, late = (
+        sum_by(of_row, table.numbers[key], len(cells)) if key in table.numbers else np.zeros(len(cells))
+        for key in ("imputed", "non_private", "late_return")
+    )
     if (lacking := incomplete(cells) & (count > 0)).any():
         donors = find_donors(imputation_keys(spec.covariates, cells), lacking, ~lacking & (count > 0), count)
         shares = (donors.giving * count[:, None]).tocsr() * (1 / (donors.giving.T @ count))
-        count, imputed = (amount * ~lacking + shares @ (donors.lacking.T @ amount) for amount in (count, imputed))
+        count, imputed, non_private, late = (
+            amount * ~lacking + shares @ (donors.lacking.T @ amount) for amount in (count, imputed, non_private, late)
+        )
         table.columns.report("widened-class", WIDENED, "", None, donors.widened[of_row], "note")
-    return Census(cells.take(count > 0), count[count > 0], imputed[count > 0])
+    some = count > 0
+    return Census(cells.take(some), count[some], (imputed + late)[some], non_private[some], late[some])
 
 
 def _nothing_left(study: Study) -> list[Problem]:

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from dse.arrays import Bools, Floats
+from dse.arrays import Bools, Floats, Ints
 from dse.study.accounting import Fate
 from dse.study.columns import Columns
 from dse.study.file_section import TableSection
@@ -28,6 +28,10 @@ class CleanTable:
     numbers: dict[str, Floats] = field(default_factory=dict)
     design: dict[str, pd.Categorical] = field(default_factory=dict)
     as_counted: dict[str, Values] = field(default_factory=dict)
+    # Of dwellings: the variables of their post-strata.
+    classes: dict[str, pd.Categorical] = field(default_factory=dict)
+    # Rows that differ in one of these never share a cell.
+    splits: dict[str, Ints] = field(default_factory=dict)
     replicates: Floats | None = None  # rows by replicates
     procedure: Procedure | None = None
 

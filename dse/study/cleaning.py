@@ -9,23 +9,37 @@ from dse.study.accounting import Fate
 from dse.study.clean_table import CleanTable, erased, setting
 from dse.study.columns import Columns
 from dse.study.covariate_checks import check_covariates
+from dse.study.dwellings import link_dwellings, read_dwellings
 from dse.study.file_section import TableSection
 from dse.study.movers import read_movers
 from dse.study.reading import Table
 from dse.study.replicate_columns import check_replicates, read_replicates
 from dse.study.sample_design import report_lone_clusters
 from dse.study.spec import Spec
-from dse.study.table_sections import CensusSection, ESampleSection, ListsSection, PSampleSection, SampleSection
+from dse.study.table_sections import (
+    CensusDwellingsSection,
+    CensusSection,
+    DwellingsSection,
+    ESampleSection,
+    ListsSection,
+    PSampleSection,
+    SampleSection,
+)
+
+_ROUNDING = 1e-12
 
 
 def clean_tables(spec: Spec, tables: Mapping[str, Table]) -> tuple[dict[str, CleanTable], list[Problem]]:
     problems = [note for table in tables.values() for note in table.notes]
-    clean = {role: _clean(spec, section, Columns(tables[role], problems)) for role, section in spec.tables.items()}
+    sections = {role: section for role, section in spec.tables.items() if role != "truth"}
+    clean = {role: _clean(spec, section, Columns(tables[role], problems)) for role, section in sections.items()}
     check_covariates(spec, clean)
     check_replicates(spec, clean)
+    link_dwellings(spec, clean)
     for table in clean.values():
         _report_emptiness(table)
-    report_lone_clusters(spec, {role: table for role, table in clean.items() if role != "census"})
+    selected = ["dwellings"] if spec.dwellings else ["p_sample", "e_sample", "lists"]
+    report_lone_clusters(spec, {role: clean[role] for role in selected if role in clean})
     raise_errors(problems)
     for table in clean.values():
         _clear_unused(table)
@@ -37,7 +51,8 @@ def _clean(spec: Spec, section: TableSection, columns: Columns) -> CleanTable:
     table = CleanTable(section, columns, np.full(len(columns), Fate.USED, dtype=np.int8))
     table.numbers = {"weight": ones, "count": ones}
     if section.count:
-        table.numbers["count"] = columns.numbers(section.count, low=0, whole=not isinstance(section, CensusSection))
+        whole = not isinstance(section, CensusSection | CensusDwellingsSection)
+        table.numbers["count"] = columns.numbers(section.count, low=0, whole=whole)
         table.mark(table.numbers["count"] == 0, Fate.EMPTY)
     if isinstance(section, SampleSection):
         _read_design(spec, section, table)
@@ -48,11 +63,16 @@ def _clean(spec: Spec, section: TableSection, columns: Columns) -> CleanTable:
             _read_outcome(spec, column, table)
         case PSampleSection():
             _read_times_counted(spec, section, table)
-        case CensusSection(imputed=str(column)):
-            table.numbers["imputed"] = columns.numbers(column, low=0) if section.count else columns.statuses(column)
-            too_many = table.numbers["imputed"] > table.numbers["count"]
-            remedy = "Imputations are a part of the count."
-            columns.report("too-many-imputed", "More persons are imputed than counted.", remedy, column, too_many)
+        case CensusSection():
+            _read_census_parts(section, table)
+        case DwellingsSection():
+            read_dwellings(section, table)
+            return table
+        case CensusDwellingsSection():
+            assert spec.dwellings
+            names = spec.dwellings.broad + spec.dwellings.fine
+            table.classes = {name: columns.labels(name, needed=table.kept) for name in names}
+            return table
         case ListsSection():
             table.numbers["first"] = columns.statuses(section.first, fractions=False)
             table.numbers["second"] = columns.statuses(section.second, fractions=False)
@@ -85,7 +105,7 @@ def _read_design(spec: Spec, section: SampleSection, table: CleanTable) -> None:
     for key, column in (("stratum", section.stratum), ("cluster", section.cluster)):
         if column:
             table.design[key] = columns.labels(column, needed=table.kept)
-    if section.interview:
+    if section.interview and not isinstance(section, DwellingsSection):
         table.mark(columns.statuses(section.interview, fractions=False, needed=table.kept) == 0, Fate.NON_INTERVIEW)
     table.replicates = read_replicates(section, table)
 
@@ -120,10 +140,44 @@ def _read_times_counted(spec: Spec, section: PSampleSection, table: CleanTable) 
     columns = table.columns
     table.numbers["times_counted"] = columns.numbers(section.times_counted, low=0, needed=table.answered)
     table.numbers["should_count"] = columns.statuses(section.should_count, needed=table.answered)
+    _read_sectors(section, table)
     counted = (table.numbers["times_counted"] > 0) & table.answered
     for name, column in section.as_counted.items():
         read = columns.numbers if name in spec.covariates.continuous else columns.labels
         table.as_counted[name] = erased(read(column, needed=counted), ~counted)
+
+
+def _read_sectors(section: PSampleSection, table: CleanTable) -> None:
+    """A late return may have been prompted by the survey, so it is taken out of the times counted."""
+    columns, numbers, needed = table.columns, table.numbers, table.answered
+    if section.non_contact:
+        numbers["non_contact"] = columns.statuses(section.non_contact, fractions=False, needed=needed)
+    remedy = "Counts on late returns and in non-private dwellings are separate parts of the times counted."
+    left = numbers["times_counted"]
+    for key, column in (("late_return", section.late_return), ("non_private", section.non_private)):
+        if column:
+            numbers[key] = np.nan_to_num(columns.numbers(column, low=0, needed=needed & (left > 0)))
+            too_many = (numbers[key] > left + _ROUNDING) & (left >= 0) & needed
+            columns.report("too-many-counts", "This is more than the times counted.", remedy, column, too_many)
+            left = left - numbers[key]
+    if section.late_return:
+        late = numbers.pop("late_return")
+        numbers["times_counted"] = np.maximum(numbers["times_counted"] - late, 0)
+        message = "A count on a late return is treated as no count."
+        columns.report("late-return", message, "", section.late_return, (late > 0) & needed, "note")
+
+
+def _read_census_parts(section: CensusSection, table: CleanTable) -> None:
+    columns, left = table.columns, table.numbers["count"] * (1 + _ROUNDING)
+    for key, column in section.parts.items():
+        table.numbers[key] = columns.numbers(column, low=0) if section.count else columns.statuses(column)
+        too_many, left = (table.numbers[key] > left) & (left >= 0), left - table.numbers[key]
+        if key == "imputed":
+            fault = ("too-many-imputed", "More persons are imputed than counted.")
+            columns.report(*fault, "Imputations are a part of the count.", column, too_many)
+        else:
+            remedy = "Imputations, late returns and non-private dwellings are separate parts of the count."
+            columns.report("too-many-counts", "The parts add up to more than the count.", remedy, column, too_many)
 
 
 def _report_emptiness(table: CleanTable) -> None:
@@ -138,13 +192,17 @@ def _report_emptiness(table: CleanTable) -> None:
             found, fault, meaning = numbers["outcome"], matches, "1 means found in the census"
         case PSampleSection(times_counted=str(column)):
             found, fault, meaning = numbers["times_counted"] * numbers["should_count"], matches, "0 means missed"
+        case DwellingsSection(times_counted=column):
+            found, meaning = numbers["times_counted"], "0 means missed"
+            fault = ("no-matches", "No dwelling is found in the census.")
         case ListsSection(second=column):
             found, fault, meaning = numbers["first"] * numbers["second"], matches, "1 means on the list"
         case ESampleSection(correct=column):
             found, fault = numbers["outcome"], ("none-correct", "No census record is correct.")
             meaning = "1 means a correct enumeration"
         case _:
-            found, fault = numbers["count"] - numbers.get("imputed", 0), ("empty-census", "The census counts no one.")
+            found = numbers["count"] - sum(numbers.get(key, 0) for key in ("imputed", "late_return", "non_private"))
+            fault = ("empty-census", "The census counts no one.")
             column, meaning = table.section.count or "", "imputations cannot be the whole count"
     faulty = {problem.column for problem in columns.problems if problem.file == file and problem.severity == "error"}
     if not ((found > 0) & table.answered).any() and not faulty - set(table.variables):

@@ -27,7 +27,7 @@ def code_tables(covariates: Covariates, tables: Mapping[str, CleanTable]) -> dic
         if "p_sample" in tables and name in tables["p_sample"].as_counted:
             columns["as_counted"] = tables["p_sample"].as_counted[name]
         continuous = name in covariates.continuous
-        levels, coded = _code(columns, continuous)
+        levels, coded = code_levels(columns, continuous)
         rank = np.arange(len(levels)) if continuous else _rank_by_content(len(levels), coded, tables)
         variables[name] = Variable(name, continuous, levels, rank)
         for role, column in coded.items():
@@ -36,7 +36,7 @@ def code_tables(covariates: Covariates, tables: Mapping[str, CleanTable]) -> dic
     return {role: Cells(variables, columns, sizes[role]) for role, columns in codes.items()}
 
 
-def _code(columns: Mapping[str, Values], continuous: bool) -> tuple[np.ndarray, dict[str, Ints]]:
+def code_levels(columns: Mapping[str, Values], continuous: bool) -> tuple[np.ndarray, dict[str, Ints]]:
     factorised = {role: pd.factorize(column) for role, column in columns.items()}
     found = pd.unique(np.concatenate([np.asarray(distinct) for _, distinct in factorised.values()]))
     levels = np.sort(found) if continuous else np.array(sorted(found, key=natural_order), dtype=object)

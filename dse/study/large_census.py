@@ -37,7 +37,7 @@ def stream_census(path: Path, spec: Spec) -> Table:
     from dse.study.reading.streaming import stream_table
 
     assert spec.census
-    names = [*spec.covariates.shared, *filter(None, [spec.census.count, spec.census.imputed])]
+    names = [*spec.covariates.shared, *filter(None, [spec.census.count]), *spec.census.parts.values()]
     return stream_table(path, spec.census, names)
 
 
@@ -46,13 +46,13 @@ def with_repeats_counted(spec: Spec, table: Table) -> tuple[Spec, Table]:
     assert spec.census and table.repeats is not None
     section, columns = spec.census, Columns(table)
     amounts = {section.count or _PERSONS: columns.numbers(section.count, low=0) if section.count else 1.0}
-    if name := section.imputed:
+    for name in section.parts.values():
         amounts[name] = columns.numbers(name, low=0) if section.count else columns.statuses(name)
     faulty = any(problem.severity == "error" for problem in columns.problems)
     frame = table.frame.copy(deep=False)
     for name, amount in amounts.items():
         # After a fault, stand-ins let the other checks run without repeating it.
-        frame[name] = float(name != section.imputed) if faulty else amount * table.repeats
+        frame[name] = float(name not in section.parts.values()) if faulty else amount * table.repeats
     counted = section.model_copy(update={"count": section.count or _PERSONS})
     table = replace(table, frame=frame, notes=(*table.notes, *columns.problems))
     return spec.model_copy(update={"census": counted}), table

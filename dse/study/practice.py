@@ -34,7 +34,6 @@ class Practice:
         count = sample.table.numbers["count"]
         self.weights = sample.sums(sample.row_weights[:, 0] * count)
         self.persons = sample.sums(count)
-        self.factors = np.ones(len(sample))
         self.imputed = np.full(len(sample), np.nan)
         self.used = np.ones(len(sample), dtype=bool)
         self.adjustments: list[Adjustment] = []
@@ -116,7 +115,7 @@ class Practice:
         adjustment = Adjustment(name, base.astype(np.float64), receives, numerator, denominator)
         factors = adjustment.factors(adjustment.ratios(self.weights))
         self.adjustments.append(adjustment)
-        self.weights, self.factors = self.weights * factors, self.factors * factors
+        self.weights = self.weights * factors
         return factors
 
     def _report_widened(self, donors: Donors, what: str, key: str) -> None:

@@ -33,5 +33,8 @@ def label_variables(spec: Spec) -> Iterator[Places]:
     for name in spec.covariates.shared:
         if name not in spec.covariates.continuous:
             yield [(role, name) for role in roles] + ([("p_sample", as_counted[name])] if name in as_counted else [])
-    for key in ("stratum", "cluster"):
+    for name in spec.dwellings.broad + spec.dwellings.fine if spec.dwellings else ():
+        if name not in spec.covariates.shared or name in spec.covariates.continuous:
+            yield [("census_dwellings", name), ("dwellings", name)]
+    for key in ("stratum", "cluster", "dwelling"):
         yield [(role, column) for role in roles if (column := getattr(spec.tables[role], key, None))]

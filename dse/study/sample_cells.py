@@ -25,6 +25,7 @@ class SampleCells:
 
     table: CleanTable
     of_row: Ints
+    example: Ints  # a row of each cell
     row_weights: Floats  # rows by (full sample, then each replicate), after any spreading within clusters
     cells: Cells
     as_counted: Cells
@@ -53,11 +54,12 @@ class SampleCells:
 def sample_cells(spec: Spec, table: CleanTable, cells: Cells, recoded: Cells | None) -> SampleCells:
     weights, kept = _row_weights(spec, table)
     statuses, held = table.statuses, {}
-    if recoded:
+    if recoded and table.as_counted:
         counted = statuses["times_counted"] > 0
         held = {name: np.where(counted, codes, cells.codes[name]) for name, codes in recoded.codes.items()}
     rows, of_row = np.flatnonzero(kept), np.full(len(table), -1)
     columns = [column[rows] for column in (*cells.codes.values(), *held.values(), *statuses.values())]
+    columns += [split[rows] for split in table.splits.values()]
     of_row[rows], example = group_rows(columns, len(rows))
     size, example = len(example), rows[example]
     check_cells(size, table)
@@ -69,7 +71,7 @@ def sample_cells(spec: Spec, table: CleanTable, cells: Cells, recoded: Cells | N
         statuses["outcome"][split] = 1
     halves = scatter(source, np.arange(len(source)), 1 / np.bincount(source)[source], (size, len(source)))
     as_counted = replace(cells, codes={**cells.codes, **held}).take(example)
-    return SampleCells(table, of_row, weights, cells.take(example), as_counted, statuses, halves)
+    return SampleCells(table, of_row, example, weights, cells.take(example), as_counted, statuses, halves)
 
 
 def counted_by_procedure(table: CleanTable, mover: Floats | None) -> Bools | bool:

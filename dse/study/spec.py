@@ -10,11 +10,14 @@ from dse.study.practice_sections import PracticeSection, ReplicatesSection
 from dse.study.preg_section import PREGSection
 from dse.study.section import Section
 from dse.study.table_sections import (
+    CensusDwellingsSection,
     CensusSection,
     Covariates,
+    DwellingsSection,
     ESampleSection,
     ListsSection,
     PSampleSection,
+    TruthSection,
 )
 
 Kind = Literal["samples", "times-counted", "two-lists"]
@@ -29,6 +32,9 @@ class Spec(Section):
     e_sample: ESampleSection | None = None
     census: CensusSection | None = None
     lists: ListsSection | None = None
+    dwellings: DwellingsSection | None = None
+    census_dwellings: CensusDwellingsSection | None = None
+    truth: TruthSection | None = None
     practice: PracticeSection = PracticeSection()
     replicates: ReplicatesSection | None = None
     estimation: EstimationSection = EstimationSection()
@@ -73,6 +79,23 @@ class Spec(Section):
         return self
 
     @model_validator(mode="after")
+    def _dwellings_fit_the_persons(self) -> Self:
+        p_sample = self.p_sample
+        if self.truth and not self.synthetic:
+            raise ValueError("only synthetic data have a [truth]; remove it")
+        if bool(self.dwellings) != bool(self.census_dwellings):
+            raise ValueError("give both [dwellings] and [census_dwellings], or neither")
+        if self.dwellings and not (p_sample and p_sample.dwelling):
+            raise ValueError("[dwellings] needs each person's dwelling, in 'p_sample.dwelling'")
+        for key in ("weight", "cluster", "stratum", "replicate_weights"):
+            if self.dwellings and getattr(p_sample, key):
+                raise ValueError(f"persons take '{key}' from their dwelling, so give it in [dwellings] alone")
+        for key in ("non_private", "late_return"):
+            if bool(getattr(p_sample, key, None)) != bool(getattr(self.census, key, None)):
+                raise ValueError(f"give '{key}' for both [p_sample] and [census], or for neither")
+        return self
+
+    @model_validator(mode="after")
     def _practice_fits_the_tables(self) -> Self:
         practice, covariates, p_sample = self.practice, self.covariates, self.p_sample
         for name in (*practice.ranges, *practice.cuts):
@@ -85,7 +108,7 @@ class Spec(Section):
                 raise ValueError(f"'practice.classes' names the continuous '{name}', so give its 'practice.cuts'")
         if practice.movers and not (p_sample and p_sample.mover):
             raise ValueError("'practice.movers' needs the column of mover statuses, 'p_sample.mover'")
-        supplied = [bool(sample.replicate_weights) for sample in (p_sample, self.e_sample) if sample]
+        supplied = [bool(sample.replicate_weights) for sample in (self.dwellings or p_sample, self.e_sample) if sample]
         if any(supplied) and not all(supplied):
             raise ValueError("give 'replicate_weights' for both samples or for neither")
         if any(supplied) and not self.replicates:

@@ -12,6 +12,7 @@ from dse.memo import Memo
 from dse.problems import Problem
 from dse.study.accounting import RowCount
 from dse.study.cells import Cells, Variable
+from dse.study.dwelling_weights import DwellingWeighting
 from dse.study.reading import Table
 from dse.study.spec import Spec
 from dse.study.study_file import checked
@@ -50,7 +51,19 @@ class Sample:
 class Census:
     cells: Cells
     count: Floats
-    imputed: Floats
+    imputed: Floats  # what cannot be matched: whole-person imputations, and any late returns
+    non_private: Floats
+    late_returns: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Circumstances:
+    """What else times-counted data say of each row of `Study.surveyed`."""
+
+    should_count: Floats
+    non_private: Floats  # of the times counted
+    non_contact: Floats
+    dwelling: Ints | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +77,7 @@ class Records:
     cluster: Ints
     adjusted: Floats  # the weight after survey practice: 0 for a row that is not used, or that passed its weight on
     imputed: Floats  # the probability given to an unresolved status, and NaN for a resolved one
+    of_cell: Ints  # a row of each of the design's cells; an unresolved row's two cells have the same one
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +97,8 @@ class Study:
     as_counted: Cells | None = None
     # Two lists: everyone in the file; the outcome is being on either list.
     listed: Sample | None = None
+    circumstances: Circumstances | None = None
+    dwellings: DwellingWeighting | None = None
     problems: tuple[Problem, ...] = ()
     row_counts: tuple[RowCount, ...] = ()
     # Synthetic data: for each cell, its variables, `population`, `p` and `e`.
@@ -129,7 +145,7 @@ class Study:
 
     @property
     def clustered(self) -> bool:
-        return bool(self.spec.p_sample and self.spec.p_sample.cluster)
+        return bool(self.spec.p_sample and (self.spec.p_sample.cluster or self.spec.p_sample.dwelling))
 
     @property
     def variance(self) -> Variance:

@@ -7,7 +7,15 @@ from dse.study.accounting import FATE_TITLES, Fate
 from dse.study.practice import class_names
 from dse.study.study import Study
 
-ROLE_TITLES = {"p_sample": "P sample", "e_sample": "E sample", "census": "Census", "lists": "Two lists"}
+ROLE_TITLES = {
+    "p_sample": "P sample",
+    "e_sample": "E sample",
+    "census": "Census",
+    "lists": "Two lists",
+    "dwellings": "Dwellings",
+    "census_dwellings": "Census dwellings",
+    "truth": "Truth",
+}
 KIND_TITLES = {"samples": "P and E samples", "times-counted": "Times counted", "two-lists": "Two lists"}
 
 
@@ -29,7 +37,10 @@ def row_accounts(study: Study) -> pd.DataFrame:
     lines: list[tuple[object, ...]] = []
     for role, table in study.tables.items():
         title, counts = ROLE_TITLES.get(role, role), [count for count in study.row_counts if count.role == role]
-        weighted = bool(getattr(study.spec.tables.get(role), "weight", None))
+        if not counts:
+            continue
+        section = study.spec.dwellings if role == "p_sample" and study.dwellings else study.spec.tables.get(role)
+        weighted = bool(getattr(section, "weight", None))
         persons, weight = sum(one.persons for one in counts), sum(one.weighted_persons for one in counts)
         lines.append((title, "Read", table.row_count + sum(table.skipped.values()), persons, weight, weighted))
         lines += [(title, f"Not data: {reason}", rows, None, None, False) for reason, rows in table.skipped.items()]
@@ -45,11 +56,16 @@ def practice_lines(study: Study) -> list[str]:
     """Each practice that is in force, with its count."""
 
     def persons(*fates: Fate) -> float:
-        return sum(count.persons for count in study.row_counts if count.fate in fates)
+        return sum(count.persons for count in study.row_counts if count.fate in fates and count.role != "dwellings")
 
     lines = []
-    if study.census and study.census.imputed.any():
-        lines.append(f"Whole-person imputations: {study.census.imputed.sum():,.0f}, left out of the sum.")
+    if census := study.census:
+        if (imputed := (census.imputed - census.late_returns).sum()) > 0:
+            lines.append(f"Whole-person imputations: {imputed:,.0f}, left out of the sum.")
+        if census.late_returns.any():
+            lines.append(f"Persons on late returns: {census.late_returns.sum():,.0f}, treated as imputations.")
+    if study.dwellings:
+        lines.append(f"Dwelling weights: {', '.join(step.name for step in study.dwellings.steps)}.")
     lines += [problem.message for problem in study.problems if problem.code == "movers"]
     if unresolved := study.records.count[~np.isnan(study.records.imputed)].sum():
         lines.append(f"Unresolved statuses imputed: {unresolved:,.0f}.")
@@ -59,7 +75,7 @@ def practice_lines(study: Study) -> list[str]:
         ((Fate.INVALID_WEIGHT, Fate.DROPPED_UNRESOLVED, Fate.DROPPED_INCOMPLETE), "Persons dropped"),
     ):
         lines += [f"{words}: {persons(*fates):,.0f}."] * bool(persons(*fates))
-    if study.design.adjustments:
+    if len(study.design.adjustments) > (len(study.dwellings.steps) if study.dwellings else 0):
         lines.append(f"Classes: {', '.join(class_names(study.spec)) or 'everyone in one'}.")
     return lines
 

@@ -50,6 +50,12 @@ class PSampleSection(SampleSection):
     times_counted: str | None = None
     should_count: str | None = None
     as_counted: dict[str, str] = {}  # noqa: RUF012 (pydantic copies defaults)
+    dwelling: str | None = None
+    # How many of the times counted were in non-private dwellings, and on late returns.
+    non_private: str | None = None
+    late_return: str | None = None
+    # 1 = should have been counted in a dwelling that was imputed, or whose form came late.
+    non_contact: str | None = None
     mover: str | None = None
     mover_codes: dict[str, Mover] = {}  # noqa: RUF012
 
@@ -60,6 +66,9 @@ class PSampleSection(SampleSection):
             raise ValueError("give either 'match', or both 'times_counted' and 'should_count'")
         if self.mover and self.match is None:
             raise ValueError("'mover' needs a 'match' status; times-counted data have no mover procedure")
+        for key in ("dwelling", "non_private", "late_return", "non_contact"):
+            if self.match and getattr(self, key):
+                raise ValueError(f"'{key}' needs 'times_counted' and 'should_count' in place of 'match'")
         return self
 
 
@@ -69,6 +78,39 @@ class ESampleSection(SampleSection):
 
 class CensusSection(TableSection):
     imputed: str | None = None
+    non_private: str | None = None
+    late_return: str | None = None
+
+    @property
+    def parts(self) -> dict[str, str]:
+        """By key, the columns that say how many of the count are of some kind. No one is of two kinds."""
+        return {key: column for key in ("imputed", "non_private", "late_return") if (column := getattr(self, key))}
+
+
+class DwellingsSection(SampleSection):
+    """Every selected dwelling, the vacant and the non-responding ones too."""
+
+    dwelling: str
+    times_counted: str
+    vacant: str | None = None
+    broad: tuple[str, ...] = ()
+    fine: tuple[str, ...] = ()
+
+    @model_validator(mode="after")
+    def _has_a_row_for_each_dwelling(self) -> Self:
+        if self.count:
+            raise ValueError("each dwelling has a row of its own, so there is no 'count'")
+        if len(set(self.broad + self.fine)) < len(self.broad + self.fine):
+            raise ValueError("list each variable once; the fine post-strata lie within the broad ones already")
+        return self
+
+
+class CensusDwellingsSection(TableSection):
+    """The census's count of private dwellings, by the variables of the post-strata."""
+
+
+class TruthSection(TableSection):
+    """Of synthetic data: the covariates and areas, `population`, `p` and `e`."""
 
 
 class ListsSection(TableSection):

@@ -14,7 +14,7 @@ from dse.arrays import Floats, Sparse
 class Adjustment:
     """Multiplies the weights w of a run of cells by `base + receives @ ratios`, with one ratio for each class.
 
-    The ratios are numerator'w / denominator'w. All three matrices are the run's cells by classes.
+    The ratios are (fixed + numerator'w) / denominator'w. All three matrices are the run's cells by classes.
     """
 
     name: str
@@ -23,6 +23,7 @@ class Adjustment:
     numerator: Sparse
     denominator: Sparse
     start: int = 0
+    fixed: Floats | float = 0.0  # such as a census count
 
     @property
     def cells(self) -> slice:
@@ -35,7 +36,7 @@ class Adjustment:
     def ratios(self, weights: Floats, otherwise: Floats | float = 0.0) -> Floats:
         """A class with nothing in its denominator takes `otherwise`."""
         above, below = (summer @ weights[self.cells] for summer in self._summers)
-        return np.divide(above, below, out=np.zeros(len(below)) + otherwise, where=below > 0)
+        return np.divide(self.fixed + above, below, out=np.zeros(len(below)) + otherwise, where=below > 0)
 
     def factors(self, ratios: Floats) -> Floats:
         return self.base + self.receives @ ratios

@@ -47,6 +47,14 @@ class Design:
     def _ratios(self) -> list[Floats]:
         return [adjustment.ratios(weights) for adjustment, weights in zip(self.adjustments, self.stages, strict=False)]
 
+    @cached_property
+    def factors(self) -> Floats:
+        """What the adjustments together multiply each cell's weight by."""
+        factors = np.ones(len(self.weights))
+        for adjustment, ratios in zip(self.adjustments, self._ratios, strict=True):
+            factors[adjustment.cells] *= adjustment.factors(ratios)
+        return factors
+
     def adjust(self, weights: Floats, assumed: Mapping[str, float] | None = None) -> Floats:
         """Redo the adjustments on other weights. A class that these leave empty keeps the full sample's ratio.
 

@@ -1,22 +1,83 @@
-"""The prediction regression estimator."""
+"""The prediction regression estimator, and the four that Bell, Clarke and Whiting (2007) hold against it."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
+from dse.calibration.recipe import Estimator, Recipe, Terms
 from dse.calibration.weighting import Weighting
 from dse.coverage.calibrated import Calibrated
 from dse.coverage.method import Method
+from dse.problems import refuse
 from dse.study.defaults import cuts_for, require_known, split_term
-from dse.study.preg_section import PREGSection
+from dse.study.preg_section import Penalty, PREGSection, Unit
 from dse.study.study import Study
+
+MIN_SAMPLE = 5
 
 
 @dataclass(frozen=True, kw_only=True)
-class PREG(Method[PREGSection]):
-    """Weights d (1 + theta y') under which the survey reproduces the census (Bell, Clarke and Whiting 2007)."""
+class WeightingMethod(Method[PREGSection]):
+    """A method that gives each person a weight. They share one section, so each fills in all of it."""
 
-    benchmarks: Sequence[str] | None = None
     cuts: Mapping[str, Sequence[float]] | None = None
+    min_sample: int | None = None
+
+    name: ClassVar[Estimator]
+    section = "preg"
+
+    def with_defaults(self, study: Study, given: PREGSection) -> PREGSection:
+        spec, covariates = study.spec, study.spec.covariates
+        benchmarks = covariates.shared if given.benchmarks is None else given.benchmarks
+        names = _variables(study, benchmarks, "preg.benchmarks")
+        second_step = given.second_step
+        if second_step is None and spec.census and spec.census.non_private:
+            second_step = benchmarks
+        post_strata = given.post_strata
+        if post_strata is None:
+            post_strata = tuple(name for name in names if name in covariates.modelled)
+        names += _variables(study, second_step or (), "preg.second_step")
+        names += _variables(study, post_strata, "preg.post_strata")
+        return PREGSection(
+            benchmarks=benchmarks,
+            second_step=second_step,
+            post_strata=post_strata,
+            cuts=cuts_for(study, dict.fromkeys(names), given.cuts, "preg.cuts"),
+            min_sample=MIN_SAMPLE if given.min_sample is None else given.min_sample,
+            bounds=given.bounds or None,
+            unit=given.unit or "person",
+            penalty=given.penalty or ("persons" if given.unit == "dwelling" else None),
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Regression(WeightingMethod):
+    benchmarks: Sequence[str] | None = None
+    second_step: Sequence[str] | None = None
+    bounds: Sequence[float] | None = None  # an empty one lifts the study file's
+    unit: Unit | None = None
+
+    def model(self, study: Study, settings: PREGSection) -> Calibrated:
+        spec = study.spec
+        if settings.unit == "dwelling" and not (spec.p_sample and spec.p_sample.dwelling):
+            remedy = "Name that column in 'p_sample.dwelling', or remove 'preg.unit'."
+            raise refuse("bad-setting", "To weight by dwelling, times-counted data must give each person's.", remedy)
+        steps = {"preg.benchmarks": _terms(settings.benchmarks)}
+        if spec.census and spec.census.non_private:
+            steps["preg.second_step"] = _terms(settings.second_step)
+        bounds = (settings.bounds[0], settings.bounds[1]) if settings.bounds else None
+        options = (settings.min_sample or 0, bounds, settings.unit or "person", settings.penalty or "persons")
+        recipe = Recipe(self.name, steps, settings.cuts or {}, *options)
+        return Calibrated(
+            study, Weighting(study, recipe), idle_second_step=len(steps) == 1 and bool(settings.second_step)
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class PREG(_Regression):
+    """Weights d (1 + theta y' / c) under which the survey reproduces the census (Bell, Clarke and Whiting 2007)."""
+
+    penalty: Penalty | None = None
 
     name = "preg"
     initials = "PREG"
@@ -26,15 +87,87 @@ class PREG(Method[PREGSection]):
         "totals. People whom the census missed get the same adjustment as others like them, and so are counted in. "
         "Each area rests on its own sample, so area figures are noisier but assume less."
     )
-    section = "preg"
     position = 4
 
-    def with_defaults(self, study: Study, given: PREGSection) -> PREGSection:
-        benchmarks = study.spec.covariates.shared if given.benchmarks is None else given.benchmarks
-        names = list(dict.fromkeys(name for term in benchmarks for name in split_term(term)))
-        require_known(names, study.spec.covariates.shared, "preg.benchmarks")
-        return PREGSection(benchmarks=benchmarks, cuts=cuts_for(study, names, given.cuts, "preg.cuts"))
+
+@dataclass(frozen=True, kw_only=True)
+class GREG(_Regression):
+    """Weights d (1 + theta x') (Bell, Clarke and Whiting 2007, equation 13)."""
+
+    name = "greg"
+    initials = "GREG"
+    title = "Generalised regression"
+    summary = (
+        "Ordinary calibration: the weights of the people found in the census are adjusted to its totals. Those whom "
+        "the census missed keep their weight. Where the survey itself misses people, the population comes out too "
+        "low, so this is for comparison."
+    )
+    position = 5
+    by_default = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class PenalisedGREG(_Regression):
+    """Weights d (1 + theta x' / c), with y for x where the census missed the unit (section 5.3)."""
+
+    name = "penalised-greg"
+    initials = "Penalised GREG"
+    title = "Penalised GREG"
+    summary = (
+        "Calibration in which a person or dwelling that the census missed is adjusted like one that it counted. "
+        "That removes most of GREG's bias. Some remains, since the adjustment still depends on how the census "
+        "recorded the others."
+    )
+    position = 6
+    by_default = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class _PostStratified(WeightingMethod):
+    post_strata: Sequence[str] | None = None
 
     def model(self, study: Study, settings: PREGSection) -> Calibrated:
-        terms, cuts = [split_term(term) for term in settings.benchmarks or ()], settings.cuts or {}
-        return Calibrated(study, Weighting(study, terms, cuts), cuts)
+        crossed = [_variables(study, settings.post_strata or (), "preg.post_strata")]
+        recipe = Recipe(self.name, {"preg.post_strata": crossed}, settings.cuts or {}, settings.min_sample or 0)
+        return Calibrated(study, Weighting(study, recipe))
+
+
+@dataclass(frozen=True, kw_only=True)
+class DSP(_PostStratified):
+    """The dual system weight, in post-strata by the census's category where it has one (section 8.1)."""
+
+    name = "dsp"
+    initials = "DSP"
+    title = "Post-strata by census category"
+    summary = (
+        "Everyone in a post-stratum gets one adjustment: its census count over the survey's weighted counts. People "
+        "are placed by what the census recorded, or by the survey if it missed them. It ignores any difference "
+        "within a post-stratum."
+    )
+    position = 7
+    by_default = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class DSPY(_PostStratified):
+    """The dual system weight, in post-strata by the survey's category (section 8.1)."""
+
+    name = "dspy"
+    initials = "DSPY"
+    title = "Post-strata by survey category"
+    summary = (
+        "Everyone in a post-stratum gets one adjustment: its census count over the survey's weighted counts. People "
+        "are placed by what they told the survey. It is biased where the census records them differently."
+    )
+    position = 8
+    by_default = False
+
+
+def _terms(terms: Sequence[str] | None) -> Terms:
+    return [split_term(term) for term in terms or ()]
+
+
+def _variables(study: Study, terms: Sequence[str], key: str) -> list[str]:
+    names = list(dict.fromkeys(name for term in _terms(terms) for name in term))
+    require_known(names, study.spec.covariates.shared, key)
+    return names

@@ -1,0 +1,105 @@
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+import click
+
+from dse.cli.options import by_option, open_study, output_options, study_argument, variance_option
+from dse.cli.terminal import say
+from dse.problems import refuse
+from dse.wording import SIGN
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from dse.coverage.fit import Fit
+
+_TABLES = [
+    "adjustments",
+    "benchmarks",
+    "merges",
+    "categories",
+    "sectors",
+    "dwellings",
+    "dwelling-classes",
+    "dwelling-merges",
+]
+
+
+@click.command("weights")
+@study_argument
+@click.option("--method", default="preg", help="preg (the default), greg, penalised-greg, dsp or dspy.")
+@click.option("--table", "shown", type=click.Choice(_TABLES), help="Print this in place of the weights.")
+@click.option("--total", "column", metavar="COL", help="Print the weighted total of this column of the P sample.")
+@click.option("--categorical", is_flag=True, help="The numbers in that column are codes: total each one's persons.")
+@by_option
+@variance_option
+@output_options
+def command(
+    study_path: Path | None,
+    method: str,
+    shown: str | None,
+    column: str | None,
+    categorical: bool,
+    by: list[str],
+    variance: Literal["linearised", "jackknife"] | None,
+    output_format: str | None,
+    out: Path | None,
+) -> None:
+    """The final weight of each row of the P sample, or totals under those weights."""
+    from dse.cli.output import emit, format_for
+    from dse.coverage.registry import method_named
+    from dse.coverage.survey_totals import survey_totals
+    from dse.coverage.weights import weighting_methods
+    from dse.problems import suggestion
+
+    if method not in weighting_methods():
+        raise refuse(
+            "no-weights", f"'{method}' is no method that gives weights.", suggestion(method, weighting_methods())
+        )
+    if column and shown:
+        raise refuse("bad-setting", "--total and --table each print a table.", "Give one of them.")
+    if categorical and not column:
+        raise refuse("bad-setting", "--categorical describes the column of --total.", "Give that too.")
+    if by and not (column or shown == "sectors" or (shown == "adjustments" and len(by) == 1)):
+        remedy = "Use it with --total or --table sectors, or with --table adjustments for one variable."
+        raise refuse("bad-setting", "--by does not apply here.", remedy)
+    study = open_study(study_path)
+    fit = method_named(method).fit(study, variance=variance)
+    say(fit.warnings, fit.method)
+    if column:
+        table, problems = survey_totals(fit, column, by, categorical=categorical)
+        say(problems)
+    else:
+        table = _table(fit, shown, by)
+    if format_for(output_format, out) == "table" and shown == "sectors":
+        table = table.drop(columns=["undercount_pct_low", "undercount_pct_high"])
+    emit(table, output_format, out, synthetic=study.spec.synthetic, footnotes=[SIGN] * (shown == "sectors"))
+
+
+def _table(fit: Fit, shown: str | None, by: list[str]) -> pd.DataFrame:
+    from dse.coverage import weights
+    from dse.coverage.survey_totals import sector_table
+    from dse.study.defaults import require_known
+
+    match shown:
+        case None:
+            return weights.weights_table(fit)
+        case "adjustments":
+            require_known(by, fit.study.spec.covariates.shared, "--by")
+            return weights.adjustment_table(fit, *by)
+        case "benchmarks":
+            return weights.benchmark_table(fit)
+        case "merges":
+            return weights.weighting_of(fit).merges
+        case "categories":
+            return weights.recorded_differently(fit)
+        case "sectors":
+            return sector_table(fit, by)
+    if not (dwellings := fit.study.dwellings):
+        raise refuse("no-dwellings", "The study has no dwelling table.", "Add [dwellings] and [census_dwellings].")
+    if shown == "dwelling-merges":
+        return dwellings.merges()
+    classes, rows = dwellings.tables()
+    return rows if shown == "dwellings" else classes
