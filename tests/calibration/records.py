@@ -18,7 +18,7 @@ SETTINGS = {"benchmarks": ["age:sex", "status"], "cuts": {"age": CUTS}}
 @cache
 def _read():
     description = tomllib.loads((FOLDER / "study.toml").read_text())
-    del description["truth"], description["estimation"]
+    del description["truth"]
     roles = ("p_sample", "census", "dwellings", "census_dwellings")
     return description, {role: pd.read_csv(FOLDER / description[role].pop("file")) for role in roles}
 

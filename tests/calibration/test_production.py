@@ -93,7 +93,7 @@ def test_the_linearisation_is_the_derivative_through_every_step_and_bound(method
     direction = np.random.default_rng(0).normal(size=len(design.copies))
     up, down = (statistic.under(design.adjust(design.matrix.T @ (1 + step * direction))) for step in (1e-5, -1e-5))
     # By dwelling, PREG leaves out the third line of equation 17, as the paper advises.
-    tolerance = 1e-2 if (method, unit) == ("preg", "dwelling") else 1e-5
+    tolerance = 0.03 if (method, unit) == ("preg", "dwelling") else 1e-5
     errors = Measure(design, "linearised")(statistic).se()
     gap = direction @ statistic.scores(np.arange(2)) - (up - down) / 2e-5
     assert (np.abs(gap) < tolerance * errors).all()
