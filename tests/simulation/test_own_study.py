@@ -26,8 +26,10 @@ def unclustered():
 def with_blanks():
     description, frames = parts_of(EXAMPLES / "samples")
     surveyed, status = frames["p_sample"], description["p_sample"]["match"]
-    surveyed.loc[::20, status], surveyed.loc[3::50, "sex"] = np.nan, np.nan
-    return dse.from_frames(description | {"practice": {"missing_covariates": "impute"}}, **frames)
+    surveyed.loc[::20, status] = np.nan
+    description["p_sample"]["interview"] = "interview"
+    surveyed["interview"] = (surveyed.index % 50 != 3) * 1
+    return dse.from_frames(description, **frames)
 
 
 STUDIES = {

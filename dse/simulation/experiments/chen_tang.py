@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dse.arrays import Floats, Ints
+from dse.arrays import Floats, Ints, Sparse, scatter
 from dse.coverage.fit import Fit
 from dse.coverage.method import Method
 from dse.coverage.methods.local_ps import DebiasedLocalPS, LocalPS
@@ -45,8 +45,8 @@ METHODS: dict[str, Method] = {
 _DESCRIPTION = {
     "synthetic": True,
     "covariates": {"continuous": ["age"], "categorical": list(X_LEVELS), "e_only": ["followup"]},
-    "p_sample": {"match": "match", "count": "count", "cluster": "kind"},
-    "e_sample": {"correct": "correct", "count": "count", "cluster": "kind"},
+    "p_sample": {"match": "match", "count": "count"},
+    "e_sample": {"correct": "correct", "count": "count"},
 }
 # Intervals for all 224 subpopulations would cost more than the rest together, so they take turns.
 _INTERVALS = 8
@@ -87,17 +87,20 @@ class ChenTang(Experiment):
             "lr-misspecified": theory.logistic_regression(self._rates, self.size, WRONG_KNOTS),
         }
 
-    def study(self, counts: Ints) -> Study:
-        """Identical persons form one cluster, which ties their P record to their E record."""
+    def _study(self, counts: Ints) -> tuple[Study, Sparse, Ints]:
+        """The study; and for each set of identical persons, which rows of its design are theirs, and their number."""
         cell, kind = np.nonzero(counts)
-        persons = self._cells.take(cell).assign(
-            count=counts[cell, kind], kind=np.arange(len(cell)), match=IN_E[kind] * 1, correct=CORRECT[kind] * 1
-        )
-        return from_frames(_DESCRIPTION, p_sample=persons[IN_P[kind]], e_sample=persons[IN_E[kind]])
+        count, in_p, in_e = counts[cell, kind], IN_P[kind], IN_E[kind]
+        persons = self._cells.take(cell).assign(count=count, match=in_e * 1, correct=CORRECT[kind] * 1)
+        study = from_frames(_DESCRIPTION, p_sample=persons[in_p], e_sample=persons[in_e])
+        owner = np.append(np.flatnonzero(in_p), np.flatnonzero(in_e))
+        shape = len(count), len(study.design.copies)
+        return study, scatter(owner, study.records.cluster, np.ones(len(owner)), shape), count
 
     def replicate(self, number: int, random: np.random.Generator) -> pd.DataFrame:
         counts = draw_counts(self._rates, self.size, self.dependence, random)
-        study, truth = self.study(counts), self._rates.subpopulations(self.size)
+        study, records, count = self._study(counts)
+        truth = self._rates.subpopulations(self.size)
         # The paper's truth is an expectation. The persons actually drawn are a sharper test of the bias.
         drawn = counts[:, CORRECT].reshape(len(truth), -1).sum(axis=1)
         labels = [" ".join(map(str, codes)) for codes in np.ndindex(*Z_LEVELS.values())]
@@ -112,8 +115,9 @@ class ChenTang(Experiment):
                 place = np.ravel_multi_index(each.domains.cells.to_frame().to_numpy(int).T, [*Z_LEVELS.values()])
                 sizes[place] = each.estimate.value
                 chosen = np.flatnonzero(np.isin(place, turn))
-                errors[place[chosen]] = self._se(each.estimate.take(chosen))
-                overall.append(outcome(name, total.value, truth.sum(), self._se(total), **self._theory(name, fit)))
+                errors[place[chosen]] = self._se(each.estimate.take(chosen), records, count)
+                error = self._se(total, records, count)
+                overall.append(outcome(name, total.value, truth.sum(), error, **self._theory(name, fit)))
             except InputError:
                 overall.append(outcome(name, np.nan, truth.sum()))
             parts.append(outcome(name, sizes, truth, errors, scope="subpopulation", level=labels))
@@ -121,12 +125,11 @@ class ChenTang(Experiment):
             parts.append(outcome(name, sizes, drawn, scope="subpopulation as drawn", level=labels))
         return pd.concat(overall + parts)
 
-    def _se(self, estimate: Estimate) -> Floats:
-        """Nothing is sampled but the persons themselves, those on neither list too: that is Theorem 3's variance."""
+    def _se(self, estimate: Estimate, records: Sparse, count: Ints) -> Floats:
+        """Only the persons are sampled, each with their P and E record or with none: that is Theorem 3's variance."""
         assert isinstance(estimate, Linearised)
-        persons = estimate.design.matrix.max(axis=1).toarray()
-        scores = estimate.scores(np.arange(len(estimate.value)))
-        return np.sqrt((1 / persons) @ scores**2 - scores.sum(axis=0) ** 2 / self.size)
+        scores = records @ estimate.scores(np.arange(len(estimate.value)))
+        return np.sqrt(count @ scores**2 - (count @ scores) ** 2 / self.size)
 
     def _theory(self, name: str, fit: Fit) -> dict[str, Any]:
         if self.dependence != 1:
