@@ -64,6 +64,8 @@ def verdict(table: pd.DataFrame, where: str = "") -> str:
     rows = headline(table).dropna(subset="rmse_pct")
     if rows.empty:
         return "No method gave enough estimates to judge it."
+    if rows["replications"].max() < 2:
+        return "That is too few to rank the methods."
     least = rows["rmse_pct"].min()
     best = rows.loc[rows["rmse_pct"] <= _AS_GOOD * least].sort_values("rmse_pct")["method"]
     who = "Every method" if len(best) == len(rows) > 1 else listing(map(method_title, best), quote="")

@@ -14,6 +14,7 @@ from dse.simulation.runner import replicate
 from dse.simulation.summary import summarise
 
 _REDRAW_SECONDS, _FIRST_LOOK_SECONDS = 1.0, 3.0
+_FIRST_LOOK_LEAST = 3
 
 
 @dataclass(eq=False)
@@ -46,7 +47,7 @@ class Run:
         with closing(self.advance(total, workers=1)) as pauses:
             for _ in pauses:
                 yield
-                if time.monotonic() > end:
+                if time.monotonic() > end and len(self.done) >= _FIRST_LOOK_LEAST:
                     return
 
 

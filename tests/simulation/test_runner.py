@@ -18,9 +18,9 @@ from tests.studies import EXAMPLES, run
 SMALL = ("simulate", "wolter", "--replications", 12, "--format", "csv")
 
 
-def test_the_results_depend_on_the_seed_alone():
+def test_the_seed_fixes_the_results():
     alone = run(*SMALL, "--workers", 1).stdout
-    assert run(*SMALL, "--workers", 2).stdout == alone
+    assert run(*SMALL).stdout == alone
     assert run(*SMALL, "--seed", 2).stdout != alone
 
 
@@ -45,14 +45,14 @@ def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
     assert "No Dask scheduler answers at 'somewhere'" in result.stderr
 
 
-def test_workers_do_not_rerun_the_main_script_and_end_when_stopped(monkeypatch, tmp_path):
+def test_workers_give_the_same_results_skip_the_main_script_and_end_when_stopped(monkeypatch, tmp_path):
     main = types.ModuleType("__main__")
     main.__file__ = str(tmp_path / "app.py")
     (tmp_path / "app.py").write_text("raise SystemExit(1)")
     monkeypatch.setitem(sys.modules, "__main__", main)
     before = set(multiprocessing.active_children())
     results = replicate(Wolter(), range(10**5), 1, workers=2)
-    assert [len(next(results)) for _ in range(3)] == [3, 3, 3]
+    assert all(next(results).equals(alone) for alone in replicate(Wolter(), range(8), 1, workers=1))
     workers = set(multiprocessing.active_children()) - before
     results.close()
     assert len(workers) == 2

@@ -11,6 +11,7 @@ from tests.ui.apps import failures, widget, words
 @pytest.fixture(autouse=True)
 def short_first_look(monkeypatch):
     monkeypatch.setattr(simulation, "_FIRST_LOOK_SECONDS", 0)
+    monkeypatch.setattr(simulation, "_FIRST_LOOK_LEAST", 1)
 
 
 def open_lab(experiment, example="samples"):
