@@ -49,5 +49,5 @@ with page("Weights"):
     if len(plotted) < len(table):
         st.caption(f"The chart shows the {MOST_PLOTTED - 1} largest of {len(table) - 1:,}. The table has them all.")
     show_tabs(fit, table)
-    st.caption(method_named(method).summary)
+    st.caption(f"**{label(method)}.** {method_named(method).summary}")
     link("methods", "Change the benchmarks on the Methods page")

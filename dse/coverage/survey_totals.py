@@ -1,4 +1,4 @@
-"""Estimates from the final weights alone: any column of the survey, and the census's two sectors."""
+"""Totals of any column of the survey, under the final weights."""
 
 from dataclasses import replace
 
@@ -8,7 +8,6 @@ import pandas as pd
 from dse.arrays import Floats, Ints, group_rows, sum_by
 from dse.calibration.weighting import Item, Weighting
 from dse.coverage.fit import Fit
-from dse.coverage.undercount import Coverage
 from dse.coverage.weights import surveyed_role, weighting_of, weights_table
 from dse.problems import Problem, raise_errors, refuse
 from dse.study.assembly import build_study
@@ -45,13 +44,8 @@ def survey_totals(
     ]
     both = Measure(study.design, fit.variance)(Weighting(study, recipe).totals(items))
     total, persons = both.take(np.arange(len(example))), both.take(len(example) + domain[example])
-    # A replicate that has no one in the domain says nothing of its mean.
-    varies = np.where(persons.always_positive(), 1.0, 0.0)
     defined = np.where(persons.value > 0, 1.0, np.nan)
-    ratio = total.value / np.where(persons.value > 0, persons.value, 1)
-    mean = (total - persons * ratio) / (
-        persons * varies + (1 - varies) * np.where(persons.value > 0, persons.value, 1)
-    ) + ratio
+    mean = _ratio(total, persons)
     critical = critical_value(study.design.domain_degrees_of_freedom(domains.weight(sample).matrix))[domain[example]]
     columns: dict[str, object] = {"variable": column} | ({} if levels is None else {"level": levels[level[example]]})
     columns["sample_persons"] = sum_by(group, sample.persons * known, len(example))
@@ -62,6 +56,13 @@ def survey_totals(
     table = _beside(domains, domain[example], pd.DataFrame(columns))
     table.insert(0, "method", fit.method)
     return table, problems
+
+
+def _ratio(total: Estimate, persons: Estimate) -> Estimate:
+    """Where a replicate has no one, it says nothing of the mean: there the ratio is linearised (equation 23)."""
+    divisor, varies = np.where(persons.value > 0, persons.value, 1.0), np.where(persons.always_positive(), 1.0, 0.0)
+    ratio = total.value / divisor
+    return (total - persons * ratio) / (persons * varies + divisor * (1 - varies)) + ratio
 
 
 def _with_limits(name: str, estimate: Estimate, critical: Floats, least: float) -> dict[str, Floats]:
@@ -121,39 +122,3 @@ def _split_by(study: Study, split: Ints) -> Study:
     if "census" in tables and tables["census"].repeats is not None:
         spec, tables["census"] = with_repeats_counted(spec, tables["census"])
     return build_study(spec, tables, split)
-
-
-def has_sectors(study: Study) -> bool:
-    return bool(study.spec.p_sample and study.spec.p_sample.non_contact)
-
-
-def sector_table(fit: Fit, by: By = None, *, cuts: Cuts | None = None) -> pd.DataFrame:
-    """Who should have been counted in the contact sector, and in the non-contact one, against what the census has.
-
-    The non-contact sector is the imputed dwellings and the late returns. The survey cannot split it as the census
-    does, since it prompts late returns itself (Bell, Clarke and Whiting 2007, section 3.2).
-    """
-    weighting, study = weighting_of(fit), fit.study
-    if not has_sectors(study):
-        remedy = "Name the column that marks it in 'p_sample.non_contact'."
-        raise refuse("no-sectors", "The study does not say who is in the non-contact sector.", remedy)
-    assert study.census and study.circumstances
-    domains, sample, about = domains_of(study, by, cuts), weighting.surveyed, study.circumstances
-    size, measure, parts = len(domains), Measure(study.design, fit.variance), []
-    sectors = {
-        "contact": (1 - about.non_contact, study.frame_counts, np.zeros(len(study.frame))),
-        "non-contact": (about.non_contact, study.census.imputed, study.census.late_returns),
-    }
-    for sector, (member, census, late) in sectors.items():
-        item = Item("p", sample, domains.of(sample.cells), size, member * about.should_count)
-        persons = sum_by(item.group, sample.persons * item.amount, size)
-        freedom = study.design.domain_degrees_of_freedom(sample.tally(item.group, size, item.amount).matrix)
-        counts, notes = sum_by(domains.of_frame, census, size), np.full(size, "", dtype=object)
-        table = Coverage(domains, counts, measure(weighting.totals([item])), freedom, notes).frame
-        table.insert(len(domains.names), "sample_persons", persons)
-        table.insert(len(domains.names) + 2, "of_which_late_returns", sum_by(domains.of_frame, late, size))
-        table.insert(0, "sector", sector)
-        parts.append(table.assign(note=np.where(persons > 0, "", "no sample")))
-    table = pd.concat(parts, ignore_index=True)
-    table.insert(0, "method", fit.method)
-    return table

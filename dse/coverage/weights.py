@@ -63,7 +63,7 @@ def benchmark_table(fit: Fit) -> pd.DataFrame:
     With an E sample the P sample's targets are correct enumerations. A later step moves an earlier one's totals.
     """
     weighting = weighting_of(fit)
-    parts = [_step_table(one) for one in weighting.solved["e"]]
+    parts = []
     for calibration in weighting.solved["p"]:
         table, full = _step_table(calibration), calibration.step.benchmarks.full
         if len(weighting.steps) > 1:
@@ -73,7 +73,7 @@ def benchmark_table(fit: Fit) -> pd.DataFrame:
             for name, bound in zip(("at_lower_bound", "at_upper_bound"), weighting.recipe.bounds, strict=True):
                 table[name] = full.T @ sum_by(units.own, units.sample.persons * (adjustment == bound), full.shape[0])
         parts.append(table)
-    return pd.concat(parts, ignore_index=True).fillna(0)
+    return pd.concat([*parts, *map(_step_table, weighting.solved["e"])], ignore_index=True).fillna(0)
 
 
 def _step_table(calibration: Calibration) -> pd.DataFrame:
@@ -126,7 +126,8 @@ def _spread(rows: pd.DataFrame, bounds: tuple[float, float] | None) -> dict[str,
 
 def weights_sentence(fit: Fit) -> str:
     row, bounds = adjustment_table(fit).iloc[0], weighting_of(fit).recipe.bounds
-    low, mean, high = (f"{row[name]:#.3g}".rstrip(".") for name in ("lowest", "mean_adjustment", "highest"))
+    decimals = 2 if row["highest"] - row["lowest"] > 0.1 else 3
+    low, mean, high = (f"{row[name]:,.{decimals}f}" for name in ("lowest", "mean_adjustment", "highest"))
     sentence = f"To reproduce the census, {all_methods()[fit.method].initials} multiplies "
     if low == high:
         return f"{sentence}every weight by {mean}."

@@ -7,7 +7,8 @@ import streamlit as st
 
 from dse.coverage.fit import Fit
 from dse.coverage.groups import Breakdown
-from dse.coverage.survey_totals import has_sectors, sector_table, survey_totals
+from dse.coverage.sectors import has_sectors, sector_table
+from dse.coverage.survey_totals import survey_totals
 from dse.coverage.weights import benchmark_table, recorded_differently, surveyed_role, weighting_of
 from dse.problems import InputError
 from dse.ui import state
@@ -44,7 +45,7 @@ def _by_group(table: pd.DataFrame) -> None:
     st.markdown(
         f"The design effect of unequal weights is {before:.3f} before this weighting, and {after:.3f} after it."
     )
-    show_table(table, "weight-adjustments")
+    show_table(table, "weight-adjustments", hide=["median"])
     st.caption(
         "The design effect is Kish's: 1 + the squared coefficient of variation of the weights. It leaves out "
         "clustering, and what calibration gains. P10 and P90 bound the middle 80% of persons."
@@ -122,7 +123,7 @@ def _sectors(fit: Fit) -> None:
         f"About {people(row['estimate'], row['se'])} people (standard error {people(row['se'], row['se'])}) lived in "
         f"the dwellings that the census imputed or that answered late. It has {row['census']:,.0f} there."
     )
-    show_table(table, "sectors", hide=["method", "undercount_pct_low", "undercount_pct_high"])
+    show_table(table, "sectors", hide=["method"])
     st.caption(f"The survey prompts some late returns itself, so the two kinds are estimated together. {SIGN}")
 
 

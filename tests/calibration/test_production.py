@@ -5,7 +5,10 @@ import pandas as pd
 import pytest
 
 import dse
-from dse.coverage.survey_totals import sector_table, survey_totals
+from dse.calibration.weighting import Item
+from dse.coverage.registry import method_named
+from dse.coverage.sectors import sector_table
+from dse.coverage.survey_totals import survey_totals
 from dse.coverage.weights import weights_table
 from dse.study.domains import domains_of
 from dse.survey.variance import Measure
@@ -81,9 +84,6 @@ def test_supplied_replicates_go_through_every_step():
 @pytest.mark.parametrize("method", ["preg", "greg", "penalised-greg", "dsp"])
 @pytest.mark.parametrize("unit", ["person", "dwelling"])
 def test_the_linearisation_is_the_derivative_through_every_step_and_bound(method, unit):
-    from dse.calibration.weighting import Item
-    from dse.coverage.registry import method_named
-
     study = loaded(FOLDER)
     study = study.with_settings(preg=dict(study.spec.preg) | {"unit": unit})
     domains, design = domains_of(study, "status"), study.design

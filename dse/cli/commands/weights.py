@@ -7,7 +7,7 @@ import click
 
 from dse.cli.options import by_option, open_study, output_options, study_argument, variance_option
 from dse.cli.terminal import say
-from dse.problems import refuse
+from dse.problems import refuse, suggestion
 from dse.wording import SIGN
 
 if TYPE_CHECKING:
@@ -48,11 +48,10 @@ def command(
     out: Path | None,
 ) -> None:
     """The final weight of each row of the P sample, or totals under those weights."""
-    from dse.cli.output import emit, format_for
+    from dse.cli.output import emit
     from dse.coverage.registry import method_named
     from dse.coverage.survey_totals import survey_totals
     from dse.coverage.weights import weighting_methods
-    from dse.problems import suggestion
 
     if method not in weighting_methods():
         raise refuse(
@@ -73,14 +72,12 @@ def command(
         say(problems)
     else:
         table = _table(fit, shown, by)
-    if format_for(output_format, out) == "table" and shown == "sectors":
-        table = table.drop(columns=["undercount_pct_low", "undercount_pct_high"])
     emit(table, output_format, out, synthetic=study.spec.synthetic, footnotes=[SIGN] * (shown == "sectors"))
 
 
 def _table(fit: Fit, shown: str | None, by: list[str]) -> pd.DataFrame:
     from dse.coverage import weights
-    from dse.coverage.survey_totals import sector_table
+    from dse.coverage.sectors import sector_table
     from dse.study.defaults import require_known
 
     match shown:
