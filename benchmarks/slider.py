@@ -19,15 +19,15 @@ st.header("Bare")
 width = st.slider("Width", 1, 80, 20)
 st.plotly_chart(go.Figure(go.Scatter(y=np.sin(np.arange(86) / width))), key="chart")
 """
-# Starts the clock at the release, and stops it at the first frame in which the curve and the sentence are new.
-_WATCH = """(sentence) => {
+# Starts the clock at the release, and stops it at the first frame in which the curve is new.
+# The undercount is sent and drawn before the curve.
+_WATCH = """() => {
     const curve = () => [...document.querySelector(".js-plotly-plot").querySelectorAll("path.js-line")]
         .map((path) => path.getAttribute("d")).join();
-    const text = () => document.querySelector("h5")?.innerText;
-    const [oldCurve, oldText] = [curve(), text()];
+    const oldCurve = curve();
     window.elapsed = new Promise((resolve) => document.addEventListener("pointerup", () => {
         const start = performance.now();
-        const check = () => curve() !== oldCurve && (!sentence || text() !== oldText)
+        const check = () => curve() !== oldCurve
             ? resolve(performance.now() - start) : requestAnimationFrame(check);
         check();
     }, {once: true, capture: true}));
@@ -35,8 +35,8 @@ _WATCH = """(sentence) => {
 _MOVES = 15
 
 
-def _drag(page: Page, move: int, *, sentence: bool) -> float:
-    """To a new value each time, so that nothing is cached, and far enough to change the undercount's digits."""
+def _drag(page: Page, move: int) -> float:
+    """To a new value each time, so that nothing is cached."""
     slider = page.get_by_test_id("stSlider").first
     track, thumb = slider.bounding_box(), slider.get_by_test_id("stSliderThumbValue").first.bounding_box()
     assert track and thumb
@@ -45,7 +45,7 @@ def _drag(page: Page, move: int, *, sentence: bool) -> float:
     page.mouse.down()
     page.mouse.move(track["x"] + track["width"] * (0.75 - 0.45 * (move % 2) + 0.013 * move), height, steps=3)
     page.wait_for_timeout(100)
-    page.evaluate(_WATCH, sentence)
+    page.evaluate(_WATCH)
     page.mouse.up()
     elapsed = page.evaluate("Promise.race([window.elapsed, new Promise((_, fail) => setTimeout(fail, 10000))])")
     harness.settle(page)
@@ -76,9 +76,7 @@ def lines() -> list[Line]:
             with harness.serving(command, port, cwd=folder) as bare_address:
                 harness.visit(bare, bare_address)
                 bare.wait_for_selector("path.js-line")
-                timings = [
-                    (_drag(ours, move, sentence=True), _drag(bare, move, sentence=False)) for move in range(_MOVES)
-                ]
+                timings = [(_drag(ours, move), _drag(bare, move)) for move in range(_MOVES)]
     mine, theirs = (statistics.median(column) for column in zip(*timings, strict=True))
     return [
         Line(

@@ -20,8 +20,13 @@ if TYPE_CHECKING:
     from dse.coverage.methods.local_ps import DebiasedLocalPS as DebiasedLocalPS
     from dse.coverage.methods.local_ps import LocalPS as LocalPS
     from dse.coverage.methods.lr import LR as LR
+    from dse.coverage.methods.preg import DSP as DSP
+    from dse.coverage.methods.preg import DSPY as DSPY
+    from dse.coverage.methods.preg import GREG as GREG
     from dse.coverage.methods.preg import PREG as PREG
+    from dse.coverage.methods.preg import PenalisedGREG as PenalisedGREG
     from dse.coverage.methods.ps import PS as PS
+    from dse.coverage.weights import weights_table as weights_table
     from dse.models.dependence import adjusted_table as adjusted_table
     from dse.models.dependence import estimate_dependence as estimate_dependence
     from dse.models.households import estimate_households as estimate_households
@@ -57,6 +62,11 @@ _HOMES = {
     "components_table": "coverage.components",
     "correction_factors": "coverage.factors",
     "fay_herriot_table": "coverage.fay_herriot",
+    "GREG": "coverage.methods.preg",
+    "PenalisedGREG": "coverage.methods.preg",
+    "DSP": "coverage.methods.preg",
+    "DSPY": "coverage.methods.preg",
+    "weights_table": "coverage.weights",
     "InputError": "problems",
     "DSEWarning": "problems",
 }

@@ -15,7 +15,7 @@ QUANTITY_TITLES = {
     "e": "Records that are correct, e (%)",
     "net_coverage": "Net coverage, p / e (%)",
 }
-_STEPPED = ("ps", "preg")
+_STEPPED = ("ps", "preg", "greg", "penalised-greg", "dsp", "dspy")
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ from dse.study.cells import Cells
 from dse.study.domains import By, Cuts, Domains
 from dse.study.pooling import Pooled
 from dse.study.study import Side
-from dse.survey.estimates import Estimate, Operand, value_of
+from dse.survey.estimates import Estimate, Operand, ratio, value_of
 from dse.survey.variance import Measure, critical_value
 from dse.wording import people
 
@@ -37,7 +37,8 @@ def components_table(fit: Fit, by: By = None, *, cuts: Cuts | None = None) -> pd
     erroneous, omissions = census - imputed - correct, estimate - correct
     # Two lists: those on neither add a variance of their own.
     unseen = 0.0 if coverage.seen is None else np.maximum(estimate.value - coverage.seen, 0)
-    per_census = 100 / _divisor(census)
+    errors = 100 * (omissions + erroneous)
+    gross_error = ratio(errors, census) if isinstance(census, Estimate) else errors / census
     critical = critical_value(coverage.degrees_of_freedom)
 
     def measured(name: str, part: Operand, extra: Floats | float = 0.0, least: float = 0.0) -> dict[str, object]:
@@ -62,7 +63,7 @@ def components_table(fit: Fit, by: By = None, *, cuts: Cuts | None = None) -> pd
         **{name: totals[name].to_numpy() for name in ("estimate", "se", "ci_low", "ci_high")},
         **measured("net_undercount", estimate - census, unseen, -np.inf),
         **{name: totals[name].to_numpy() for name in _UNDERCOUNT},
-        **measured("gross_error_pct", (omissions + erroneous) * per_census, unseen * value_of(per_census) ** 2),
+        **measured("gross_error_pct", gross_error, unseen * (100 / value_of(census)) ** 2),
         "note": ["; ".join(filter(None, row)) for row in zip(*notes, strict=True)],
     }
     table = with_domains(domains, columns)
@@ -89,14 +90,6 @@ def components_sentence(row: pd.Series) -> str:
         return f"{opening}, and no erroneous or imputed record is set against them."
     direction = "under" if row["net_undercount"] >= 0 else "over"
     return f"{opening}. Against them it holds {' and '.join(offsets)}, which leaves a net {direction}count of {net}."
-
-
-def _divisor(census: Estimate | Floats) -> Operand:
-    """An estimated count is held fixed where a replicate leaves it at zero."""
-    if not isinstance(census, Estimate):
-        return census
-    varies = np.where(census.always_positive(), 1.0, 0.0)
-    return census * varies + census.value * (1 - varies)
 
 
 def _correct(fit: Fit, domains: Domains, matchable: Operand) -> tuple[Operand, Bools]:

@@ -12,7 +12,6 @@ from dse.coverage.direct import NO_SAMPLE, direct_coverage
 from dse.coverage.fit import Fit
 from dse.coverage.undercount import with_domains
 from dse.problems import refuse, suggestion
-from dse.survey.variance import critical_value
 
 NAME = "fay-herriot"
 # With fewer, the spread of the areas is too uncertain for intervals of any use.
@@ -48,23 +47,8 @@ def fay_herriot_table(fit: Fit, area: str) -> pd.DataFrame:
     estimate = table["estimate"].to_numpy() * factor
     counted = census / np.where(estimate > 0, estimate, np.nan)
     se = np.hypot(table["se"].to_numpy() * factor, estimate * spread)
-    undercount, undercount_se = (
-        100 * (1 - counted),
-        np.hypot(table["undercount_pct_se"] / factor, 100 * counted * spread),
-    )
-    critical = critical_value(synthetic.degrees_of_freedom)
-    floor = 0.0 if synthetic.seen is None else synthetic.seen
-    least = -np.inf if synthetic.seen is None else 100 * (1 - census / synthetic.seen)
-    columns = {
-        "census": census,
-        "estimate": estimate,
-        "se": se,
-        "ci_low": np.maximum(estimate - critical * se, floor),
-        "ci_high": np.maximum(estimate + critical * se, floor),
-        "undercount_pct": undercount,
-        "undercount_pct_se": undercount_se,
-        "undercount_pct_low": np.maximum(undercount - critical * undercount_se, least),
-        "undercount_pct_high": np.clip(undercount + critical * undercount_se, least, 100),
+    undercount_se = np.hypot(table["undercount_pct_se"].to_numpy() / factor, 100 * counted * spread)
+    columns = synthetic.columns(estimate, se, undercount_se) | {
         "note": np.where(np.isfinite(variances), "", f"{NO_SAMPLE}: the synthetic estimate, with its error"),
         "direct_share": share,
     }

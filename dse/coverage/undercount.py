@@ -12,7 +12,7 @@ from dse.coverage.model import Totals
 from dse.problems import refuse
 from dse.study.domains import Domains
 from dse.study.study import Study
-from dse.survey.estimates import Estimate, value_of
+from dse.survey.estimates import Estimate, ratio, value_of
 from dse.survey.variance import Measure, critical_value
 
 
@@ -31,7 +31,7 @@ class Coverage:
     @cached_property
     def undercount(self) -> Estimate:
         """100 (estimate - census) / estimate: positive is an undercount. Meaningless where the estimate is 0."""
-        return 100 * (1 - self.census / (self.estimate + np.where(self.estimate.value > 0, 0.0, 1.0)))
+        return 100 * (1 - ratio(self.census, self.estimate))
 
     @cached_property
     def frame(self) -> pd.DataFrame:
@@ -42,11 +42,19 @@ class Coverage:
         # With the census fixed, the derivative gives the linearised SE without a second pass.
         fixed = self.seen is not None or not (isinstance(self.census, Estimate) or self.estimate.replicated)
         undercount_se = 100 * census * se / (estimate * defined) ** 2 if fixed else self.undercount.se() * defined
-        undercount, critical = self.undercount.value * defined, critical_value(self.degrees_of_freedom)
+        notes = _with_note(self.notes, estimate <= 0, "no correct enumeration, so no undercount rate")
+        if self.seen is not None:
+            notes = _with_note(notes, estimate < self.seen * (1 - 1e-9), "below the number seen")
+        columns = self.columns(estimate, se, undercount_se) | {"note": notes}
+        return with_domains(self.domains, columns)
+
+    def columns(self, estimate: Floats, se: Floats, undercount_se: Floats) -> dict[str, np.ndarray]:
+        """A table's numbers for these estimates, with intervals that keep to what is possible."""
+        census, critical = value_of(self.census), critical_value(self.degrees_of_freedom)
+        undercount = 100 * (1 - census / np.where(estimate > 0, estimate, np.nan))
         floor = 0.0 if self.seen is None else self.seen
         least = -np.inf if self.seen is None else 100 * (1 - census / self.seen)
-        notes = _with_note(self.notes, estimate < floor * (1 - 1e-9), "below the number seen")
-        columns = {
+        return {
             "census": census,
             "estimate": estimate,
             "se": se,
@@ -56,9 +64,7 @@ class Coverage:
             "undercount_pct_se": undercount_se,
             "undercount_pct_low": np.maximum(undercount - critical * undercount_se, least),
             "undercount_pct_high": np.clip(undercount + critical * undercount_se, least, 100),
-            "note": _with_note(notes, estimate <= 0, "no correct enumeration, so no undercount rate"),
         }
-        return with_domains(self.domains, columns)
 
 
 def with_domains(domains: Domains, columns: Mapping[str, object]) -> pd.DataFrame:

@@ -19,12 +19,21 @@ TITLES = {
     "paper_bias_pct": "Paper: bias %",
     "paper_rmse_pct": "Paper: RMSE %",
     "planned_se_pct": "Planned SE %",
+    "truth_below_pct": "Truth below %",
+    "truth_above_pct": "Truth above %",
+    "se_excess_pct": "SE over the true SD %",
     "worst_rmse_pct": "Worst RMSE %",
 }
 FEW_REPLICATIONS = 20
 # An RMSE within this factor of the least is a tie.
 _AS_GOOD = 1.05
-_OTHER_NAMES = {"lr-misspecified": "Misspecified LR", "fay-herriot": "Fay-Herriot", "creg": "CReG"}
+_OTHER_NAMES = {
+    "lr-misspecified": "Misspecified LR",
+    "fay-herriot": "Fay-Herriot",
+    "creg": "CReG",
+    "preg-by-dwelling": "PREG by dwelling",
+    "preg-without-penalty": "PREG without its penalty",
+}
 
 
 def method_title(name: str) -> str:

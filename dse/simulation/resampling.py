@@ -126,6 +126,10 @@ class Resampler:
 def settings_held(fits: Sequence[Fit]) -> dict[str, Any]:
     """The study file's covariates and methods, with the settings in force: no bandwidth is searched again."""
     sections = {all_methods()[fit.method].section: dict(fit.settings) for fit in fits}
+    if "preg" in sections:
+        # The samples drawn have persons alone, and bounds that suit the real one can be out of a drawn one's reach.
+        unused = ("unit", "penalty", "second_step", "bounds")
+        sections["preg"] = {key: value for key, value in sections["preg"].items() if key not in unused}
     covariates = fits[0].study.spec.covariates.model_dump()
     return sections | {"covariates": covariates, "estimation": {"methods": [fit.method for fit in fits]}}
 

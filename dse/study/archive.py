@@ -9,17 +9,16 @@ from typing import Any
 
 import pandas as pd
 
-from dse.problems import raise_errors, refuse
-from dse.study.columns import Columns
+from dse.problems import refuse
 from dse.study.file_section import LAYOUT_KEYS
 from dse.study.large_census import with_repeats_counted
-from dse.study.reading import Source, Table, limits, read_table
+from dse.study.reading import Source, Table, limits
 from dse.study.reading.source import damage_refused
 from dse.study.spec import Spec
 from dse.study.study_file import checked, describe, parse_spec, spec_text
 
 SUFFIX = ".dse"
-STUDY_FILE, TRUTH = "study.toml", "truth.parquet"
+STUDY_FILE = "study.toml"
 _MOST_MEMBERS = 50
 
 
@@ -33,7 +32,9 @@ def pack(spec: Spec, tables: Mapping[str, Table], truth: pd.DataFrame | None) ->
         spec, census = with_repeats_counted(spec, tables["census"])
         tables = {**tables, "census": replace(census, source=None)}
     description = describe(spec)
-    members = {STUDY_FILE: b"", TRUTH: b"" if truth is None else _parquet(truth)}
+    if truth is not None and not spec.truth:
+        description["truth"], tables = {}, {**tables, "truth": Table.from_frame(truth, "truth")}
+    members = {STUDY_FILE: b""}
 
     def add(role: str, source: Source) -> str:
         name = source.name if members.get(source.name, source.content) == source.content else f"{role}-{source.name}"
@@ -52,8 +53,7 @@ def pack(spec: Spec, tables: Mapping[str, Table], truth: pd.DataFrame | None) ->
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, data in members.items():
-            if data:
-                archive.writestr(name, data)
+            archive.writestr(name, data)
     return content.getvalue()
 
 
@@ -77,14 +77,3 @@ def unpack(source: Source) -> tuple[Spec, dict[str, Source]]:
             with archive.open(entry) as member:
                 members[name] = Source(name, member.read(entry.file_size + 1))
     return parse_spec(members[STUDY_FILE].content, f"{STUDY_FILE} in {source.name}"), members
-
-
-def truth_in(members: Mapping[str, Source], spec: Spec) -> pd.DataFrame | None:
-    if TRUTH not in members:
-        return None
-    columns = Columns(read_table(members[TRUTH]))
-    numeric = (*spec.covariates.continuous, "population", "p", "e")
-    names = dict.fromkeys(spec.covariates.shared + numeric)
-    truth = pd.DataFrame({name: columns.numbers(name) if name in numeric else columns.labels(name) for name in names})
-    raise_errors(columns.problems)
-    return truth

@@ -50,9 +50,7 @@ def from_sources(spec: Spec, sources: Mapping[str, Source]) -> Study:
 
 
 def from_archive(source: Source) -> Study:
-    spec, members = archive.unpack(source)
-    study = from_sources(spec, members)
-    return replace(study, truth=archive.truth_in(members, spec))
+    return from_sources(*archive.unpack(source))
 
 
 def from_frames(description: Mapping[str, Any], **frames: pd.DataFrame) -> Study:

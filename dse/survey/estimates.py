@@ -75,6 +75,16 @@ def value_of(operand: Operand) -> Floats:
     return operand.value if isinstance(operand, Estimate) else np.asarray(operand, dtype=np.float64)
 
 
+def ratio(top: Operand, bottom: Estimate) -> Estimate:
+    """top / bottom. A replicate that leaves `bottom` at zero keeps the full sample's ratio, itself 0 if that does."""
+    value = np.divide(value_of(top), bottom.value, out=np.zeros(len(bottom.value)), where=bottom.value > 0)
+    if not isinstance(bottom, Replicated):
+        return top * (bottom.value > 0).astype(float) / (bottom + (bottom.value <= 0) * (1 - bottom.value))
+    tops = top.replicates if isinstance(top, Replicated) else value_of(top)
+    held = np.tile(value, (len(bottom.factors), 1))
+    return Replicated(value, np.divide(tops, bottom.replicates, out=held, where=bottom.replicates > 0), bottom.factors)
+
+
 def blocks(design: Design, count: int) -> list[Ints]:
     """Split `count` statistics into runs whose scores fit in memory."""
     width = max(BLOCK // design.matrix.shape[0], 1)

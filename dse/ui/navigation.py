@@ -60,7 +60,6 @@ def run() -> None:
         section: [
             st.Page(HOME / "pages" / f"{name}.py", title=title, icon=f":material/{icon}:", url_path=name)
             for name, (title, icon) in pages.items()
-            if (HOME / "pages" / f"{name}.py").exists()
         ]
         for section, pages in PAGES.items()
     }
