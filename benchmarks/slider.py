@@ -37,13 +37,15 @@ _MOVES = 15
 
 def _drag(page: Page, move: int) -> float:
     """To a new value each time, so that nothing is cached."""
+    page.bring_to_front()
+    page.wait_for_timeout(500)
     slider = page.get_by_test_id("stSlider").first
     track, thumb = slider.bounding_box(), slider.get_by_test_id("stSliderThumbValue").first.bounding_box()
     assert track and thumb
     height = thumb["y"] + thumb["height"] + 7
     page.mouse.move(thumb["x"] + thumb["width"] / 2, height)
     page.mouse.down()
-    page.mouse.move(track["x"] + track["width"] * (0.75 - 0.45 * (move % 2) + 0.013 * move), height, steps=3)
+    page.mouse.move(track["x"] + track["width"] * (0.75 - 0.45 * (move % 2) + 0.012 * move), height, steps=3)
     page.wait_for_timeout(100)
     page.evaluate(_WATCH)
     page.mouse.up()
@@ -73,6 +75,7 @@ def lines() -> list[Line]:
             ours.wait_for_selector(".js-plotly-plot .point")
             first_chart = time.perf_counter() - start
             harness.visit(ours, f"{address}/bandwidths")
+            ours.wait_for_selector("path.js-line")
             with harness.serving(command, port, cwd=folder) as bare_address:
                 harness.visit(bare, bare_address)
                 bare.wait_for_selector("path.js-line")

@@ -11,8 +11,10 @@ from dse.arrays import Floats, Sparse
 
 _MOST_STEPS = 100
 _TOLERANCE = 1e-11
-# Up to this many entries a dense matrix is quicker than a sparse one, and statsmodels can take it.
+# Up to this size a dense matrix is quicker than a sparse one.
 _DENSE_ENTRIES, _DENSE_COLUMNS = 2_000_000, 100
+# Above this many cells, Newton's steps alone are several times quicker than statsmodels.
+_STATSMODELS_CELLS = 5_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +28,9 @@ class LogisticSolver:
 
     def fit(self, weight: Floats, success: Floats) -> tuple[Floats, bool]:
         """The coefficients, and whether they converged. Newton's steps finish what statsmodels leaves."""
-        start = np.zeros(self.matrix.shape[1]) if self._dense is None else _by_statsmodels(self._dense, weight, success)
-        return self.newton(weight, success, start)
+        if self._dense is not None and self._dense.shape[1] < np.count_nonzero(weight) <= _STATSMODELS_CELLS:
+            return self.newton(weight, success, _by_statsmodels(self._dense, weight, success))
+        return self.newton(weight, success, np.zeros(self.matrix.shape[1]))
 
     def newton(self, weight: Floats, success: Floats, coefficients: Floats) -> tuple[Floats, bool]:
         def loss(logits: Floats) -> float:
@@ -57,8 +60,14 @@ class LogisticSolver:
             hessian = (self.matrix.T @ (self.matrix * variance)).toarray()
         else:
             hessian = self._dense.T @ (self._dense * variance)
-        hessian[np.diag_indices_from(hessian)] += 1e-13 * np.diag(hessian) + 1e-18 * weight.sum()
-        return linalg.cho_factor(hessian, check_finite=False)
+        diagonal = np.diag_indices_from(hessian)
+        ridge = 1e-13 * hessian[diagonal] + 1e-18 * weight.sum()
+        while True:
+            hessian[diagonal] += ridge
+            try:
+                return linalg.cho_factor(hessian)
+            except np.linalg.LinAlgError:
+                ridge *= 100
 
 
 def _by_statsmodels(matrix: Floats, weight: Floats, success: Floats) -> Floats:
