@@ -22,12 +22,12 @@ st.plotly_chart(go.Figure(go.Scatter(y=np.sin(np.arange(86) / width))), key="cha
 # Starts the clock at the release, and stops it at the first frame in which the curve is new.
 # The undercount is sent and drawn before the curve.
 _WATCH = """() => {
-    const curve = () => [...document.querySelector(".js-plotly-plot").querySelectorAll("path.js-line")]
+    const curve = () => [...document.querySelector(".js-plotly-plot")?.querySelectorAll("path.js-line") ?? []]
         .map((path) => path.getAttribute("d")).join();
     const oldCurve = curve();
     window.elapsed = new Promise((resolve) => document.addEventListener("pointerup", () => {
         const start = performance.now();
-        const check = () => curve() !== oldCurve
+        const check = () => ![oldCurve, ""].includes(curve())
             ? resolve(performance.now() - start) : requestAnimationFrame(check);
         check();
     }, {once: true, capture: true}));
@@ -49,7 +49,9 @@ def _drag(page: Page, move: int) -> float:
     page.wait_for_timeout(100)
     page.evaluate(_WATCH)
     page.mouse.up()
-    elapsed = page.evaluate("Promise.race([window.elapsed, new Promise((_, fail) => setTimeout(fail, 10000))])")
+    elapsed = page.evaluate("Promise.race([window.elapsed, new Promise((done) => setTimeout(done, 5000))])")
+    if elapsed is None:
+        raise RuntimeError(f"The curve at {page.url} did not change on move {move}.")
     harness.settle(page)
     return elapsed / 1000
 

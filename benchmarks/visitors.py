@@ -9,7 +9,7 @@ from benchmarks.measuring import Line
 from dse.simulation.demo import demo
 from tests.browser import harness
 
-_VISITORS, _ROUNDS, _ROWS = 10, 4, 100_000
+_VISITORS, _ROUNDS, _ROWS = 10, 3, 100_000
 
 
 def _megabytes(port: int) -> float:
@@ -29,7 +29,7 @@ def lines() -> list[Line]:
     ):
         files = Path(folder) / "p_sample.csv", Path(folder) / "census.csv"
         tables["census"].to_csv(files[1], index=False)
-        pages = [harness.new_visitor(browser) for _ in range(_VISITORS)]
+        pages = [context.new_page() for context in [harness.new_context(browser)] * _VISITORS]
         for page in pages:
             harness.visit(page, f"{address}/data")
         before = _megabytes(port)

@@ -56,10 +56,9 @@ with page("Undercount by area or group"):
     labels = best[name].tolist()
     basis = "The direct estimate uses each one's own sample alone: it assumes less, and is noisier."
     basis = f"{SYNTHETIC_AREAS} {basis}" if table["note"].str.contains("synthetic").any() else basis
-    titles = ["Interval plot", "Table of all methods"]
-    if name in covariates.areas:
-        titles.insert(0 if outlines_for(name, labels) else 2, "Map")
-    tabs = dict(zip(titles, st.tabs(titles), strict=True))
+    titles = ["Map"] * (name in covariates.areas) + ["Interval plot", "Table of all methods"]
+    first = titles[0] if outlines_for(name, labels) else "Interval plot"
+    tabs = dict(zip(titles, st.tabs(titles, default=first), strict=True))
     if "Map" in tabs:
         with tabs["Map"]:
             show_map(best, name)

@@ -35,6 +35,10 @@ PAGES = {
     },
     "Help": {"how_it_works": ("How it works", "help")},
 }
+_ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32" opacity="0.8">'
+    '<circle cx="12" cy="16" r="11" fill="#0072B2"/><circle cx="20" cy="16" r="11" fill="#E69F00" opacity="0.8"/></svg>'
+)
 _ROUTED = "routed_by_app"
 # Less blank space, so that a page's answer and chart fit on a projector's first screen.
 _STYLE = """<style>
@@ -53,7 +57,8 @@ window.onbeforeunload = (event) => {
 
 
 def run() -> None:
-    st.set_page_config("DSE Dashboard", layout="wide")
+    # Without an icon of our own, Streamlit fetches each page's from Google for the browser's tab.
+    st.set_page_config("DSE Dashboard", _ICON, "wide")
     # Pages show these themselves, and a server's log is no place for users' labels.
     warnings.simplefilter("ignore", DSEWarning)
     sections = {
@@ -63,6 +68,9 @@ def run() -> None:
         ]
         for section, pages in PAGES.items()
     }
+    # A default page has no address of its own, so the Overview is not it.
+    overview = sections[""][0]
+    sections[""].append(st.Page(lambda: st.switch_page(overview), title="Start", default=True, visibility="hidden"))
     chosen = st.navigation(sections, expanded=True)
     st.session_state[_ROUTED] = True
     chosen.run()

@@ -24,8 +24,14 @@ def server(browser):
         yield address
 
 
+@pytest.fixture(scope="package")
+def context(browser):
+    """Each tab is a session of its own, and sharing the browser's cache makes it open sooner."""
+    return harness.new_context(browser)
+
+
 @pytest.fixture
-def visitor(browser):
-    page = harness.new_visitor(browser)
-    yield page
-    page.context.close()
+def visitor(context):
+    yield context.new_page()
+    for page in context.pages:
+        page.close()

@@ -53,10 +53,14 @@ def chromium():
         browser.close()
 
 
+def new_context(browser, height=800, **options):
+    context = browser.new_context(viewport={"width": 1280, "height": height}, reduced_motion="reduce", **options)
+    context.set_default_timeout(TIMEOUT)
+    return context
+
+
 def new_visitor(browser, height=800, **options):
-    page = browser.new_context(viewport={"width": 1280, "height": height}, **options).new_page()
-    page.set_default_timeout(TIMEOUT)
-    return page
+    return new_context(browser, height, **options).new_page()
 
 
 def settle(page):
@@ -129,7 +133,7 @@ if __name__ == "__main__":
             browser, int(os.environ.get("HEIGHT", 1300)), color_scheme=os.environ.get("THEME", "light")
         )
         for name in sys.argv[2:]:
-            visit(visitor, f"{address}/{name}".removesuffix("overview"))
+            visit(visitor, f"{address}/{name}")
             visitor.wait_for_timeout(700)
             visitor.screenshot(path=folder / f"{name}.png")
             print(name, failures(visitor))

@@ -25,7 +25,7 @@ def test_every_page_shows_its_answer_and_no_request_leaves_localhost(server, vis
     assert requests and {urlparse(url).hostname for url in requests} == {"localhost"}
 
 
-def test_every_page_opens_by_a_direct_link_on_a_cold_server(browser, visitor):
+def test_every_page_opens_by_a_direct_link_on_a_cold_server(visitor):
     with harness.dashboard(EXAMPLES / "two-lists" / "study.toml") as address:
         for name, title in reversed(TITLES.items()):
             visit(visitor, f"{address}/{name}")
@@ -60,16 +60,15 @@ def test_another_country_uploads_its_map(server, visitor, tmp_path):
     assert visitor.locator("path.choroplethlocation").count() == 3 and "no outline for 'West'" in text_of(visitor)
 
 
-def test_a_link_reproduces_the_workbench_and_a_scenario_is_pinned(server, browser, visitor):
+def test_a_link_reproduces_the_workbench_and_a_scenario_is_pinned(server, visitor):
     visit(visitor, f"{server}/bandwidths")
     before = visitor.locator("h5").inner_text()
     visitor.get_by_role("slider").first.press("Home")
     visitor.wait_for_url(lambda url: parse_qs(urlparse(url).query)["p.age"] == ["0.4"])
     settle(visitor)
-    colleague = harness.new_visitor(browser)
+    colleague = visitor.context.new_page()
     visit(colleague, visitor.url)
     assert colleague.locator("h5").inner_text() == visitor.locator("h5").inner_text() != before
-    colleague.context.close()
     visitor.locator("summary", has_text="Scenarios").click()
     visitor.get_by_role("textbox", name="Name these").fill("Narrow")
     click(visitor, "Pin")
