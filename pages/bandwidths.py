@@ -7,10 +7,10 @@ from dse.ui.navigation import link, page
 from dse.ui.text import answer, show_warnings
 from dse.ui.waiting import working
 from dse.ui.workbench import panels
-from dse.ui.workbench.controls import draw_options, draw_sliders, read_sliders, tunable
-from dse.ui.workbench.result import show_result, undercount_sentence
+from dse.ui.workbench.controls import draw_options, read_sliders, tunable
+from dse.ui.workbench.result import show_groups, shown_table, tune
 from dse.ui.workbench.scenarios import scenarios
-from dse.ui.workbench.view import current_view, write_link
+from dse.ui.workbench.view import current_view
 
 PANELS = {
     "Scores": panels.scores,
@@ -25,23 +25,25 @@ with page("Bandwidths"):
         answer("This study has no covariates to smooth over, so there are no bandwidths.")
         link("data", "Add a covariate on the Data page")
         st.stop()
-    top, options = st.container(), st.container(horizontal=True, vertical_alignment="center")
+    top, options = st.empty(), st.container(horizontal=True, vertical_alignment="center")
     with working("Choosing bandwidths by cross-validation"):
         view = current_view(study)
         read_sliders(view)
         with options:
             draw_options(view)
-    fit = view.trials.fit(view.settings, view.debiased)
-    with top:
-        answer(undercount_sentence(fit))
-    shown = show_result(view, fit)
+    fit = view.fit()
+    if not view.along:
+        show_groups(view)
+    alone = bool(view.along) and not any(st.session_state.get(f"workbench-{title}") for title in PANELS)
     for side, column in zip(study.sides, st.columns(len(study.sides), gap="large"), strict=True):
         with column:
-            draw_sliders(view, side)
-    write_link(view)
-    st.caption(caveat(fit.method))
+            tune(view, side, top, alone=alone)
+    legend = "The line is local PS with its 95% band, and dots are the sample's own rates. "
+    st.caption(
+        (legend + "The dashed line is the truth. " * (study.truth is not None)) * bool(view.along) + caveat(fit.method)
+    )
     show_warnings([fit])
-    download(shown, "bandwidth-curves")
+    download(lambda: shown_table(view), "bandwidth-curves")
 
     for title, panel in PANELS.items():
         if (box := st.expander(title, key=f"workbench-{title}", on_change="rerun")).open:

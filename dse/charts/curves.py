@@ -65,7 +65,7 @@ def curve_chart(
                 first = "name" in trace and trace["name"] not in in_legend
                 in_legend.add(trace.get("name", ""))
                 traces.append(trace | {"type": "scatter", "xaxis": x, "yaxis": y, "showlegend": first})
-    return figure(traces, height=70 + row_height * len(rows), showlegend=legend, **layout)
+    return figure(traces, height=70 + row_height * len(rows), showlegend=legend, validate=False, **layout)
 
 
 def _span(place: int, count: int, gap: float) -> tuple[float, float]:

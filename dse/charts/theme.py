@@ -65,10 +65,11 @@ def zero_line(axis: str = "x") -> dict[str, Any]:
     return {"type": "line", "layer": "below", "line": {"color": NEUTRAL, "width": 1}} | place
 
 
-def figure(traces: list[Any], *, height: int = 400, **layout: Any) -> go.Figure:
+def figure(traces: list[Any], *, height: int = 400, validate: bool = True, **layout: Any) -> go.Figure:
+    """Without `validate` it is several times quicker, but takes no shorthand such as a title that is just text."""
     legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}
     base = {"height": height, "margin": {"l": 10, "r": 10, "t": 30, "b": 10}, "legend": legend}
-    return go.Figure(traces, base | layout)
+    return go.Figure(traces, base | layout, _validate=validate)
 
 
 def mark_synthetic(chart: go.Figure) -> go.Figure:
@@ -77,4 +78,5 @@ def mark_synthetic(chart: go.Figure) -> go.Figure:
         return chart
     font = {"size": 11, "color": NEUTRAL}
     place = {"x": 1, "y": 0, "xref": "paper", "yref": "paper", "xanchor": "right", "yanchor": "bottom"}
-    return chart.add_annotation(text=_SYNTHETIC, showarrow=False, font=font, **place)
+    chart.layout.annotations += ({"text": _SYNTHETIC, "showarrow": False, "font": font} | place,)
+    return chart

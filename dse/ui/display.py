@@ -1,6 +1,6 @@
 """Tables and charts on a page, each with its download."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -28,11 +28,17 @@ def show_chart(chart: go.Figure, name: str, *, synthetic: bool | None = None, **
     return st.plotly_chart(chart, config=config, key=options.pop("key", f"chart-{name}"), **options)
 
 
-def download(table: pd.DataFrame, name: str, text: str = "Download CSV", *, synthetic: bool | None = None) -> None:
+def download(
+    table: pd.DataFrame | Callable[[], pd.DataFrame],
+    name: str,
+    text: str = "Download CSV",
+    *,
+    synthetic: bool | None = None,
+) -> None:
     marked = _is_synthetic(synthetic)
     st.download_button(
         text,
-        lambda: to_csv(labelled_synthetic(table, marked)).encode("utf-8-sig"),
+        lambda: to_csv(labelled_synthetic(table() if callable(table) else table, marked)).encode("utf-8-sig"),
         f"{name}.csv",
         "text/csv",
         key=f"download-{name}",

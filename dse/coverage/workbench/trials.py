@@ -18,7 +18,7 @@ from dse.study.study import Side, Study
 from dse.survey.variance import critical_value
 
 # In a large sample, a band is computed at about this many positions and interpolated between them.
-_BAND_POSITIONS, _LARGE_SAMPLE = 18, 50_000
+_BAND_POSITIONS, _LARGE_SAMPLE = 14, 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +52,10 @@ class Trials:
         predictor = model.at(points)
         knots = np.arange(len(positions))
         if study.design.matrix.nnz > _LARGE_SAMPLE:
-            # Closer together at the ends, where the error changes fastest.
-            knots = np.unique(np.round(knots[-1] * (1 - np.cos(np.linspace(0, np.pi, _BAND_POSITIONS))) / 2)).astype(
-                int
-            )
-            if np.diff(positions[knots]).max(initial=0) > 4 * getattr(settings, side)[profile.along]:
-                knots = np.arange(len(positions))
+            # Closer together at the ends, where the error changes fastest, and at most four bandwidths apart.
+            count = max(_BAND_POSITIONS, int(0.4 * np.ptp(positions) / getattr(settings, side)[profile.along]) + 1)
+            angles = np.linspace(0, np.pi, min(count, 2 * len(knots)))
+            knots = np.unique(np.round(knots[-1] * (1 - np.cos(angles)) / 2)).astype(int)
         by_weight, by_success = predictor.slopes(mix[:, knots].toarray())
         se = np.interp(
             positions, positions[knots], np.sqrt(study.design.variance(model.sample.scores(by_weight, by_success)))

@@ -58,7 +58,7 @@ def does_it_matter(view: View) -> None:
         path = view.trials.undercount_path(settings, view.debiased, name, bandwidth_range(variable, _PATH_POINTS))
     st.markdown(plain(sensitivity(path, name)))
     present: dict[str, float] = {side: getattr(settings, side)[name] for side in study.sides}
-    now = view.trials.fit(settings, view.debiased).table()["undercount_pct"].iloc[0]
+    now = view.fit().table()["undercount_pct"].iloc[0]
     show_chart(path_chart(path, name, variable.continuous, present, now), "undercount-by-bandwidth")
     download(path, "undercount-by-bandwidth")
 

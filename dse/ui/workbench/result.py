@@ -1,46 +1,71 @@
-"""The workbench's answer: the undercount and the curves under the present bandwidths."""
+"""The workbench's answer: the undercount, and each rate's curve above its sliders."""
 
 from functools import partial
 
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dse.charts.curves import Panel, curve_chart
 from dse.charts.results import group_chart
-from dse.coverage.fit import Fit
 from dse.coverage.groups import group_table
 from dse.coverage.profiles import Profile, profile_of
 from dse.coverage.truth import true_curves
 from dse.coverage.workbench.trials import RateCurve
+from dse.problems import InputError
 from dse.study.study import Side
 from dse.ui.choices import profile_title
 from dse.ui.display import show_chart
-from dse.ui.workbench.view import View
+from dse.ui.text import answer
+from dse.ui.workbench.controls import draw_sliders, read_sliders
+from dse.ui.workbench.view import View, write_link
 from dse.wording import column_title, people, percent
 
 
-def undercount_sentence(fit: Fit) -> str:
-    row = fit.table().iloc[0]
+def show_undercount(view: View, slot: DeltaGenerator) -> None:
+    row = view.fit().coverage().frame.iloc[0]
     rate, low, high = (percent(row[f"undercount_pct{end}"], row["undercount_pct_se"]) for end in ("", "_low", "_high"))
-    return f"Net undercount {rate} (95%: {low} to {high}), from a population of {people(row['estimate'], row['se'])}."
+    with slot:
+        population = people(row["estimate"], row["se"])
+        answer(f"Net undercount {rate} (95%: {low} to {high}), from a population of {population}.")
 
 
-def show_result(view: View, fit: Fit) -> pd.DataFrame:
-    """Returns what the chart shows."""
-    study, trials = view.trials.study, view.trials
+@st.fragment
+def tune(view: View, side: Side, slot: DeltaGenerator, *, alone: bool) -> None:
+    """One rate's curve and sliders. A move redraws only these and the undercount, if nothing else on the page
+    depends on them (`alone`) and no warning comes or goes."""
+    before = view.settings, view.fit().warnings
+    read_sliders(view)
+    try:
+        if view.settings != before[0] and not (alone and view.fit().warnings == before[1]):
+            st.rerun()
+    except InputError:
+        st.rerun()  # the page's frame explains it
+    chart = None
+    if view.along:
+        profile = profile_of(view.trials.study, view.along, view.profile)
+        curve = view.trials.curve(view.settings, view.debiased, side, profile)
+        chart = view.trials.memo.get(curve, partial(_chart, view, profile, side, curve))
+    # Sent together, so that the browser draws them in one pass.
+    show_undercount(view, slot)
+    if chart:
+        show_chart(chart, f"bandwidth-curve-{side}")
+    draw_sliders(view, side)
+    write_link(view)
+
+
+def show_groups(view: View) -> None:
+    """In place of curves, where the study has no continuous covariate."""
+    show_chart(group_chart(view.fit(), group_table(view.fit())), "bandwidth-groups")
+
+
+def shown_table(view: View) -> pd.DataFrame:
     if not view.along:
-        groups = group_table(fit)
-        show_chart(group_chart(fit, groups), "bandwidth-groups")
-        return groups
+        return group_table(view.fit())
+    study = view.trials.study
     profile = profile_of(study, view.along, view.profile)
-    curves = {side: trials.curve(view.settings, view.debiased, side, profile) for side in study.sides}
-    for (side, curve), column in zip(curves.items(), st.columns(len(curves), gap="large"), strict=True):
-        with column:
-            show_chart(trials.memo.get(curve, partial(_chart, view, profile, side, curve)), f"bandwidth-curve-{side}")
-    legend = "The line is local PS with its 95% band, and dots are the sample's own rates."
-    st.caption(legend + " The dashed line is the truth." * (study.truth is not None))
-    return pd.concat([curve.table for curve in curves.values()])
+    return pd.concat([view.trials.curve(view.settings, view.debiased, side, profile).table for side in study.sides])
 
 
 def _chart(view: View, profile: Profile, side: Side, curve: RateCurve) -> go.Figure:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import streamlit as st
 
+from dse.coverage.fit import Fit
 from dse.coverage.methods.local_ps import LocalPS
 from dse.coverage.workbench.trials import Trials
 from dse.problems import InputError
@@ -31,6 +32,9 @@ class View:
 
     def key(self, name: str) -> str:
         return state.key(f"workbench-{self.revision}-{name}")
+
+    def fit(self) -> Fit:
+        return self.trials.fit(self.settings, self.debiased)
 
     def show(self, settings: LocalPSSection) -> None:
         """Move every control to `settings`; cross-validation fills what they leave out."""
