@@ -37,7 +37,8 @@ def curve_chart(
 ) -> go.Figure:
     """Panels of one quantity in a row share their vertical axis. `colours` is for series that are no method."""
     traces: list[dict[str, Any]] = []
-    layout: dict[str, Any] = {"annotations": []}
+    # Fixed margins spare the browser a second and a third pass at every redraw.
+    layout: dict[str, Any] = {"annotations": [], "margin": {"l": 58, "r": 10, "t": 24, "b": 46, "autoexpand": legend}}
     in_legend: set[str] = set()
     gap = 100 / (row_height * len(rows))
     for down, panels in enumerate(rows):
@@ -51,11 +52,13 @@ def curve_chart(
             layout[x.replace("x", "xaxis")] = {
                 "domain": [left, right],
                 "anchor": y,
+                "automargin": False,
                 "title": {"text": plain(along), "standoff": 4},
             }
             layout[y.replace("y", "yaxis")] = {
                 "domain": [low, high],
                 "anchor": x,
+                "automargin": False,
                 "title": {"text": QUANTITY_TITLES[panel.quantity], "standoff": 6},
                 "range": _range(alike),
             }

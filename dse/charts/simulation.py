@@ -50,8 +50,7 @@ def performance_chart(rows: pd.DataFrame) -> go.Figure:
         yaxis=vertical | {"automargin": True, "zeroline": False},
         shapes=shapes,
         showlegend=True,
-        **axes,
-    )
+    ).update_layout(axes)
 
 
 def _dot(row: pd.Series, position: int, name: str, axis: str) -> go.Scatter:

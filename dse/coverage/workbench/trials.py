@@ -51,11 +51,10 @@ class Trials:
         points, mix = profile.mix(study.covariates(side))
         predictor = model.at(points)
         knots = np.arange(len(positions))
-        if study.design.matrix.nnz > _LARGE_SAMPLE:
+        count = max(_BAND_POSITIONS, int(0.4 * np.ptp(positions) / getattr(settings, side)[profile.along]) + 1)
+        if study.design.matrix.nnz > _LARGE_SAMPLE and count < len(knots) / 3:
             # Closer together at the ends, where the error changes fastest, and at most four bandwidths apart.
-            count = max(_BAND_POSITIONS, int(0.4 * np.ptp(positions) / getattr(settings, side)[profile.along]) + 1)
-            angles = np.linspace(0, np.pi, min(count, 2 * len(knots)))
-            knots = np.unique(np.round(knots[-1] * (1 - np.cos(angles)) / 2)).astype(int)
+            knots = np.unique(np.round(knots[-1] * (1 - np.cos(np.linspace(0, np.pi, count))) / 2)).astype(int)
         by_weight, by_success = predictor.slopes(mix[:, knots].toarray())
         se = np.interp(
             positions, positions[knots], np.sqrt(study.design.variance(model.sample.scores(by_weight, by_success)))
