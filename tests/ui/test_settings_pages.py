@@ -57,3 +57,10 @@ def test_how_it_works_follows_its_numbers():
     app = open_page("how_it_works")
     widget(app.number_input, "Found by the survey alone").set_value(720).run()
     assert "stands for 1,800 people" in words(app)
+
+
+def test_the_state_table_gains_adjusted_figures():
+    app = open_page("states", loaded(EXAMPLES / "australia").with_settings(estimation={"methods": ["ps"]}))
+    assert list(app.dataframe[0].value.columns)[-3:] == ["Direct", "Fay-Herriot", "Truth"]
+    widget(app.toggle, "Adjust for correlation bias").set_value(True).run()
+    assert failures(app) == [] and app.dataframe[0].value["Adjusted"].notna().all()

@@ -64,7 +64,9 @@ class Trials:
         limits = {"ci_low": np.maximum(value - margin, 0), "ci_high": value + margin}
         # Kish's formula, on the weight that each person's status has in the curve.
         sizes = (model.sample.weight.value @ by_success) ** 2 / (self._squared_weights(side) @ by_success**2)
-        return RateCurve(pd.DataFrame(columns | limits), float(np.median(sizes)))
+        return RateCurve(
+            pd.DataFrame(columns | limits), float(np.median(np.interp(positions, positions[knots], sizes)))
+        )
 
     def _squared_weights(self, side: Side) -> np.ndarray:
         def compute() -> np.ndarray:
