@@ -9,7 +9,8 @@ from benchmarks.measuring import Line
 from dse.simulation.demo import demo
 from tests.browser import harness
 
-_VISITORS, _ROUNDS, _ROWS = 10, 3, 100_000
+_VISITORS, _ROUNDS, _ROWS = 10, 3, 50_000
+_VARIABLES = ["age", "sex", "tenure"]
 
 
 def _megabytes(port: int) -> float:
@@ -19,7 +20,11 @@ def _megabytes(port: int) -> float:
 
 def lines() -> list[Line]:
     tables = {role: table.frame for role, table in demo().tables.items()}
-    sample = tables["p_sample"].dropna().drop(columns=["mover", "interview"])
+    sample = (
+        tables["p_sample"]
+        .dropna()
+        .rename(columns={"state": "stratum"})[["stratum", "cluster", "weight", "match", *_VARIABLES]]
+    )
     port, sizes = harness.free_port(), []
     command = [sys.executable, "-m", "dse", "app", f"--port={port}", "--no-browser"]
     with (
@@ -28,7 +33,7 @@ def lines() -> list[Line]:
         harness.chromium() as browser,
     ):
         files = Path(folder) / "p_sample.csv", Path(folder) / "census.csv"
-        tables["census"].to_csv(files[1], index=False)
+        tables["census"].groupby(_VARIABLES, as_index=False)["count"].sum().to_csv(files[1], index=False)
         pages = [context.new_page() for context in [harness.new_context(browser)] * _VISITORS]
         for page in pages:
             harness.visit(page, f"{address}/data")
