@@ -82,6 +82,7 @@ def page(title: str, *, uses_study: bool = True) -> Iterator[None]:
     if not st.session_state.pop(_ROUTED, False):
         runpy.run_path(str(APP), run_name="__main__")
         st.stop()
+    state.free_replaced_study()
     heading = st.container(horizontal=True, vertical_alignment="bottom")
     heading.header(title, anchor=False, width="content")
     heading.html(_STYLE, width="content", unsafe_allow_javascript=True)

@@ -1,5 +1,6 @@
 """One visitor's study and settings. Nothing that a visitor uploads or sets leaves their session."""
 
+import gc
 import os
 from collections.abc import Mapping
 from dataclasses import replace
@@ -41,6 +42,14 @@ def use(new: Study) -> None:
     st.session_state["study_number"] = old + 1
     for name in [name for name in st.session_state if str(name).endswith(f"@{old}") or name == "workbench"]:
         del st.session_state[name]
+
+
+def free_replaced_study() -> None:
+    """A study and its fits refer to each other, so a replaced one would linger until a full collection."""
+    number = st.session_state.get("study_number", 1)
+    if st.session_state.get("collected_at", 1) != number:
+        st.session_state["collected_at"] = number
+        gc.collect()
 
 
 def change_settings(**sections: Mapping[str, Any]) -> None:
