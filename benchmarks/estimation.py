@@ -13,13 +13,13 @@ from statsmodels.nonparametric.kernel_regression import KernelReg
 import dse
 from benchmarks.measuring import Line, best_time, duration, python_process
 from dse.memo import Memo
-from dse.rates.cross_validation import LeavePersonOut
-from dse.rates.logistic import Logistic
-from dse.rates.persons import persons_of
-from dse.rates.search import kernels_for
-from dse.rates.terms import Terms
-from dse.simulation.us_population import VARIABLES, demo_parameters, population
-from dse.simulation.us_survey import draw_samples
+from dse.rates.bandwidth.cross_validation import LeavePersonOut
+from dse.rates.bandwidth.persons import persons_of
+from dse.rates.bandwidth.search import kernels_for
+from dse.rates.logistic.regression import Logistic
+from dse.rates.logistic.terms import Terms
+from dse.simulation.populations.us_population import VARIABLES, demo_parameters, population
+from dse.simulation.populations.us_survey import draw_samples
 from dse.study.pooling import pool
 
 _BANDWIDTHS = {"age": 4.0, "group": 0.85, "sex": 0.8, "tenure": 0.95, "region": 0.6}

@@ -10,8 +10,8 @@ import pandas as pd
 
 import dse
 from benchmarks.measuring import Line, best_time, duration, python_process
-from dse.study.columns import Columns
-from dse.study.reading import Source, read_table
+from dse.reading import Source, read_table
+from dse.reading.columns import Columns
 
 CENSUS_ROWS = int(os.environ.get("CENSUS_ROWS", 100_000_000))
 SAMPLE_ROWS = 400_000

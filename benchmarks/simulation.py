@@ -5,9 +5,9 @@ from statsmodels.nonparametric.kernel_regression import KernelReg
 from threadpoolctl import threadpool_limits
 
 from benchmarks.measuring import Line, best_time, duration
-from dse.simulation.chen_tang_population import X_LEVELS
 from dse.simulation.experiments.chen_tang import ChenTang
 from dse.simulation.experiments.demo import Demo
+from dse.simulation.populations.chen_tang import X_LEVELS
 from dse.simulation.workers import run_batch
 
 RECORDS = 3_000

@@ -13,9 +13,6 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from dse.coverage.comparison import compare as compare
     from dse.coverage.comparison import differences as differences
-    from dse.coverage.components import components_table as components_table
-    from dse.coverage.factors import correction_factors as correction_factors
-    from dse.coverage.fay_herriot import fay_herriot_table as fay_herriot_table
     from dse.coverage.fit import Fit as Fit
     from dse.coverage.methods.local_ps import DebiasedLocalPS as DebiasedLocalPS
     from dse.coverage.methods.local_ps import LocalPS as LocalPS
@@ -26,7 +23,12 @@ if TYPE_CHECKING:
     from dse.coverage.methods.preg import PREG as PREG
     from dse.coverage.methods.preg import PenalisedGREG as PenalisedGREG
     from dse.coverage.methods.ps import PS as PS
-    from dse.coverage.weights import weights_table as weights_table
+    from dse.coverage.tables.components import components_table as components_table
+    from dse.coverage.tables.factors import correction_factors as correction_factors
+    from dse.coverage.tables.fay_herriot import fay_herriot_table as fay_herriot_table
+    from dse.coverage.tables.weights import weights_table as weights_table
+    from dse.intake.loading import from_frames as from_frames
+    from dse.intake.loading import load as load
     from dse.models.dependence import adjusted_table as adjusted_table
     from dse.models.dependence import estimate_dependence as estimate_dependence
     from dse.models.households import estimate_households as estimate_households
@@ -36,13 +38,11 @@ if TYPE_CHECKING:
     from dse.report.saving import save as save
     from dse.report.writing import write_report as write_report
     from dse.simulation.demo import demo as demo
-    from dse.study.loading import from_frames as from_frames
-    from dse.study.loading import load as load
     from dse.study.study import Study as Study
 
 _HOMES = {
-    "load": "study.loading",
-    "from_frames": "study.loading",
+    "load": "intake.loading",
+    "from_frames": "intake.loading",
     "demo": "simulation.demo",
     "Study": "study.study",
     "PS": "coverage.methods.ps",
@@ -59,14 +59,14 @@ _HOMES = {
     "adjusted_table": "models.dependence",
     "estimate_households": "models.households",
     "estimate_indirect": "models.indirect",
-    "components_table": "coverage.components",
-    "correction_factors": "coverage.factors",
-    "fay_herriot_table": "coverage.fay_herriot",
+    "components_table": "coverage.tables.components",
+    "correction_factors": "coverage.tables.factors",
+    "fay_herriot_table": "coverage.tables.fay_herriot",
     "GREG": "coverage.methods.preg",
     "PenalisedGREG": "coverage.methods.preg",
     "DSP": "coverage.methods.preg",
     "DSPY": "coverage.methods.preg",
-    "weights_table": "coverage.weights",
+    "weights_table": "coverage.tables.weights",
     "InputError": "problems",
     "DSEWarning": "problems",
 }

@@ -1,7 +1,7 @@
 import streamlit as st
 
 from dse.charts.ages import age_chart, pyramid
-from dse.coverage.ages import age_and_sex, age_findings
+from dse.coverage.tables.ages import age_and_sex, age_findings
 from dse.ui import state
 from dse.ui.choices import choose_fit
 from dse.ui.display import show_chart, show_table

@@ -1,6 +1,6 @@
 import streamlit as st
 
-from dse.coverage.evidence import caveat
+from dse.narrative.evidence import caveat
 from dse.ui import state
 from dse.ui.display import download
 from dse.ui.navigation import link, page

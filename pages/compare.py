@@ -3,18 +3,18 @@ import streamlit as st
 
 from dse.charts.intervals import interval_chart
 from dse.charts.results import method_chart
-from dse.coverage import story
 from dse.coverage.comparison import differences
-from dse.coverage.groups import Breakdown
 from dse.coverage.registry import caveats
-from dse.coverage.truth import true_table
+from dse.coverage.tables.groups import Breakdown
+from dse.coverage.tables.truth import true_table
+from dse.narrative import story
+from dse.narrative.wording import SIGN, column_title
 from dse.ui import state
 from dse.ui.choices import choose_truth
 from dse.ui.display import show_chart, show_table
 from dse.ui.navigation import link, page
 from dse.ui.text import answer, plain, show_warnings
 from dse.ui.waiting import working
-from dse.wording import SIGN, column_title
 
 MOST_PLOTTED = 60
 LIMITS = ["undercount_pct_low", "undercount_pct_high", "difference_pct_low", "difference_pct_high"]

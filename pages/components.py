@@ -1,15 +1,15 @@
 import streamlit as st
 
 from dse.charts.waterfall import waterfall_chart
-from dse.coverage.components import DEFINITIONS, components_sentence, components_table, limit_columns
-from dse.coverage.groups import Breakdown
+from dse.coverage.tables.components import DEFINITIONS, components_sentence, components_table, limit_columns
+from dse.coverage.tables.groups import Breakdown
+from dse.narrative.wording import SIGN, SYNTHETIC_AREAS, column_title
 from dse.ui import state
 from dse.ui.choices import choose_fit
 from dse.ui.display import show_chart, show_table
 from dse.ui.navigation import page
 from dse.ui.text import answer, plain, show_warnings
 from dse.ui.waiting import working
-from dse.wording import SIGN, SYNTHETIC_AREAS, column_title
 
 with page("Components of coverage"):
     study = state.study()

@@ -2,17 +2,17 @@ import pandas as pd
 import streamlit as st
 
 from dse.charts.curves import Panel, curve_chart
-from dse.coverage.curve_findings import all_curves, contrasting_profiles, lowest_point
 from dse.coverage.lead import lead_fit
 from dse.coverage.profiles import profile_of
 from dse.coverage.registry import initials
+from dse.narrative.curves import all_curves, contrasting_profiles, lowest_point
+from dse.narrative.wording import column_title
 from dse.ui import state
 from dse.ui.choices import choose_along, choose_profile, choose_truth, profile_title, profile_variables
 from dse.ui.display import download, show_chart
 from dse.ui.navigation import link, page
 from dse.ui.text import answer, show_warnings
 from dse.ui.waiting import working
-from dse.wording import column_title
 
 with page("Curves"):
     study = state.study()

@@ -3,8 +3,8 @@ from functools import partial
 import streamlit as st
 
 import dse
-from dse.study.examples import examples
-from dse.study.summary import headline
+from dse.intake.examples import examples
+from dse.narrative.study_summary import headline
 from dse.ui import state
 from dse.ui.navigation import link, page
 from dse.ui.study_view import show_practice, show_study

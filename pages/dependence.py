@@ -1,16 +1,16 @@
 import streamlit as st
 
-from dse.coverage.groups import Breakdown
+from dse.coverage.tables.groups import Breakdown
 from dse.models.dependence import estimate_dependence
 from dse.models.dependence.counts import read_counts
 from dse.models.dependence.sensitivity import counts_sensitivity, study_sensitivity
+from dse.narrative.wording import column_title
 from dse.ui import state
 from dse.ui.choices import choose_fit
 from dse.ui.models.dependence import show_counts, show_sensitivity, show_study
 from dse.ui.models.inputs import example, example_downloads, remembered, show_source, uploaded_tables
 from dse.ui.models.outside import MARKS, outside_figures, upload_outside_figures
 from dse.ui.navigation import page
-from dse.wording import column_title
 
 COUNTS, STUDY, SLIDER = "A table of counts", "The loaded study", "nothing: try an odds ratio"
 THEORY = """

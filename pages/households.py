@@ -1,13 +1,14 @@
 import streamlit as st
 
 from dse.charts.models import bar_chart, efficiency_chart, interval_comparison
-from dse.models.households import estimate_households, story
+from dse.models.households import estimate_households
 from dse.models.households.efficiency import US_1984_SIZES, efficiency_at, efficiency_curve
+from dse.narrative import households as story
+from dse.narrative.wording import people, rounded
 from dse.ui.display import download, show_chart, show_table
 from dse.ui.models.inputs import example, example_downloads, remembered, show_doubts, show_source, uploaded_tables
 from dse.ui.navigation import page
 from dse.ui.text import answer, plain
-from dse.wording import people, rounded
 
 THEORY = """
 A list first finds a household or misses it, and then finds or misses each member of those that it found (Wolter

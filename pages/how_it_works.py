@@ -3,9 +3,9 @@ import streamlit as st
 from dse.coverage.registry import all_methods, label
 from dse.coverage.two_by_two import two_by_two
 from dse.locations import DATA
+from dse.narrative.wording import people, percent
 from dse.ui.navigation import page
 from dse.ui.text import answer
-from dse.wording import people, percent
 
 with page("How it works", uses_study=False):
     top = st.container()

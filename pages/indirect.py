@@ -2,14 +2,15 @@ import pandas as pd
 import streamlit as st
 
 from dse.charts.models import MOST_ROWS, dot_chart
-from dse.models.indirect import estimate_indirect, story
+from dse.models.indirect import estimate_indirect
 from dse.models.indirect.designs import DESIGNS
 from dse.models.indirect.reading import other_columns
+from dse.narrative import indirect as story
+from dse.narrative.wording import column_title
 from dse.ui.display import download, show_chart, show_table
 from dse.ui.models.inputs import example, example_downloads, remembered, show_doubts, show_source, uploaded_tables
 from dse.ui.navigation import page
 from dse.ui.text import answer, plain
-from dse.wording import column_title
 
 # An example's title, what it counts, and how.
 EXAMPLES = {

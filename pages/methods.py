@@ -1,12 +1,12 @@
 import streamlit as st
 
 from dse.charts.results import method_chart
-from dse.coverage import story
 from dse.coverage.fit import Fit
 from dse.coverage.registry import chosen_methods, label
 from dse.coverage.settings import spec_in_force
+from dse.narrative import story
 from dse.problems import InputError
-from dse.study.study_file import spec_text
+from dse.spec.study_file import spec_text
 from dse.ui import state
 from dse.ui.display import show_chart
 from dse.ui.method_forms import FORMS

@@ -2,16 +2,16 @@ import pandas as pd
 import streamlit as st
 
 from dse.charts.results import group_chart
-from dse.coverage import story
-from dse.coverage.areas import best_area_table
-from dse.coverage.groups import group_table
+from dse.coverage.tables.areas import best_area_table
+from dse.coverage.tables.groups import group_table
+from dse.narrative import story
+from dse.narrative.wording import SIGN, people, percent
 from dse.ui import state
 from dse.ui.choices import choose_fit, choose_truth
 from dse.ui.display import download, show_chart, show_table
 from dse.ui.navigation import link, page
 from dse.ui.text import answer, plain, show_warnings
 from dse.ui.waiting import working
-from dse.wording import SIGN, people, percent
 
 with page("Who was missed?"):
     study = state.study()

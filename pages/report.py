@@ -2,9 +2,9 @@ from functools import partial
 
 import streamlit as st
 
-from dse.coverage import story
-from dse.coverage.factors import correction_factors, has_factors
+from dse.coverage.tables.factors import correction_factors, has_factors
 from dse.exports import labelled_synthetic, to_csv
+from dse.narrative import story
 from dse.report.saving import has_files, saved_bytes
 from dse.report.writing import report_bytes
 from dse.ui import state

@@ -5,6 +5,7 @@ import pandas as pd
 import streamlit as st
 
 from dse.charts.simulation import performance_chart
+from dse.narrative.wording import column_title
 from dse.simulation.experiments import all_experiments
 from dse.simulation.findings import FEW_REPLICATIONS, as_text, method_title
 from dse.simulation.runner import DEFAULT_SEED
@@ -15,7 +16,6 @@ from dse.ui.navigation import page
 from dse.ui.simulation import Run, choose_settings
 from dse.ui.text import answer, plain, show_problems
 from dse.ui.waiting import working
-from dse.wording import column_title
 
 REPLICATIONS = (10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
 

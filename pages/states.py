@@ -2,9 +2,10 @@ import pandas as pd
 import streamlit as st
 
 from dse.charts.results import area_chart
-from dse.coverage import story
-from dse.coverage.areas import area_table, best_area_table, side_by_side
-from dse.coverage.groups import enclosing_variables
+from dse.coverage.tables.areas import area_table, best_area_table, side_by_side
+from dse.coverage.tables.groups import enclosing_variables
+from dse.narrative import story
+from dse.narrative.wording import SIGN, SYNTHETIC_AREAS, column_title
 from dse.ui import state
 from dse.ui.area_view import outlines_for, show_groups, show_map, with_adjusted
 from dse.ui.choices import choose_fit, choose_truth
@@ -12,7 +13,6 @@ from dse.ui.display import download, show_chart, show_sortable
 from dse.ui.navigation import link, page
 from dse.ui.text import answer, plain, show_warnings
 from dse.ui.waiting import working
-from dse.wording import SIGN, SYNTHETIC_AREAS, column_title
 
 MOST_PLOTTED = 120
 

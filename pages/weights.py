@@ -1,16 +1,22 @@
 import streamlit as st
 
 from dse.charts.weights import adjustment_chart
-from dse.coverage.groups import group_variables
 from dse.coverage.registry import label, method_named
-from dse.coverage.weights import adjustment_table, weighting_methods, weighting_of, weights_sentence, weights_table
+from dse.coverage.tables.groups import group_variables
+from dse.coverage.tables.weights import (
+    adjustment_table,
+    weighting_methods,
+    weighting_of,
+    weights_sentence,
+    weights_table,
+)
+from dse.narrative.wording import column_title
 from dse.ui import state
 from dse.ui.display import download, show_chart
 from dse.ui.navigation import link, page
 from dse.ui.text import answer, show_warnings
 from dse.ui.waiting import working
 from dse.ui.weights import show_tabs
-from dse.wording import column_title
 
 MOST_PLOTTED = 60
 

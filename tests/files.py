@@ -9,8 +9,8 @@ from pathlib import Path
 import pandas as pd
 import pyreadstat
 
-from dse.study.file_section import Reading
-from dse.study.reading import Source, read_table
+from dse.reading import Source, read_table
+from dse.spec.file_section import Reading
 
 
 def text(frame, encoding="utf-8", **options):

@@ -10,7 +10,7 @@ from pydantic import BaseModel
 
 import dse
 from dse.cli.main import main
-from dse.study.spec import Spec
+from dse.spec.study_spec import Spec
 from dse.ui.navigation import PAGES
 from tests.studies import ROOT
 

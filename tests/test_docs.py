@@ -8,8 +8,8 @@ import tomllib
 import pytest
 
 import dse
-from dse.study.spec import Spec
-from dse.study.study_file import checked
+from dse.spec.study_file import checked
+from dse.spec.study_spec import Spec
 from tests.studies import EXAMPLES, ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from dse.simulation.australia import AGES, REGIONS, STATE_OF, STATES, Country, country, covered, select
+from dse.simulation.populations.australia import AGES, REGIONS, STATE_OF, STATES, Country, country, covered, select
 
 FOLDER = Path(__file__).parent / "australia"
 VARIABLES = ["state", "age", "sex", "status"]

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+from dse.spec.preg_section import Penalty, Unit
 from dse.study.domains import Cuts
-from dse.study.preg_section import Penalty, Unit
 
 Estimator = Literal["preg", "greg", "penalised-greg", "dsp", "dspy"]
 Terms: TypeAlias = Sequence[Sequence[str]]

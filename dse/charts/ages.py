@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from dse.charts.theme import NEUTRAL, UNDERCOUNT_AXIS, figure, plain, translucent, zero_line
-from dse.wording import column_title
+from dse.narrative.wording import column_title
 
 # Apart from the methods' colours, which mean the same everywhere.
 _COLOURS = ("#9467BD", "#17A2A8", "#8C613C", "#808080")

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from dse.charts.outlines import Shape
 from dse.charts.theme import figure, plain
-from dse.wording import percent
+from dse.narrative.wording import percent
 
 _SCALE = [[0, "#0072B2"], [0.5, "#F2F2F2"], [1, "#D55E00"]]
 

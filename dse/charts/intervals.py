@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from dse.charts.theme import NEUTRAL, UNDERCOUNT_AXIS, colour, figure, plain, series_name, symbol, zero_line
-from dse.wording import rounded
+from dse.narrative.wording import rounded
 
 
 def interval_chart(

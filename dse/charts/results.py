@@ -7,10 +7,10 @@ import plotly.graph_objects as go
 
 from dse.charts.intervals import interval_chart
 from dse.coverage.fit import Fit
-from dse.coverage.groups import Breakdown, group_variables
 from dse.coverage.registry import label
-from dse.coverage.truth import true_table
-from dse.wording import column_title
+from dse.coverage.tables.groups import Breakdown, group_variables
+from dse.coverage.tables.truth import true_table
+from dse.narrative.wording import column_title
 
 
 def group_chart(fit: Fit, groups: pd.DataFrame, *, truth: bool = False) -> go.Figure:

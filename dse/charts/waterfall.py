@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from dse.charts.theme import NEUTRAL, colour, figure
-from dse.wording import people
+from dse.narrative.wording import people
 
 _TAKEN, _ADDED = "#D55E00", "#009E73"
 

@@ -10,7 +10,7 @@ import pandas as pd
 from dse.atomic import write_atomically
 from dse.cli.terminal import printable
 from dse.exports import labelled_synthetic, to_csv, to_json
-from dse.presentation import readable
+from dse.narrative.presentation import readable
 
 
 def format_for(output_format: str | None, out: Path | None) -> str:

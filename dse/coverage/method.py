@@ -7,9 +7,9 @@ from typing import Any, ClassVar, Generic, TypeVar
 from dse.coverage.fit import Fit, checked_variance
 from dse.coverage.model import Model
 from dse.problems import emit_warnings
-from dse.study.section import Section
+from dse.spec.section import Section
+from dse.spec.study_file import checked
 from dse.study.study import Study
-from dse.study.study_file import checked
 from dse.survey.variance import Variance
 
 Settings = TypeVar("Settings", bound=Section)

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from functools import cache
 
 from dse.coverage import methods
-from dse.coverage.evidence import caveat
 from dse.coverage.method import Method
+from dse.narrative.evidence import caveat
 from dse.problems import refuse, suggestion
 from dse.study.study import Study
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from dse.coverage.fit import Fit
 from dse.coverage.registry import all_methods
-from dse.study.spec import Spec
+from dse.spec.study_spec import Spec
 from dse.study.study import Study
 
 

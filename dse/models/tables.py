@@ -9,8 +9,8 @@ import pandas as pd
 
 from dse.arrays import Bools, Ints, group_rows
 from dse.problems import refuse
-from dse.study.columns import Columns
-from dse.study.reading import Source, Table, read_table
+from dse.reading import Source, Table, read_table
+from dse.reading.columns import Columns
 from dse.survey.variance import critical_value
 
 Data: TypeAlias = pd.DataFrame | Table | str | os.PathLike[str]

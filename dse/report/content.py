@@ -9,20 +9,20 @@ import pandas as pd
 
 import dse
 from dse.charts.outlines import Outlines
-from dse.coverage import story
-from dse.coverage.areas import best_area_table
 from dse.coverage.fit import Fit
-from dse.coverage.groups import Breakdown, group_table, group_variables
 from dse.coverage.registry import caveats, label
 from dse.coverage.settings import spec_in_force
+from dse.coverage.tables.areas import best_area_table
+from dse.coverage.tables.groups import Breakdown, group_table, group_variables
+from dse.narrative import story
+from dse.narrative.study_summary import ROLE_TITLES
+from dse.narrative.wording import SIGN, column_title
 from dse.problems import Problem, refuse
+from dse.reading import Table
 from dse.report import parts
 from dse.report.saving import has_files
 from dse.report.suppression import Suppression
-from dse.study.reading import Table
-from dse.study.study_file import spec_text
-from dse.study.summary import ROLE_TITLES
-from dse.wording import SIGN, column_title
+from dse.spec.study_file import spec_text
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
 from dse.charts.theme import CONFIG, mark_synthetic
-from dse.presentation import readable, with_method_names
+from dse.narrative.presentation import readable, with_method_names
 from dse.report.content import Report
 from dse.report.parts import Part
 

@@ -13,18 +13,18 @@ from dse.charts.intervals import interval_chart
 from dse.charts.outlines import Outlines, recognised_outlines
 from dse.charts.results import group_chart, method_chart
 from dse.charts.waterfall import waterfall_chart
-from dse.coverage import story
-from dse.coverage.ages import age_and_sex
-from dse.coverage.areas import area_basis, area_table, side_by_side
 from dse.coverage.comparison import differences
-from dse.coverage.components import components_table
-from dse.coverage.curve_findings import all_curves
 from dse.coverage.fit import Fit
-from dse.coverage.groups import Breakdown
 from dse.coverage.registry import label
-from dse.presentation import readable
+from dse.coverage.tables.ages import age_and_sex
+from dse.coverage.tables.areas import area_basis, area_table, side_by_side
+from dse.coverage.tables.components import components_table
+from dse.coverage.tables.groups import Breakdown
+from dse.narrative import story
+from dse.narrative.curves import all_curves
+from dse.narrative.presentation import readable
+from dse.narrative.wording import SYNTHETIC_AREAS, column_title
 from dse.report.suppression import Suppression
-from dse.wording import SYNTHETIC_AREAS, column_title
 
 _MOST_PLOTTED = 60
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from dse.atomic import write_atomically
 from dse.coverage.comparison import fit_all
 from dse.coverage.settings import spec_in_force
+from dse.intake import archive
 from dse.problems import InputError, refuse
-from dse.study import archive
-from dse.study.spec import Spec
+from dse.spec.study_file import spec_text
+from dse.spec.study_spec import Spec
 from dse.study.study import Study
-from dse.study.study_file import spec_text
 
 
 def has_files(study: Study) -> bool:

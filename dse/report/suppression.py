@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dse.arrays import sum_by
-from dse.coverage.groups import Breakdown
+from dse.coverage.tables.groups import Breakdown
 from dse.problems import Problem
 from dse.study.domains import domains_of
 from dse.study.study import Study

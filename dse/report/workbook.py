@@ -11,10 +11,10 @@ import xlsxwriter
 from dse.charts.curves import QUANTITY_TITLES
 from dse.charts.theme import PALETTE, UNDERCOUNT_AXIS, colour
 from dse.coverage.registry import label
-from dse.presentation import with_method_names
+from dse.narrative.presentation import with_method_names
+from dse.narrative.wording import column_title
 from dse.report.content import Report
 from dse.report.parts import Part
-from dse.wording import column_title
 
 _HEADER_ROW = 3
 _MOST_CHARTED = 80

@@ -8,10 +8,10 @@ from dse.charts.outlines import Outlines, read_outlines
 from dse.coverage.comparison import fit_all
 from dse.coverage.lead import lead_fit
 from dse.problems import emit_warnings, refuse, suggestion
+from dse.reading import Source
 from dse.report.content import build_report
 from dse.report.html import to_html
 from dse.report.workbook import to_workbook
-from dse.study.reading import Source
 from dse.study.study import Study
 
 _WRITERS = {".html": to_html, ".xlsx": to_workbook}

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from dse.simulation.field_conditions import field_parameters, in_the_field, with_practice
-from dse.simulation.us_population import VARIABLES, demo_parameters, population
-from dse.simulation.us_survey import draw_samples
-from dse.study.loading import from_frames
+from dse.intake.loading import from_frames
+from dse.simulation.populations.field_conditions import field_parameters, in_the_field, with_practice
+from dse.simulation.populations.us_population import VARIABLES, demo_parameters, population
+from dse.simulation.populations.us_survey import draw_samples
 from dse.study.study import Study
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from dse.coverage.registry import all_methods
+from dse.narrative.wording import rounded
 from dse.problems import listing
 from dse.simulation.summary import headline
-from dse.wording import rounded
 
 TITLES = {
     "bias_pct": "Bias %",

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dse.coverage.groups import Breakdown
 from dse.coverage.method import Method
+from dse.coverage.tables.groups import Breakdown
 from dse.problems import InputError
 from dse.study.study import Study
 from dse.survey.variance import critical_value

@@ -9,12 +9,12 @@ import pandas as pd
 
 from dse.arrays import Floats, Ints, group_rows, sum_by
 from dse.coverage.fit import Fit
-from dse.coverage.groups import Breakdown, group_variables
 from dse.coverage.registry import all_methods, method_named
+from dse.coverage.tables.groups import Breakdown, group_variables
+from dse.intake.loading import from_frames
 from dse.problems import InputError, Problem, note
 from dse.simulation.outcomes import OVERALL, failed_outcome, method_outcomes
 from dse.study.cells import Cells
-from dse.study.loading import from_frames
 from dse.study.study import Side, Study
 
 # The study's variables keep their names, and none of those can hold a colon.

@@ -1,1 +1,1 @@
-"""The study file, the tables it names, and their checks. Gives a clean `Study`."""
+"""A study in memory, its cells and domains: all that an estimator imports."""

@@ -10,12 +10,12 @@ import pandas as pd
 from dse.arrays import Floats, Ints, scatter
 from dse.memo import Memo
 from dse.problems import Problem
+from dse.reading import Table
+from dse.spec.study_file import checked
+from dse.spec.study_spec import Spec
 from dse.study.accounting import RowCount
 from dse.study.cells import Cells, Variable
-from dse.study.dwelling_weights import DwellingWeighting
-from dse.study.reading import Table
-from dse.study.spec import Spec
-from dse.study.study_file import checked
+from dse.study.dwelling_weighting import DwellingWeighting
 from dse.survey.design import Design, Tally
 from dse.survey.variance import Variance
 

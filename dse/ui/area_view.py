@@ -8,10 +8,11 @@ import streamlit as st
 from dse.charts.area_map import area_map
 from dse.charts.intervals import interval_chart
 from dse.charts.outlines import Outlines, read_outlines, recognised_outlines
-from dse.coverage.areas import area_basis, groups_within
 from dse.coverage.fit import Fit
-from dse.coverage.groups import Breakdown
+from dse.coverage.tables.areas import area_basis, groups_within
+from dse.coverage.tables.groups import Breakdown
 from dse.models.dependence import adjusted_table
+from dse.narrative.wording import SYNTHETIC_AREAS
 from dse.problems import InputError, listing
 from dse.ui import state
 from dse.ui.display import download, show_chart
@@ -19,7 +20,6 @@ from dse.ui.models.inputs import remembered
 from dse.ui.models.outside import outside_figures
 from dse.ui.text import plain, show_problems
 from dse.ui.waiting import working
-from dse.wording import SYNTHETIC_AREAS
 
 
 def uploaded_outlines() -> Outlines | None:

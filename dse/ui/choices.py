@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from dse.coverage.evidence import caveat
 from dse.coverage.fit import Fit
 from dse.coverage.lead import lead_fit
 from dse.coverage.registry import label
+from dse.narrative.evidence import caveat
+from dse.narrative.wording import column_title, level_in_words
 from dse.study.study import Study
 from dse.ui import state
 from dse.ui.text import plain
-from dse.wording import column_title, level_in_words
 
 _MOST_PROFILE_LEVELS = 100
 

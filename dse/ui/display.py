@@ -9,9 +9,9 @@ import streamlit as st
 
 from dse.charts.theme import CONFIG, mark_synthetic
 from dse.exports import labelled_synthetic, to_csv
-from dse.presentation import readable, with_method_names
+from dse.narrative.presentation import readable, with_method_names
+from dse.narrative.wording import column_title
 from dse.ui import state
-from dse.wording import column_title
 
 _MOST_STYLED_CELLS = 30_000
 

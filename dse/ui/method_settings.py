@@ -5,10 +5,10 @@ from typing import Any
 
 import streamlit as st
 
-from dse.coverage.evidence import caveat
 from dse.coverage.fit import Fit
 from dse.coverage.method import Method
 from dse.coverage.registry import all_methods, label
+from dse.narrative.evidence import caveat
 from dse.problems import InputError
 from dse.study.study import Study
 from dse.ui import state

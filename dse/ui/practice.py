@@ -7,13 +7,13 @@ from typing import Any, get_args
 
 import streamlit as st
 
-from dse.study.columns import Columns
+from dse.intake.checks.movers import recognised_mover
+from dse.intake.checks.replicate_columns import numbered_columns
+from dse.narrative.study_summary import ROLE_TITLES
+from dse.reading import Table
+from dse.reading.columns import Columns
+from dse.spec.practice_sections import Mover
 from dse.study.defaults import AGE_CUTS
-from dse.study.movers import recognised_mover
-from dse.study.practice_sections import Mover
-from dse.study.reading import Table
-from dse.study.replicate_columns import numbered_columns
-from dse.study.summary import ROLE_TITLES
 from dse.ui.text import plain
 
 _MOST_MOVER_CODES = 12

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from dse.coverage.unresolved import samples_with_unresolved, unresolved_range
-from dse.study.loading import rebuilt
+from dse.coverage.tables.unresolved import samples_with_unresolved, unresolved_range
+from dse.intake.loading import rebuilt
+from dse.narrative.study_summary import ROLE_TITLES, description, practice_lines, row_accounts, table_summary
+from dse.spec.study_file import describe
 from dse.study.study import Study
-from dse.study.study_file import describe
-from dse.study.summary import ROLE_TITLES, description, practice_lines, row_accounts, table_summary
 from dse.ui import state
 from dse.ui.choices import choose_fit
 from dse.ui.display import show_table

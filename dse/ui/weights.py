@@ -6,17 +6,17 @@ import pandas as pd
 import streamlit as st
 
 from dse.coverage.fit import Fit
-from dse.coverage.groups import Breakdown
-from dse.coverage.sectors import has_sectors, sector_table
-from dse.coverage.survey_totals import survey_totals
-from dse.coverage.weights import benchmark_table, recorded_differently, surveyed_role, weighting_of
+from dse.coverage.tables.groups import Breakdown
+from dse.coverage.tables.sectors import has_sectors, sector_table
+from dse.coverage.tables.survey_totals import survey_totals
+from dse.coverage.tables.weights import benchmark_table, recorded_differently, surveyed_role, weighting_of
+from dse.narrative.wording import SIGN, column_title, people
 from dse.problems import InputError
 from dse.ui import state
 from dse.ui.display import download, show_table
 from dse.ui.navigation import link
 from dse.ui.text import plain, show_problems
 from dse.ui.waiting import working
-from dse.wording import SIGN, column_title, people
 
 
 def show_tabs(fit: Fit, adjustments: pd.DataFrame) -> None:

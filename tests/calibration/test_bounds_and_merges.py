@@ -5,7 +5,7 @@ from scipy import optimize
 
 import dse
 from dse.coverage.methods.preg import GREG
-from dse.coverage.weights import benchmark_table, weights_table
+from dse.coverage.tables.weights import benchmark_table, weights_table
 from tests.calibration import records
 from tests.studies import EXAMPLES, codes, loaded, numbers, parts_of
 

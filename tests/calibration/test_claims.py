@@ -6,8 +6,8 @@ import pytest
 
 import dse
 from dse.coverage.methods.preg import DSP, DSPY, GREG, PREG, PenalisedGREG
-from dse.coverage.survey_totals import survey_totals
-from dse.coverage.weights import weights_table
+from dse.coverage.tables.survey_totals import survey_totals
+from dse.coverage.tables.weights import weights_table
 from tests.calibration import records
 from tests.calibration.records import greg_adjustment, plain_study, preg_adjustment
 from tests.studies import EXAMPLES, loaded, numbers

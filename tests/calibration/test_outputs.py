@@ -8,8 +8,8 @@ import pytest
 
 import dse
 from dse.coverage.methods.preg import GREG
-from dse.coverage.survey_totals import survey_totals
-from dse.coverage.weights import adjustment_table, recorded_differently, weights_table
+from dse.coverage.tables.survey_totals import survey_totals
+from dse.coverage.tables.weights import adjustment_table, recorded_differently, weights_table
 from dse.simulation.experiments.bell import ESTIMATORS, Bell
 from dse.simulation.runner import simulate
 from tests.calibration import records

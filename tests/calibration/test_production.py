@@ -7,9 +7,9 @@ import pytest
 import dse
 from dse.calibration.weighting import Item
 from dse.coverage.registry import method_named
-from dse.coverage.sectors import sector_table
-from dse.coverage.survey_totals import survey_totals
-from dse.coverage.weights import weights_table
+from dse.coverage.tables.sectors import sector_table
+from dse.coverage.tables.survey_totals import survey_totals
+from dse.coverage.tables.weights import weights_table
 from dse.study.domains import domains_of
 from dse.survey.variance import Measure
 from tests.calibration import records

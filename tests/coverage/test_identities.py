@@ -9,7 +9,7 @@ from scipy import stats
 
 import dse
 from dse.coverage.comparison import holm
-from dse.coverage.direct import direct_table
+from dse.coverage.tables.direct import direct_table
 from tests.studies import EXAMPLES, METHODS, REFERENCE, loaded, numbers, parts_of, two_lists
 
 CUTS = {"age": [18, 50]}

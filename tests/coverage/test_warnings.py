@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import dse
-from dse.rates import logistic_solver
+from dse.rates.logistic import solver as logistic_solver
 from tests.studies import REFERENCE, codes, loaded, parts_of, two_lists
 
 

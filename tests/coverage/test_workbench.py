@@ -6,11 +6,11 @@ import pytest
 
 import dse
 from dse.coverage.profiles import profile_of
-from dse.coverage.workbench.findings import model_check
 from dse.coverage.workbench.meaning import borrowed_shares, meanings
 from dse.coverage.workbench.scores import score_profile
 from dse.coverage.workbench.trials import Trials, with_bandwidths
-from dse.rates.search import kernels_for, search_bandwidths
+from dse.narrative.workbench import model_check
+from dse.rates.bandwidth.search import kernels_for, search_bandwidths
 from tests.rates.varied import varied_study
 from tests.studies import EXAMPLES, REFERENCE, kernel_weights, loaded, parts_of, run
 

@@ -9,7 +9,7 @@ from dse.coverage.comparison import fit_all
 from dse.models.dependence import adjusted_table, estimate_dependence
 from dse.models.dependence.adjusted import STUDY_ESTIMATORS, adjust
 from dse.models.dependence.sensitivity import study_sensitivity
-from dse.simulation.demographic_analysis import demographic_totals
+from dse.simulation.populations.demographic_analysis import demographic_totals
 from tests.studies import EXAMPLES, codes, loaded, numbers
 
 CELLS = pd.DataFrame({"sex": ["F", "F", "M", "M"], "area": ["east", "west"] * 2})

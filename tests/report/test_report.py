@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import dse
-from dse.coverage.groups import Breakdown
+from dse.coverage.tables.groups import Breakdown
 from dse.exports import to_csv
 from dse.problems import Problem
 from dse.report.suppression import Suppression

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import dse
-from dse.study import large_census
-from dse.study.examples import examples
+from dse.intake import large_census
+from dse.intake.examples import examples
 from tests.studies import EXAMPLES, ROOT, loaded, numbers, parts_of, run
 
 SCENARIOS = {"Wide, or so": {"kernel": "epanechnikov"}}

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import dse
-from dse.coverage.truth import true_table
+from dse.coverage.tables.truth import true_table
 
 
 def test_size_and_shape(demo):

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import dse
-from dse.coverage.evidence import caveat
 from dse.coverage.lead import PREFERENCE
-from dse.coverage.truth import true_table
+from dse.coverage.tables.truth import true_table
+from dse.narrative.evidence import caveat
 from dse.simulation.experiments.demo import Demo
 from dse.simulation.runner import simulate
 from dse.simulation.summary import averages

@@ -10,7 +10,7 @@ import pytest
 import dse
 from dse.simulation.experiments.plan import Plan
 from dse.simulation.experiments.study import OwnStudy
-from dse.simulation.fitted_truth import fitted_rates, neighbour_correlation, with_new_statuses
+from dse.simulation.populations.fitted_truth import fitted_rates, neighbour_correlation, with_new_statuses
 from dse.simulation.resampling import Persons, Resampler
 from dse.simulation.runner import simulate
 from tests.studies import EXAMPLES, REFERENCE, loaded, numbers, parts_of, two_lists

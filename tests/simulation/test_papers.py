@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from dse.simulation import chen_tang_theory as theory
-from dse.simulation.chen_tang_population import AGES, Rates
-from dse.simulation.dependent_lists import four_chances
 from dse.simulation.experiments.chen_tang import ChenTang
 from dse.simulation.experiments.isaki_schultz import IsakiSchultz
 from dse.simulation.experiments.lavallee_rivest import LavalleeRivest, link_chances
 from dse.simulation.experiments.wolter import Wolter
+from dse.simulation.populations import chen_tang_theory as theory
+from dse.simulation.populations.chen_tang import AGES, Rates
+from dse.simulation.populations.dependent_lists import four_chances
 from dse.simulation.runner import simulate
 
 

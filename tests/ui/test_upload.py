@@ -3,7 +3,7 @@
 import pytest
 
 import dse
-from dse.study.reading import Source
+from dse.reading import Source
 from tests.files import text, workbook
 from tests.studies import EXAMPLES, codes, loaded, parts_of, real_data
 from tests.ui.apps import failures, open_page, widget, words

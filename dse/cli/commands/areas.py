@@ -5,8 +5,8 @@ import click
 
 from dse.cli.options import open_study, output_options, study_argument, variance_option
 from dse.cli.terminal import say
+from dse.narrative.wording import SIGN
 from dse.problems import refuse
-from dse.wording import SIGN
 
 
 @click.command("areas")
@@ -25,8 +25,8 @@ def command(
 ) -> None:
     """Fay-Herriot estimates for areas, whose intervals allow for synthetic error."""
     from dse.cli.output import emit, format_for
-    from dse.coverage.fay_herriot import fay_herriot_table
     from dse.coverage.registry import method_named
+    from dse.coverage.tables.fay_herriot import fay_herriot_table
 
     chosen = method_named(method)
     study = open_study(study_path)

@@ -29,7 +29,7 @@ def command(
 
     from dse.cli.output import emit, format_for, write
     from dse.coverage.workbench.meaning import limit_in_words, meanings
-    from dse.rates.search import kernels_for, search_bandwidths
+    from dse.rates.bandwidth.search import kernels_for, search_bandwidths
 
     study = open_study(study_path)
     kernel = kernel or study.spec.local_ps.kernel or "gaussian"

@@ -14,9 +14,9 @@ def command(study_path: Path | None, rows: bool, output_format: str | None, out:
     from dse.cli.output import emit, format_for
     from dse.coverage.lead import lead_fit
     from dse.coverage.registry import all_methods
-    from dse.coverage.unresolved import range_sentences, samples_with_unresolved, unresolved_range
-    from dse.study.study_file import toml_text
-    from dse.study.summary import description, row_accounts, table_summary
+    from dse.coverage.tables.unresolved import range_sentences, samples_with_unresolved, unresolved_range
+    from dse.narrative.study_summary import description, row_accounts, table_summary
+    from dse.spec.study_file import toml_text
 
     study = open_study(study_path)
     accounts = row_accounts(study)

@@ -12,7 +12,7 @@ from dse.cli.options import (
     study_argument,
     variance_option,
 )
-from dse.wording import SIGN, SYNTHETIC_AREAS
+from dse.narrative.wording import SIGN, SYNTHETIC_AREAS
 
 
 @click.command("components")
@@ -33,7 +33,7 @@ def command(
     import pandas as pd
 
     from dse.cli.output import emit, format_for
-    from dse.coverage.components import DEFINITIONS, components_table, limit_columns
+    from dse.coverage.tables.components import DEFINITIONS, components_table, limit_columns
 
     study = open_study(study_path)
     fits = fit_methods(study, methods, variance, by)

@@ -12,7 +12,7 @@ from dse.cli.options import (
     study_argument,
     variance_option,
 )
-from dse.wording import SIGN, SYNTHETIC_AREAS
+from dse.narrative.wording import SIGN, SYNTHETIC_AREAS
 
 
 @click.command("estimate")

@@ -12,8 +12,8 @@ from dse.cli.options import fit_methods, open_study, output_options, study_argum
 def command(study_path: Path | None, method: str | None, output_format: str | None, out: Path | None) -> None:
     """The coverage correction factor of each census cell."""
     from dse.cli.output import emit
-    from dse.coverage.factors import correction_factors, has_factors
     from dse.coverage.lead import lead_fit
+    from dse.coverage.tables.factors import correction_factors, has_factors
 
     study = open_study(study_path)
     fits = fit_methods(study, [method] if method else None, "linearised")

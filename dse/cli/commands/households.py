@@ -17,7 +17,7 @@ def command(file: Path, output_format: str | None, out: Path | None) -> None:
     """
     from dse.cli.output import emit
     from dse.models.households import estimate_households
-    from dse.models.households.story import how_sure
+    from dse.narrative.households import how_sure
 
     fit = estimate_households(file)
     say(fit.warnings)

@@ -29,7 +29,7 @@ def command(
     """
     from dse.cli.output import emit, format_for
     from dse.models.indirect import estimate_indirect
-    from dse.models.indirect.story import designs_used
+    from dse.narrative.indirect import designs_used
 
     fit = estimate_indirect(units, links, by=by, designs=designs)
     say(fit.warnings)

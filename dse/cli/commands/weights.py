@@ -7,8 +7,8 @@ import click
 
 from dse.cli.options import by_option, open_study, output_options, study_argument, variance_option
 from dse.cli.terminal import say
+from dse.narrative.wording import SIGN
 from dse.problems import refuse, suggestion
-from dse.wording import SIGN
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -50,8 +50,8 @@ def command(
     """The final weight of each row of the P sample, or totals under those weights."""
     from dse.cli.output import emit
     from dse.coverage.registry import method_named
-    from dse.coverage.survey_totals import survey_totals
-    from dse.coverage.weights import weighting_methods
+    from dse.coverage.tables.survey_totals import survey_totals
+    from dse.coverage.tables.weights import weighting_methods
 
     if method not in weighting_methods():
         raise refuse(
@@ -76,8 +76,8 @@ def command(
 
 
 def _table(fit: Fit, shown: str | None, by: list[str]) -> pd.DataFrame:
-    from dse.coverage import weights
-    from dse.coverage.sectors import sector_table
+    from dse.coverage.tables import weights
+    from dse.coverage.tables.sectors import sector_table
     from dse.study.defaults import require_known
 
     match shown:

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from dse.coverage.method import Method
-from dse.coverage.synthetic import Synthetic
+from dse.coverage.methods.synthetic import Synthetic
 from dse.problems import caution, note, refuse
-from dse.rates.debiased import Debiased
-from dse.rates.local import Local
+from dse.rates.bandwidth.search import Search, kernels_for, search_bandwidths
+from dse.rates.kernel.debiased import Debiased
+from dse.rates.kernel.local import Local
 from dse.rates.model import RateModel
-from dse.rates.search import Search, kernels_for, search_bandwidths
+from dse.spec.method_sections import Kernel, LeaveOut, LocalPSSection
 from dse.study.defaults import averaged_out_note, require_known
-from dse.study.method_sections import Kernel, LeaveOut, LocalPSSection
 from dse.study.pooling import pool
 from dse.study.study import Side, Study
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from dse.coverage.method import Method
-from dse.coverage.synthetic import Synthetic
-from dse.rates.logistic import Logistic
-from dse.rates.terms import Terms
+from dse.coverage.methods.synthetic import Synthetic
+from dse.rates.logistic.regression import Logistic
+from dse.rates.logistic.terms import Terms
+from dse.spec.method_sections import LRSection
 from dse.study.defaults import averaged_out_note, default_cuts, require_known, split_term, usable
-from dse.study.method_sections import LRSection
 from dse.study.pooling import pool
 from dse.study.study import Side, Study
 

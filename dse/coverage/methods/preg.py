@@ -6,11 +6,11 @@ from typing import ClassVar
 
 from dse.calibration.recipe import Estimator, Recipe, Terms
 from dse.calibration.weighting import Weighting
-from dse.coverage.calibrated import Calibrated
 from dse.coverage.method import Method
+from dse.coverage.methods.calibrated import Calibrated
 from dse.problems import refuse
+from dse.spec.preg_section import Penalty, PREGSection, Unit
 from dse.study.defaults import cuts_for, require_known, split_term
-from dse.study.preg_section import Penalty, PREGSection, Unit
 from dse.study.study import Study
 
 MIN_SAMPLE = 5

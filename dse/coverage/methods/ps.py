@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from dse.arrays import sum_by
-from dse.coverage.chapman import Chapman
 from dse.coverage.diagnostics import FEW_MATCHES_IN_GROUP, few_matches_remedy
 from dse.coverage.method import Method
-from dse.coverage.synthetic import Synthetic
+from dse.coverage.methods.chapman import Chapman
+from dse.coverage.methods.synthetic import Synthetic
 from dse.problems import Problem, caution, listing, note, refuse
 from dse.rates.collapsing import PostStrata, post_stratify
 from dse.rates.post_strata import PostStratified
+from dse.spec.method_sections import PSSection
 from dse.study.defaults import averaged_out_note, cuts_for, require_known, usable
-from dse.study.method_sections import PSSection
 from dse.study.pooling import pool
 from dse.study.study import Side, Study
 

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from dse.rates.descent import spread_limits
-from dse.rates.kernels import AxisKernel
-from dse.rates.search import kernels_for, quick_validation
-from dse.rates.smoother import Smoother
+from dse.rates.bandwidth.descent import spread_limits
+from dse.rates.bandwidth.search import kernels_for, quick_validation
+from dse.rates.kernel.kernels import AxisKernel
+from dse.rates.kernel.smoother import Smoother
+from dse.spec.method_sections import Kernel
 from dse.study.cells import Variable
 from dse.study.defaults import is_age
-from dse.study.method_sections import Kernel
 from dse.study.study import Side, Study
 
 # The half-width that holds 95% of a Gaussian kernel's weight, and all of Epanechnikov's, in bandwidths.

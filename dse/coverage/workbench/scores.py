@@ -5,10 +5,10 @@ import pandas as pd
 
 from dse.arrays import sum_by
 from dse.coverage.workbench.meaning import bandwidth_range
-from dse.rates.descent import Descent
-from dse.rates.kernels import AxisKernel
-from dse.rates.search import kernels_for, quick_validation
-from dse.study.method_sections import LocalPSSection
+from dse.rates.bandwidth.descent import Descent
+from dse.rates.bandwidth.search import kernels_for, quick_validation
+from dse.rates.kernel.kernels import AxisKernel
+from dse.spec.method_sections import LocalPSSection
 from dse.study.study import Side, Study
 
 _POINTS = 21

@@ -12,8 +12,8 @@ from dse.coverage.fit import Fit
 from dse.coverage.methods.local_ps import DebiasedLocalPS, LocalPS
 from dse.coverage.profiles import Profile
 from dse.memo import Memo
-from dse.rates.persons import persons_of
-from dse.study.method_sections import LocalPSSection
+from dse.rates.bandwidth.persons import persons_of
+from dse.spec.method_sections import LocalPSSection
 from dse.study.study import Side, Study
 from dse.survey.variance import critical_value
 

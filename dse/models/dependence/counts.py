@@ -11,8 +11,8 @@ from dse.models.dependence.formulas import odds
 from dse.models.dependence.merging import Merges, merge_areas, merge_warning
 from dse.models.tables import Data, columns_of, repeated
 from dse.problems import Problem, listing, raise_errors
-from dse.study.columns import Columns
-from dse.study.reading import Table
+from dse.reading import Table
+from dse.reading.columns import Columns
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from dse.arrays import Bools, Floats, Ints
 from dse.models.dependence.counts import Counts
 from dse.models.tables import Data, columns_of, repeated
 from dse.problems import Problem, listing, note, raise_errors
-from dse.study.columns import Columns
+from dse.reading.columns import Columns
 
 RATIO = "men_per_100_women"
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from dse.arrays import Floats
 from dse.coverage.fit import Fit
-from dse.coverage.groups import Breakdown
+from dse.coverage.tables.groups import Breakdown
 from dse.coverage.undercount import Coverage
 from dse.models.dependence.counts import Counts
 from dse.models.dependence.formulas import ratio

@@ -10,8 +10,8 @@ from dse.arrays import Ints
 from dse.models.dependence.outside import Outside, gives_ratios, known_totals, sex_ratios
 from dse.models.tables import Data, columns_of
 from dse.problems import listing, raise_errors, refuse
+from dse.reading.columns import Columns
 from dse.study.cells import Cells, Variable
-from dse.study.columns import Columns
 from dse.study.domains import Domains, domains_of
 from dse.study.study import Study
 

@@ -7,7 +7,7 @@ import numpy as np
 from dse.arrays import Floats, sum_by
 from dse.models.tables import Data, columns_of, inconsistent, repeated
 from dse.problems import Problem, raise_errors, refuse
-from dse.study.columns import Columns
+from dse.reading.columns import Columns
 
 _PERSONS = ("persons_a", "persons_b", "persons_both")
 _IDENTIFIERS = ("household", "household_id")

@@ -8,7 +8,7 @@ import numpy as np
 from dse.arrays import Bools, Floats, Ints, group_rows
 from dse.models.tables import inconsistent
 from dse.problems import caution, refuse, suggestion
-from dse.study.columns import Columns
+from dse.reading.columns import Columns
 
 DESIGNS = {
     "poisson": "Poisson sample",

@@ -11,8 +11,8 @@ from dse.models.indirect.designs import checked_designs, frame_design
 from dse.models.indirect.frames import Frame
 from dse.models.tables import Data, columns_of, inconsistent, repeated
 from dse.problems import Problem, listing, note, raise_errors, refuse
-from dse.study.columns import Columns
-from dse.study.reading import Table
+from dse.reading import Table
+from dse.reading.columns import Columns
 
 _FIXED = ("unit", "links_1", "links_2")
 

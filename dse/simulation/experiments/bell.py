@@ -7,17 +7,17 @@ from typing import cast, get_args
 import numpy as np
 import pandas as pd
 
-from dse.coverage.groups import Breakdown
 from dse.coverage.method import Method
 from dse.coverage.methods.preg import DSP, DSPY, GREG, PREG, PenalisedGREG
+from dse.coverage.tables.groups import Breakdown
+from dse.intake.loading import from_frames
 from dse.problems import InputError
-from dse.simulation import australia
-from dse.simulation.australia import AGES, CATEGORIES, STATE_OF, STATES, Country, ResponseModel
 from dse.simulation.experiment import Experiment, setting
 from dse.simulation.findings import verdict
 from dse.simulation.outcomes import OVERALL, failed_outcome, table_outcome
+from dse.simulation.populations import australia
+from dse.simulation.populations.australia import AGES, CATEGORIES, STATE_OF, STATES, Country, ResponseModel
 from dse.simulation.summary import headline
-from dse.study.loading import from_frames
 from dse.study.study import Study
 
 _DWELLINGS, _SEED = 300_000, 2007

@@ -13,9 +13,12 @@ from dse.coverage.method import Method
 from dse.coverage.methods.local_ps import DebiasedLocalPS, LocalPS
 from dse.coverage.methods.lr import LR
 from dse.coverage.methods.ps import PS
+from dse.intake.loading import from_frames
 from dse.problems import InputError
-from dse.simulation import chen_tang_theory as theory
-from dse.simulation.chen_tang_population import (
+from dse.simulation.experiment import Experiment, dependence_setting, heterogeneity_setting, setting
+from dse.simulation.outcomes import outcome
+from dse.simulation.populations import chen_tang_theory as theory
+from dse.simulation.populations.chen_tang import (
     CORRECT,
     CUTS,
     IN_E,
@@ -28,9 +31,6 @@ from dse.simulation.chen_tang_population import (
     cells,
     draw_counts,
 )
-from dse.simulation.experiment import Experiment, dependence_setting, heterogeneity_setting, setting
-from dse.simulation.outcomes import outcome
-from dse.study.loading import from_frames
 from dse.study.study import Study
 from dse.survey.estimates import Estimate, Linearised
 

@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dse.coverage.direct import direct_table
-from dse.coverage.fay_herriot import NAME as FAY_HERRIOT
-from dse.coverage.fay_herriot import fay_herriot_table
-from dse.coverage.groups import Breakdown
 from dse.coverage.methods.lr import LR
 from dse.coverage.registry import chosen_methods
-from dse.coverage.truth import true_table
+from dse.coverage.tables.direct import direct_table
+from dse.coverage.tables.fay_herriot import NAME as FAY_HERRIOT
+from dse.coverage.tables.fay_herriot import fay_herriot_table
+from dse.coverage.tables.groups import Breakdown
+from dse.coverage.tables.truth import true_table
+from dse.intake.loading import from_frames
 from dse.problems import InputError
 from dse.simulation.experiment import Experiment, dependence_setting, heterogeneity_setting, setting
-from dse.simulation.field_conditions import field_parameters, in_the_field, with_practice
 from dse.simulation.outcomes import OVERALL, failed_outcome, method_outcomes, table_outcome
-from dse.simulation.us_population import VARIABLES, demo_parameters, population
-from dse.simulation.us_survey import draw_samples
-from dse.study.loading import from_frames
+from dse.simulation.populations.field_conditions import field_parameters, in_the_field, with_practice
+from dse.simulation.populations.us_population import VARIABLES, demo_parameters, population
+from dse.simulation.populations.us_survey import draw_samples
 from dse.study.study import Study
 
 SCOPES = {

@@ -11,10 +11,10 @@ from dse.arrays import Floats
 from dse.models.dependence import estimate_dependence
 from dse.models.dependence.formulas import FOURTH_CELL
 from dse.problems import InputError
-from dse.simulation.dependent_lists import four_chances
 from dse.simulation.experiment import Experiment, dependence_setting, heterogeneity_setting, setting
 from dse.simulation.findings import verdict
 from dse.simulation.outcomes import outcome
+from dse.simulation.populations.dependent_lists import four_chances
 
 AREAS = [f"area {number}" for number in range(1, 21)]
 METHODS = ["pooled", *FOURTH_CELL]

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from dse.coverage.comparison import fit_all
-from dse.coverage.groups import Breakdown
 from dse.coverage.lead import lead_fit
 from dse.coverage.registry import chosen_methods
+from dse.coverage.tables.groups import Breakdown
+from dse.narrative.wording import rounded
 from dse.problems import note, refuse
 from dse.simulation.experiment import Experiment, setting
 from dse.simulation.findings import method_title
@@ -18,7 +19,6 @@ from dse.simulation.outcomes import KEYS, OVERALL
 from dse.simulation.resampling import Resampler, resampled_outcomes, scopes_of, simplifications
 from dse.simulation.summary import averages
 from dse.study.study import Study
-from dse.wording import rounded
 
 _SYNTHETIC = (
     "A synthetic method's figures for areas are its sampling error alone. More clusters do not shrink its "

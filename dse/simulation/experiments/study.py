@@ -11,14 +11,15 @@ import pandas as pd
 from dse.arrays import Floats, Ints, sum_by
 from dse.coverage.comparison import fit_all
 from dse.coverage.fit import Fit
-from dse.coverage.groups import Breakdown
 from dse.coverage.registry import method_named
+from dse.coverage.tables.groups import Breakdown
+from dse.intake.loading import from_frames, rebuilt
 from dse.problems import refuse
-from dse.simulation.dependent_lists import four_chances
 from dse.simulation.experiment import Experiment, heterogeneity_setting, setting
 from dse.simulation.findings import method_title, verdict
-from dse.simulation.fitted_truth import fitted_rates, gives_rates, neighbour_correlation, with_new_statuses
 from dse.simulation.outcomes import OVERALL
+from dse.simulation.populations.dependent_lists import four_chances
+from dse.simulation.populations.fitted_truth import fitted_rates, gives_rates, neighbour_correlation, with_new_statuses
 from dse.simulation.resampling import (
     COUNT,
     Resampler,
@@ -30,7 +31,6 @@ from dse.simulation.resampling import (
 )
 from dse.simulation.summary import averages
 from dse.study.domains import domains_of
-from dse.study.loading import from_frames, rebuilt
 from dse.study.study import Side, Study
 
 TRUTH = "each truth"

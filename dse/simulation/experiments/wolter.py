@@ -11,9 +11,9 @@ from dse.arrays import Floats, Ints
 from dse.models.households import Households, fit_households
 from dse.models.households.efficiency import US_1984_SIZES
 from dse.problems import InputError
-from dse.simulation.dependent_lists import four_chances
 from dse.simulation.experiment import Experiment, dependence_setting, setting
 from dse.simulation.outcomes import outcome
+from dse.simulation.populations.dependent_lists import four_chances
 from dse.simulation.summary import headline
 
 # Low, so that a bias of a fraction of a person can be told from Monte Carlo error.

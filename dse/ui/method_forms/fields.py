@@ -6,10 +6,10 @@ from itertools import combinations
 
 import streamlit as st
 
+from dse.narrative.wording import column_title
 from dse.study.study import Study
 from dse.ui import state
 from dse.ui.text import plain
-from dse.wording import column_title
 
 
 def field_key(name: str, current: object) -> str:

@@ -11,16 +11,17 @@ from streamlit.delta_generator import DeltaGenerator
 from dse.charts.intervals import interval_chart
 from dse.charts.models import MOST_ROWS, dot_chart, sensitivity_chart
 from dse.coverage.fit import Fit
-from dse.coverage.groups import Breakdown
-from dse.models.dependence import DependenceFit, story
+from dse.coverage.tables.groups import Breakdown
+from dse.models.dependence import DependenceFit
 from dse.models.dependence.adjusted import STUDY_ESTIMATORS, Adjustment, adjust
 from dse.models.dependence.formulas import ESTIMATORS
 from dse.models.dependence.sensitivity import Sensitivity
-from dse.study.reading import Table
+from dse.narrative import dependence as story
+from dse.narrative.wording import SIGN, SYNTHETIC_AREAS
+from dse.reading import Table
 from dse.ui.display import download, show_chart, show_table
 from dse.ui.models.inputs import remembered, show_doubts
 from dse.ui.text import answer
-from dse.wording import SIGN, SYNTHETIC_AREAS
 
 _HIGHEST_ODDS_RATIO, _AREAS_PLOTTED = 20.0, 10
 _AGAINST = "The undercount here is against the correct enumerations. "

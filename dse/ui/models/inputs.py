@@ -9,7 +9,7 @@ import streamlit as st
 from dse.locations import DATA
 from dse.memo import Memo
 from dse.problems import Problem, listing
-from dse.study.reading import Source, Table, read_table
+from dse.reading import Source, Table, read_table
 from dse.ui.text import plain, show_problems
 from dse.ui.upload.files import glances, uploaded_sources
 from dse.ui.waiting import working

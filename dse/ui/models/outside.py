@@ -3,8 +3,8 @@
 import streamlit as st
 
 from dse.models.dependence.outside import RATIO
-from dse.simulation.demographic_analysis import demographic_sex_ratios, demographic_totals
-from dse.study.reading import Table
+from dse.reading import Table
+from dse.simulation.populations.demographic_analysis import demographic_sex_ratios, demographic_totals
 from dse.ui import state
 from dse.ui.models.inputs import uploaded_tables
 

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from dse.study.file_section import UNRESOLVED
-from dse.study.guessing import Glance
+from dse.intake.guessing.glance import Glance
+from dse.spec.file_section import UNRESOLVED
 from dse.ui.text import plain
 
 _MEANINGS: dict[str, float | str] = {"Yes (1)": 1, "No (0)": 0, "Unresolved": UNRESOLVED}

@@ -6,10 +6,10 @@ from typing import TypeVar
 
 import streamlit as st
 
+from dse.intake.guessing.glance import Glance
 from dse.problems import InputError, Problem
-from dse.study.file_section import Reading
-from dse.study.guessing import Glance
-from dse.study.reading import Source, read_table, sheet_names
+from dse.reading import Source, read_table, sheet_names
+from dse.spec.file_section import Reading
 from dse.ui.text import plain, show_problems
 from dse.ui.upload.reading import SETTLED_BY_READING, choose_reading
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import streamlit as st
 
-from dse.study.guessing import Glance, guess_as_counted, guess_covariates, shared_columns
-from dse.study.reading.spelling import cell_text
-from dse.study.summary import ROLE_TITLES
+from dse.intake.guessing.glance import Glance, guess_as_counted, guess_covariates, shared_columns
+from dse.narrative.study_summary import ROLE_TITLES
+from dse.reading.spelling import cell_text
 from dse.ui.practice import choose_practice
 from dse.ui.text import plain, show_problems
 from dse.ui.upload.codes import choose_status_codes

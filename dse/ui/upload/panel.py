@@ -4,13 +4,13 @@ from collections.abc import Callable, Mapping
 
 import streamlit as st
 
+from dse.intake.loading import from_archive, from_sources
 from dse.problems import InputError
-from dse.study.loading import from_archive, from_sources
-from dse.study.reading import Source
-from dse.study.reading.source import FORMATS
-from dse.study.spec import Spec
+from dse.reading import Source
+from dse.reading.source import FORMATS
+from dse.spec.study_file import checked, parse_spec
+from dse.spec.study_spec import Spec
 from dse.study.study import Study
-from dse.study.study_file import checked, parse_spec
 from dse.ui import state
 from dse.ui.text import plain, show_problems
 from dse.ui.upload.files import glances, uploaded_sources

@@ -4,10 +4,10 @@ from typing import Any
 
 import streamlit as st
 
-from dse.study.file_section import Reading
-from dse.study.reading import Source
-from dse.study.reading.encodings import CODE_PAGES
-from dse.study.reading.source import format_of
+from dse.reading import Source
+from dse.reading.formats.encodings import CODE_PAGES
+from dse.reading.source import format_of
+from dse.spec.file_section import Reading
 from dse.ui.text import plain
 
 SETTLED_BY_READING = ("encoding", "no-header", "ambiguous-totals", "ragged-rows")

@@ -6,13 +6,13 @@ import streamlit as st
 
 from dse.coverage.workbench.meaning import bandwidth_range, meanings
 from dse.coverage.workbench.trials import with_bandwidths
-from dse.study.method_sections import LocalPSSection
+from dse.narrative.wording import column_title
+from dse.spec.method_sections import LocalPSSection
 from dse.study.study import Side, Study
 from dse.ui import state
 from dse.ui.choices import choose_profile
 from dse.ui.text import plain
 from dse.ui.workbench.view import View
-from dse.wording import column_title
 
 _STOPS = 81
 _HELP = {

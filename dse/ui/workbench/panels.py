@@ -7,11 +7,11 @@ import streamlit as st
 
 from dse.charts.bandwidths import path_chart, score_chart
 from dse.coverage.methods.lr import LR
-from dse.coverage.workbench.findings import model_check, model_check_in_words, sensitivity
 from dse.coverage.workbench.meaning import bandwidth_range
 from dse.coverage.workbench.scores import score_profile
-from dse.rates.persons import persons_of
-from dse.rates.search import quick_validation, stand_in_note
+from dse.narrative.workbench import model_check, model_check_in_words, sensitivity
+from dse.rates.bandwidth.persons import persons_of
+from dse.rates.bandwidth.search import quick_validation, stand_in_note
 from dse.ui import state
 from dse.ui.display import download, show_chart, show_table
 from dse.ui.text import plain

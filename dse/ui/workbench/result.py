@@ -9,10 +9,11 @@ from streamlit.delta_generator import DeltaGenerator
 
 from dse.charts.curves import Panel, curve_chart
 from dse.charts.results import group_chart
-from dse.coverage.groups import group_table
 from dse.coverage.profiles import Profile, profile_of
-from dse.coverage.truth import true_curves
+from dse.coverage.tables.groups import group_table
+from dse.coverage.tables.truth import true_curves
 from dse.coverage.workbench.trials import RateCurve
+from dse.narrative.wording import column_title, people, percent
 from dse.problems import InputError
 from dse.study.study import Side
 from dse.ui.choices import profile_title
@@ -20,7 +21,6 @@ from dse.ui.display import show_chart
 from dse.ui.text import answer
 from dse.ui.workbench.controls import draw_sliders, read_sliders
 from dse.ui.workbench.view import View, write_link
-from dse.wording import column_title, people, percent
 
 
 def show_undercount(view: View, slot: DeltaGenerator) -> None:

@@ -9,17 +9,17 @@ import streamlit as st
 from dse.charts.curves import Panel, curve_chart
 from dse.charts.intervals import interval_chart
 from dse.charts.theme import PALETTE
-from dse.coverage.groups import Breakdown
 from dse.coverage.methods.local_ps import LocalPS
 from dse.coverage.profiles import profile_of
-from dse.study.method_sections import LocalPSSection
+from dse.coverage.tables.groups import Breakdown
+from dse.narrative.wording import column_title
+from dse.spec.method_sections import LocalPSSection
 from dse.ui import state
 from dse.ui.choices import profile_title
 from dse.ui.display import show_chart, show_table
 from dse.ui.text import plain
 from dse.ui.waiting import working
 from dse.ui.workbench.view import View
-from dse.wording import column_title
 
 MOST_SCENARIOS = 6
 _MOST_PLOTTED = 60

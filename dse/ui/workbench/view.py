@@ -9,7 +9,7 @@ from dse.coverage.fit import Fit
 from dse.coverage.methods.local_ps import LocalPS
 from dse.coverage.workbench.trials import Trials
 from dse.problems import InputError
-from dse.study.method_sections import LocalPSSection
+from dse.spec.method_sections import LocalPSSection
 from dse.study.study import Study
 from dse.ui import state
 from dse.ui.text import show_problems

@@ -1,0 +1,1 @@
+"""The tables that a fit gives: numbers and flags, no sentences."""

@@ -1,0 +1,1 @@
+"""Cells, the design and survey practice."""

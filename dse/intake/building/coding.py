@@ -1,0 +1,60 @@
+"""One set of levels for each variable, shared by all the tables."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from dse.arrays import Ints, sum_by
+from dse.intake.checks.clean_table import CleanTable, Values
+from dse.spec.table_sections import Covariates
+from dse.study.cells import Cells, Variable
+
+
+def natural_order(label: str) -> tuple[list[str | float], str]:
+    """Sorts "2" before "10", and "5-9" before "10-14"."""
+    parts = re.split(r"([0-9]+)", label.casefold())
+    return [float(part) if place % 2 else part for place, part in enumerate(parts)], label
+
+
+def code_tables(covariates: Covariates, tables: Mapping[str, CleanTable]) -> dict[str, Cells]:
+    """Each table's rows as cells, with -1 for a blank. Where the census's categories are given too: "as_counted"."""
+    variables: dict[str, Variable] = {}
+    codes: dict[str, dict[str, Ints]] = {role: {} for role in tables}
+    for name in covariates.shared + covariates.e_only:
+        columns = {role: table.variables[name] for role, table in tables.items() if name in table.variables}
+        if "p_sample" in tables and name in tables["p_sample"].as_counted:
+            columns["as_counted"] = tables["p_sample"].as_counted[name]
+        continuous = name in covariates.continuous
+        levels, coded = code_levels(columns, continuous)
+        rank = np.arange(len(levels)) if continuous else _rank_by_content(len(levels), coded, tables)
+        variables[name] = Variable(name, continuous, levels, rank)
+        for role, column in coded.items():
+            codes.setdefault(role, {})[name] = column
+    sizes = {role: len(tables.get(role, tables.get("p_sample", ()))) for role in codes}
+    return {role: Cells(variables, columns, sizes[role]) for role, columns in codes.items()}
+
+
+def code_levels(columns: Mapping[str, Values], continuous: bool) -> tuple[np.ndarray, dict[str, Ints]]:
+    factorised = {role: pd.factorize(column) for role, column in columns.items()}
+    found = pd.unique(np.concatenate([np.asarray(distinct) for _, distinct in factorised.values()]))
+    levels = np.sort(found) if continuous else np.array(sorted(found, key=natural_order), dtype=object)
+    index = pd.Index(levels)
+    return levels, {
+        role: np.append(index.get_indexer(np.asarray(distinct)), -1)[codes]
+        for role, (codes, distinct) in factorised.items()
+    }
+
+
+def _rank_by_content(size: int, coded: Mapping[str, Ints], tables: Mapping[str, CleanTable]) -> Ints:
+    keys = []
+    for role, table in tables.items():
+        if role in coded:
+            amounts = list(table.statuses.values())
+            amounts += [values for values in table.variables.values() if isinstance(values, np.ndarray)]
+            for amount in [np.ones(len(table)), *amounts]:
+                keys.append(
+                    sum_by(coded[role], table.numbers["count"] * np.nan_to_num(amount), size).astype(np.float32)
+                )
+    return np.argsort(np.lexsort(keys))

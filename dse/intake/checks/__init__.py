@@ -1,0 +1,1 @@
+"""Faults within a table, and between tables."""

@@ -1,0 +1,1 @@
+"""What each file and column is."""

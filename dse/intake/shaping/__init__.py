@@ -1,0 +1,1 @@
+"""From the shapes that offices keep to tidy tables."""

@@ -1,0 +1,50 @@
+"""What the workbench concludes: whether the bandwidth matters, and whether LR fits."""
+
+import pandas as pd
+
+from dse.coverage.comparison import differences, holm
+from dse.coverage.fit import Fit
+from dse.coverage.registry import label
+from dse.coverage.tables.groups import Breakdown, group_variables
+from dse.narrative.wording import level_in_words, percent, with_se
+
+
+def sensitivity(path: pd.DataFrame, name: str) -> str:
+    """Sums up `Trials.undercount_path`."""
+    low, high, se = path["undercount_pct"].min(), path["undercount_pct"].max(), path["undercount_pct_se"].median()
+    span = f"Over every bandwidth for {name}, the undercount runs from {percent(low, se)} to {percent(high, se)}"
+    if high - low <= se:
+        return f"{span}. That is within one standard error, so the choice hardly matters to the total."
+    return f"{span}. That is more than one standard error, so the choice matters: stay near the best score."
+
+
+def model_check(lr: Fit, local: Fit) -> pd.DataFrame:
+    """LR's undercount minus local PS's, in each group, each band, and each band within a group. Clearest first."""
+    study = lr.study
+    names = group_variables(study)
+    banded = [name for name in names if study.variables[name].continuous]
+    splits: list[tuple[str, ...]] = [(name,) for name in names] + [
+        (group, along) for group in names if group not in banded for along in banded
+    ]
+    parts = []
+    for split in splits or [()]:
+        table = differences([lr, local], split, cuts=Breakdown.of(study, *split).cuts)
+        words = [
+            ", ".join(level_in_words(name, row[name]) for name in split) or "Everyone" for _, row in table.iterrows()
+        ]
+        parts.append(table.drop(columns=[*split, "first", "second"]).assign(people=words))
+    table = pd.concat(parts, ignore_index=True).sort_values("p_value", ignore_index=True)
+    table.insert(0, "people", table.pop("people"))
+    return table.assign(disagree=holm(table["p_value"].to_numpy()))
+
+
+def model_check_in_words(table: pd.DataFrame, local: Fit) -> str:
+    clear, other = table[table["disagree"]], label(local.method)
+    if not len(clear):
+        return f"LR passes: none of {len(table):,} comparisons with {other} shows more than chance."
+    row = clear.loc[clear["difference_pct"].abs().idxmax()]
+    return (
+        f"LR differs from {other} by more than chance in {len(clear):,} of {len(table):,} comparisons. "
+        f"The widest gap is {with_se(row['difference_pct'], row['difference_pct_se'])} points, "
+        f"for {row['people']}. LR lacks a term there, or the smoothing is too wide."
+    )

@@ -1,0 +1,1 @@
+"""Choosing bandwidths by cross-validation."""

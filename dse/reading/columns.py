@@ -1,0 +1,172 @@
+"""Typed columns from a table. Faults are collected, so that one pass reports them all."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from dse.arrays import Bools, Floats
+from dse.problems import EXAMPLES_SHOWN, Problem, Severity, listing, suggestion
+from dse.reading import Table
+from dse.reading.numerals import Parsed, open_ended_age, parse_numbers
+from dse.reading.respelling import LabelColumn, agree_spellings, respelt
+from dse.reading.spelling import PADDING, as_text, cell_text
+from dse.reading.statuses import status_meanings
+
+
+@dataclass
+class Columns:
+    """A faulty column still returns values of the right length; call `raise_errors(problems)` before using any."""
+
+    table: Table
+    problems: list[Problem] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.table.frame)
+
+    def has(self, name: str) -> bool:
+        return bool(self.table.headers_like(name))
+
+    def report(
+        self, code: str, message: str, remedy: str, column: str | None, rows: Bools, severity: Severity = "error"
+    ) -> None:
+        """Record a problem if any of `rows` has it."""
+        if rows.any():
+            examples = tuple(int(row) for row in self.table.frame.index[np.flatnonzero(rows)[:EXAMPLES_SHOWN]])
+            count = rows.sum() if self.table.repeats is None else self.table.repeats[rows].sum()
+            self._add(Problem(code, message, remedy, severity, self.table.name, column, examples, int(count)))
+
+    def numbers(
+        self, name: str, *, low: float = -np.inf, high: float = np.inf, whole: bool = False, needed: Bools | None = None
+    ) -> Floats:
+        """Blanks are NaN, and a fault in the rows where a value is `needed` (by default, all).
+
+        Without a `low` bound the column is taken for a covariate, and may hold ages such as "85+" and "<1".
+        """
+        header = self._header(name)
+        if header is None:
+            return np.full(len(self), np.nan)
+        parsed = self._parse(self.table.frame[header], whole, high)
+        values, blank = parsed.values, parsed.blank
+        if low == -np.inf:
+            values = self._with_open_ages(header, values, ~blank & np.isnan(values))
+        self._report_blanks(header, blank, needed)
+        self._report_ambiguous(header, parsed)
+        self._report_values("not-a-number", "is not a number", header, ~blank & ~np.isfinite(values))
+        bounds = f"from {low:g} to {high:g}" if np.isfinite(high) else f"{low:g} or more"
+        self._report_values("out-of-range", f"must be {bounds}", header, (values < low) | (values > high))
+        if whole:
+            fractional = np.isfinite(values) & (values != np.round(values)) & (parsed.settled | ~parsed.ambiguous)
+            self._report_values("not-whole", "must be whole", header, fractional)
+        return values
+
+    def statuses(self, name: str, *, fractions: bool = True, needed: Bools | None = None) -> Floats:
+        """1 for yes and 0 for no. A blank or unresolved status is NaN, and a fault where one is `needed`."""
+        header = self._header(name)
+        if header is None:
+            return np.full(len(self), np.nan)
+        found = status_meanings(self.table, header)
+        values = found.values
+        self._report_blanks(header, np.isnan(values) & ~found.unknown & ~found.unresolved, needed)
+        unresolved = found.unresolved if needed is None else found.unresolved & needed
+        remedy = "Resolve it, or say in the study how to treat unresolved cases."
+        self.report("blank", "The status is unresolved.", remedy, header, unresolved)
+        if found.unknown.any():
+            message = f"The status must be 1 or 0, or yes or no: found {self._found(header, found.unknown)}."
+            remedy = "Say what each code means, on the Data page or under 'status_codes' in the study file."
+            self.report("unknown-status", message, remedy, header, found.unknown)
+        if found.by_label:
+            message = f"Statuses were read from their value labels: {found.by_label}."
+            self._add(Problem("status-labels", message, "", "note", self.table.name, header))
+        if not fractions:
+            self._report_values("not-whole", "must be whole", header, (values > 0) & (values < 1))
+        return values
+
+    def labels(self, name: str, *, needed: Bools | None = None) -> pd.Categorical:
+        header = self._header(name)
+        if header is None:
+            return pd.Categorical.from_codes(np.full(len(self), -1), pd.Index([], dtype="str"))
+        column, spellings = LabelColumn.of(self.table, header), self.table.spellings.get(header)
+        if spellings is None:
+            (spellings,), problems = agree_spellings([column])
+            self._add(*problems)
+        self._report_blanks(header, column.labels.codes < 0, needed)
+        return respelt(column.labels, spellings)
+
+    def _header(self, name: str) -> str | None:
+        found, file = self.table.headers_like(name), self.table.name
+        if len(found) == 1:
+            if found[0] != name:
+                self._add(Problem("header-matched", f"Read as the column '{name}'.", "", "note", file, found[0]))
+            return found[0]
+        if found:
+            fault = ("repeated-column", f"{len(found)} columns have this name.", "Rename all but one.")
+        else:
+            fault = ("missing-column", "There is no such column.", suggestion(name, self.table.frame.columns))
+        self._add(Problem(*fault, file=file, column=name))
+        return None
+
+    def _parse(self, column: pd.Series, whole: bool, high: float) -> Parsed:
+        if pd.api.types.is_numeric_dtype(column):
+            values = column.to_numpy(dtype=np.float64, na_value=np.nan)
+            return Parsed(values, np.isnan(values), np.zeros(len(values), dtype=bool))
+        options = (self.table.reading.decimal, self.table.separator, whole, high)
+        if isinstance(column.dtype, pd.StringDtype):
+            return parse_numbers(pa.array(column.str.strip(PADDING)), *options)
+        if isinstance(column.dtype, pd.CategoricalDtype) and pd.api.types.is_numeric_dtype(column.cat.categories):
+            return self._parse(column.astype(np.float64), whole, high)
+        # A spreadsheet's column can mix numbers with text, and only the text has a decimal mark.
+        stored = np.zeros(len(column), dtype=bool)
+        if column.dtype == object:
+            stored = np.array([isinstance(cell, int | float) and cell == cell for cell in column], dtype=bool)
+        text = as_text(column.mask(stored) if stored.any() else column)
+        parsed = parse_numbers(pa.array(text.categories), *options)
+        values = np.append(parsed.values, np.nan)[text.codes]
+        if stored.any():
+            values[stored] = column[stored]
+        blank, ambiguous = np.append(parsed.blank, True), np.append(parsed.ambiguous, False)
+        return Parsed(values, blank[text.codes] & ~stored, ambiguous[text.codes], parsed.settled)
+
+    def _with_open_ages(self, header: str, values: Floats, unread: Bools) -> Floats:
+        if not unread.any():
+            return values
+        text = as_text(self.table.frame[header][unread])
+        ages = np.array([open_ended_age(label) for label in text.categories])
+        values = values.copy()
+        values[unread] = ages[text.codes]
+        pairs = [f"'{label}' as {age:g}" for label, age in zip(text.categories, ages, strict=True) if age >= 0]
+        message = f"Open-ended values were read at their lower end: {listing(pairs, quote='')}."
+        self.report("open-ended", message, "", header, unread & np.isfinite(values), "note")
+        return values
+
+    def _report_blanks(self, header: str, blank: Bools, needed: Bools | None) -> None:
+        rows = blank if needed is None else blank & needed
+        marked = rows.any() and len(as_text(self.table.frame[header][rows]).categories)
+        message = "The value is blank, or marked as missing." if marked else "The value is blank."
+        self.report("blank", message, "Fill it in, or remove the row.", header, rows)
+
+    def _report_ambiguous(self, header: str, parsed: Parsed) -> None:
+        rows = parsed.ambiguous
+        if not rows.any():
+            return
+        how = 'the decimal mark on the Data page, or set decimal = "." or "," in the study file.'
+        if parsed.settled:
+            first = int(rows.argmax())
+            example = f"'{self.table.frame[header].iloc[first]}' is {parsed.values[first]:g}"
+            message = f"The decimal mark is taken to be a point, so {example}."
+            self.report("decimal-assumed", message, f"If not, choose {how}", header, rows, "note")
+        else:
+            message = f"The mark in {self._found(header, rows)} could separate either thousands or decimals."
+            self.report("ambiguous-number", message, f"Choose {how}", header, rows)
+
+    def _report_values(self, code: str, complaint: str, header: str, rows: Bools) -> None:
+        if rows.any():
+            message = f"The value {complaint}: found {self._found(header, rows)}."
+            self.report(code, message, "Correct it in the file.", header, rows)
+
+    def _found(self, header: str, rows: Bools) -> str:
+        return listing(cell_text(value)[:60] for value in self.table.frame[header][rows].unique())
+
+    def _add(self, *problems: Problem) -> None:
+        self.problems.extend(problem for problem in problems if problem not in self.problems)

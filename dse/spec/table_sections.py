@@ -1,0 +1,124 @@
+"""The study file's sections that name the tables and say what their columns mean."""
+
+from typing import Self
+
+from pydantic import model_validator
+
+from dse.spec.file_section import TableSection
+from dse.spec.practice_sections import Mover
+from dse.spec.section import Section
+
+
+class Covariates(Section):
+    continuous: tuple[str, ...] = ()
+    categorical: tuple[str, ...] = ()
+    areas: tuple[str, ...] = ()
+    e_only: tuple[str, ...] = ()
+
+    @property
+    def modelled(self) -> tuple[str, ...]:
+        """The covariates x, on which both rates may depend."""
+        return self.continuous + self.categorical
+
+    @property
+    def shared(self) -> tuple[str, ...]:
+        """The variables that every table has."""
+        return tuple(dict.fromkeys(self.modelled + self.areas))
+
+    @model_validator(mode="after")
+    def _each_name_has_one_role(self) -> Self:
+        for names in (self.modelled + self.e_only, self.continuous + self.areas + self.e_only):
+            for name in names:
+                if names.count(name) > 1:
+                    raise ValueError(f"'{name}' is listed twice; only a categorical covariate can also be an area")
+                if ":" in name:
+                    raise ValueError(f"'{name}' holds a colon, which marks an interaction; rename the column")
+        return self
+
+
+class SampleSection(TableSection):
+    weight: str | None = None
+    cluster: str | None = None
+    stratum: str | None = None
+    interview: str | None = None
+    # The columns, or what their names start with before a number.
+    replicate_weights: str | tuple[str, ...] | None = None
+
+
+class PSampleSection(SampleSection):
+    match: str | None = None
+    times_counted: str | None = None
+    should_count: str | None = None
+    as_counted: dict[str, str] = {}  # noqa: RUF012 (pydantic copies defaults)
+    dwelling: str | None = None
+    # How many of the times counted were in non-private dwellings, and on late returns.
+    non_private: str | None = None
+    late_return: str | None = None
+    # 1 = should have been counted in a dwelling that was imputed, or whose form came late.
+    non_contact: str | None = None
+    mover: str | None = None
+    mover_codes: dict[str, Mover] = {}  # noqa: RUF012
+
+    @model_validator(mode="after")
+    def _has_one_kind_of_status(self) -> Self:
+        counted = (self.times_counted, self.should_count)
+        if not (all(counted) if self.match is None else not any(counted) and not self.as_counted):
+            raise ValueError("give either 'match', or both 'times_counted' and 'should_count'")
+        if self.mover and self.match is None:
+            raise ValueError("'mover' needs a 'match' status; times-counted data have no mover procedure")
+        for key in ("dwelling", "non_private", "late_return", "non_contact"):
+            if self.match and getattr(self, key):
+                raise ValueError(f"'{key}' needs 'times_counted' and 'should_count' in place of 'match'")
+        return self
+
+
+class ESampleSection(SampleSection):
+    correct: str
+
+
+class CensusSection(TableSection):
+    imputed: str | None = None
+    non_private: str | None = None
+    late_return: str | None = None
+
+    @property
+    def parts(self) -> dict[str, str]:
+        """By key, the columns that say how many of the count are of some kind. No one is of two kinds."""
+        return {key: column for key in ("imputed", "non_private", "late_return") if (column := getattr(self, key))}
+
+
+class DwellingsSection(SampleSection):
+    """Every selected dwelling, the vacant and the non-responding ones too."""
+
+    dwelling: str
+    times_counted: str
+    vacant: str | None = None
+    broad: tuple[str, ...] = ()
+    fine: tuple[str, ...] = ()
+
+    @model_validator(mode="after")
+    def _has_a_row_for_each_dwelling(self) -> Self:
+        if self.count:
+            raise ValueError("each dwelling has a row of its own, so there is no 'count'")
+        if len(set(self.broad + self.fine)) < len(self.broad + self.fine):
+            raise ValueError("list each variable once; the fine post-strata lie within the broad ones already")
+        return self
+
+
+class CensusDwellingsSection(TableSection):
+    """The census's count of private dwellings, by the variables of the post-strata."""
+
+
+class TruthSection(TableSection):
+    """Of synthetic data: the covariates and areas, `population`, `p` and `e`."""
+
+
+class ListsSection(TableSection):
+    first: str
+    second: str
+
+    @model_validator(mode="after")
+    def _lists_differ(self) -> Self:
+        if self.first == self.second:
+            raise ValueError("'first' and 'second' name the same column")
+        return self

@@ -1,7 +1,0 @@
-"""Files in, tables out. Every command and every upload reads through `read_table`."""
-
-from dse.study.reading.files import read_table, sheet_names
-from dse.study.reading.source import Source
-from dse.study.reading.table import Table
-
-__all__ = ["Source", "Table", "read_table", "sheet_names"]

@@ -1,0 +1,109 @@
+"""Numbers, statuses and labels as people write them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from dse.reading.columns import Columns
+from tests.files import read, workbook
+from tests.studies import codes
+
+
+def column(values, separator=",", **keys):
+    return Columns(read(f"id{separator}x\n" + "".join(f'a{separator}"{value}"\n' for value in values), **keys))
+
+
+@pytest.mark.parametrize(
+    ("separator", "written", "meant"),
+    [
+        (",", ["1.234", "12.345"], [1.234, 12.345]),
+        (",", ["1,234", "92"], [1234, 92]),
+        (",", ["12,34,567", "1e3", "−4"], [1234567, 1000, -4]),
+        (";", ["1,234", "12,5"], [1.234, 12.5]),
+        (";", ["1.234", "12.5"], [1.234, 12.5]),
+        (";", ["1.234", "1.234.567"], [1234, 1234567]),
+        (";", ["1.234", "0,5"], [1234, 0.5]),
+        ("\t", ["1 234", "5"], [1234, 5]),
+    ],
+)
+def test_the_column_shows_which_mark_is_the_decimal(separator, written, meant):
+    columns = column(written, separator)
+    assert list(columns.numbers("x")) == meant and codes(columns.problems) <= {"decimal-assumed"}
+
+
+@pytest.mark.parametrize(
+    ("separator", "written"),
+    [(";", ["1.234", "2.000"]), (";", ["1,234", "92"]), (",", ["1.234", "92"]), (",", ["1,234"])],
+)
+def test_an_ambiguous_mark_is_asked_about(separator, written):
+    columns = column(written, separator)
+    columns.numbers("x")
+    assert codes(columns.problems) == {"ambiguous-number"} and written[0] in columns.problems[0].message
+    assert {column(written, separator, decimal=mark).numbers("x")[0] for mark in ".,"} == {1.234, 1234}
+
+
+@pytest.mark.parametrize("bad", ["1,5", "inf", "1.2.3", "about 3", "<5", "85+", "3 4", "#DIV/0!"])
+def test_a_stray_value_is_named_not_guessed(bad):
+    columns = column(["1.5", "2.5", bad])
+    columns.numbers("x", low=0)
+    assert [(problem.code, problem.rows) for problem in columns.problems] == [("not-a-number", (4,))]
+
+
+def test_open_ended_ages_are_read_and_reported():
+    columns = column(["<1", "Under 1 year", "40", "85+", "100 years and over"])
+    assert list(columns.numbers("x")) == [0, 0, 40, 85, 100]
+    assert [(problem.severity, problem.row_count) for problem in columns.problems] == [("note", 4)]
+
+
+@pytest.mark.parametrize("words", [["yes", "No"], ["Y", "n"], ["TRUE", "false"], ["1.000", "0"], ["Matched", "0,0"]])
+def test_statuses_in_words(words):
+    columns = column(words)
+    assert list(columns.statuses("x")) == [1, 0] and not columns.problems
+
+
+@pytest.mark.parametrize("written", [["1", "2"], ["Y", "M"], ["1", "-1"]])
+def test_other_codes_need_a_mapping(written):
+    columns = column(written)
+    columns.statuses("x")
+    assert [(problem.code, problem.rows) for problem in columns.problems] == [("unknown-status", (3,))]
+    assert list(column(written, status_codes={"X": {written[0]: 0, written[1]: 1}}).statuses("x")) == [0, 1]
+
+
+def test_unresolved_and_blank_statuses_are_faults_only_where_needed():
+    columns = column(["M", "nm", "U", ""], status_codes={"x": {"M": 1, "NM": 0, "U": "unresolved"}})
+    values = columns.statuses("x", needed=np.array([True, True, False, False]))
+    np.testing.assert_array_equal(values, [1, 0, np.nan, np.nan])
+    assert not columns.problems
+    columns.statuses("x")
+    assert {problem.rows for problem in columns.problems} == {(4,), (5,)}
+
+
+def test_na_and_none_are_categories():
+    columns = column(["NA", "None", "null", "nan"])
+    assert list(columns.labels("x")) == ["NA", "None", "null", "nan"] and not columns.problems
+
+
+def test_spellings_merge_into_the_commonest():
+    columns = column(["OWNER", "Owner", "Owner", " owner.", "Cafe\u0301", "Café", "Café"])
+    assert list(columns.labels("x")) == ["Owner"] * 4 + ["Café"] * 3
+    assert [(problem.code, problem.rows) for problem in columns.problems] == [("labels-merged", (2, 5, 6))]
+
+
+def test_codes_with_and_without_a_zero_in_one_column_stay_apart():
+    columns = column(["01", "1", "1.1", "1.10"])
+    assert len(columns.labels("x").categories) == 4
+    assert [(problem.code, problem.severity) for problem in columns.problems] == [("similar-codes", "warning")]
+
+
+def test_headers_match_in_any_case_unless_that_is_ambiguous():
+    columns = Columns(read("Match  Status,age,AGE\n1,2,3\n"))
+    assert columns.has("match_status") and not columns.has("sex")
+    assert (columns.numbers("match_status")[0], columns.numbers("AGE")[0]) == (1, 3)
+    columns.numbers("Age")
+    assert codes(columns.problems) == {"header-matched", "repeated-column"}
+
+
+def test_numbers_stored_as_text_in_a_sheet_can_be_ambiguous():
+    columns = Columns(read(workbook("xlsxwriter", data=pd.DataFrame({"id": "a", "x": [92, "3.404"]}))))
+    columns.numbers("x")
+    assert [(problem.code, problem.rows) for problem in columns.problems] == [("ambiguous-number", (3,))]
