@@ -25,7 +25,7 @@ with page("Who was missed?"):
         row = fit.table().iloc[0]
         rate_se = row["undercount_pct_se"]
         counted, estimated, missed = st.columns(3)
-        counted.metric("First list" if study.listed else "Census count", f"{row['census']:,.0f}")
+        counted.metric("Census count" if study.kind.is_sampled else "First list", f"{row['census']:,.0f}")
         estimated.metric("Estimated population", people(row["estimate"], row["se"]))
         estimated.caption(f"95%: {people(row['ci_low'], row['se'])} to {people(row['ci_high'], row['se'])}")
         missed.metric("Net undercount", percent(row["undercount_pct"], rate_se), help=SIGN)

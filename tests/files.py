@@ -10,6 +10,7 @@ import pandas as pd
 import pyreadstat
 
 from dse.reading import Source, read_table
+from dse.reading.totals import without_totals
 from dse.spec.file_section import Reading
 
 
@@ -53,4 +54,5 @@ WRITERS = {
 
 
 def read(content, **keys):
-    return read_table(Source("data", content.encode() if isinstance(content, str) else content), Reading(**keys))
+    source = Source("data", content.encode() if isinstance(content, str) else content)
+    return without_totals(read_table(source, Reading(**keys)))

@@ -20,7 +20,7 @@ def refusal(study: Study, step: Step, census: Floats, failure: Unsolvable) -> In
         message = f"{limits}{f' for {step.title.lower()}' * ('dwellings' in step.title)}."
         message += f" {_at_fault(step, census, failure)}"
         return InputError(Problem("bounds-not-met", message, f"Widen 'preg.bounds'. {remedy}"))
-    role = "lists" if study.listed else "p_sample"
+    role = study.kind.survey_role
     section = study.spec.tables[role]
     column = next(filter(None, (getattr(section, name, None) for name in ("match", "times_counted", "second"))))
     message = "Too few persons are found in the census to tell the benchmarks apart."

@@ -9,7 +9,7 @@ from scipy import linalg, sparse
 from dse.arrays import Bools, Floats, Ints, Sparse, group_rows, scatter, sum_by
 from dse.calibration.benchmarks import Benchmarks
 from dse.calibration.equations import Equations, Factored, Unsolvable, factor
-from dse.study.study import Sample
+from dse.study.sample import Sample
 from dse.survey.design import Tally
 
 # A replicate that keeps less than this share of a benchmark's weighted counts has in effect emptied it.

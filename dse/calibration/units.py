@@ -9,7 +9,8 @@ from dse.arrays import Floats, Ints, Sparse, group_rows, scatter, sum_by
 from dse.calibration.benchmarks import Benchmarks
 from dse.calibration.recipe import Recipe
 from dse.calibration.step import EmptyDwellings, Step, UnitSums
-from dse.study.study import Circumstances, Sample
+from dse.study.kinds import Circumstances
+from dse.study.sample import Sample
 
 
 @dataclass(frozen=True, eq=False)

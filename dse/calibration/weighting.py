@@ -17,7 +17,8 @@ from dse.calibration.step import Calibration, Step, UnitSums
 from dse.calibration.units import Counted, Units
 from dse.problems import InputError
 from dse.study.cells import Cells, stack
-from dse.study.study import Sample, Side, Study
+from dse.study.sample import Sample
+from dse.study.study import Side, Study
 from dse.survey.variance import Statistic
 
 Solved: TypeAlias = dict[Side, list[Calibration]]
@@ -43,17 +44,17 @@ class Weighting:
 
     def __init__(self, study: Study, recipe: Recipe) -> None:
         self.study, self.recipe = study, recipe
-        self.e = None if study.surveyed else study.e
-        self.surveyed = surveyed = study.surveyed or study.p
+        self.e = None if study.kind.knows_times_counted else study.e
+        self.surveyed = surveyed = study.kind.surveyed
         # The categories in which the counts are taken to be.
-        self.held = surveyed.cells if recipe.estimator == "dspy" else study.as_counted or surveyed.cells
+        self.held = surveyed.cells if recipe.estimator == "dspy" else study.kind.as_counted
         tables = list(dict.fromkeys([study.frame, surveyed.cells, self.held, *([self.e.cells] if self.e else [])]))
         self.cells, cell = stack([self._banded(cells) for cells in tables]).distinct()
         self._located = dict(zip(tables, np.split(cell, np.cumsum([len(one) for one in tables[:-1]])), strict=True))
 
         titles, counted, self._census = self._stages()
         own = self.cell_of(self.held if recipe.estimator == "dsp" else surveyed.cells)
-        self.units = Units(recipe, surveyed, own, self.cell_of(self.held), counted, study.circumstances)
+        self.units = Units(recipe, surveyed, own, self.cell_of(self.held), counted, study.kind.circumstances)
         self.steps = [
             self.units.step(title, self._benchmarks(key, one, census), one)
             for title, key, one, census in zip(titles, recipe.steps, counted, self._census, strict=True)
@@ -82,10 +83,10 @@ class Weighting:
         everyone, census = np.ones(len(times)), self._by_cell(study.frame, study.frame_counts)
         if len(self.recipe.steps) == 1:
             return ["P sample"], [Counted(times, everyone)], [census]
-        assert study.census and study.circumstances
-        private = Counted(np.maximum(times - study.circumstances.non_private, 0), everyone)
+        assert study.census and study.kind.circumstances
+        private = Counted(np.maximum(times - study.kind.circumstances.non_private, 0), everyone)
         # The non-contact sector has no non-private dwellings, so the second step leaves it alone.
-        all_dwellings = Counted(times, 1 - study.circumstances.non_contact)
+        all_dwellings = Counted(times, 1 - study.kind.circumstances.non_contact)
         private_census = self._by_cell(study.frame, np.maximum(study.frame_counts - study.census.non_private, 0))
         return ["Private dwellings", "All dwellings"], [private, all_dwellings], [private_census, census]
 

@@ -15,7 +15,7 @@ _FEW_RECORDS, _MUCH_OF_ESTIMATE = 0.01, 0.05
 
 
 def few_matches_remedy(study: Study) -> str:
-    chapman = " Chapman's correction ('ps.chapman') removes most of the bias." if study.listed else ""
+    chapman = " Chapman's correction ('ps.chapman') removes most of the bias." if not study.kind.is_sampled else ""
     return f"Use fewer groups.{chapman}"
 
 
@@ -25,21 +25,14 @@ def overall_problems(study: Study, estimate: float) -> list[Problem]:
     if matches < FEW_MATCHES:
         message = f"Only {matches:,.0f} persons are matched, so the estimate is biased upward and its interval unsure."
         problems.append(caution("few-matches", message, few_matches_remedy(study)))
-    seen = _number_seen(study)
+    seen = study.kind.number_seen(study.p, study.e)
     if estimate < seen * (1 - 1e-9):
         message = f"The estimate, {estimate:,.0f}, is below the {seen:,.0f} people in the data."
         remedy = "The lists may not be independent, or one may hold people outside the population."
-        problems.append(caution("below-number-seen", message, remedy if study.listed else "Check counts and weights."))
+        problems.append(
+            caution("below-number-seen", message, remedy if not study.kind.is_sampled else "Check counts and weights.")
+        )
     return problems
-
-
-def _number_seen(study: Study) -> float:
-    if study.listed:
-        return float(study.listed.persons.sum())
-    if study.e is None:
-        return float(study.p.persons.sum())
-    missed = study.p.persons @ (1 - study.p.outcome)
-    return float(max(study.p.persons.sum(), missed + study.e.persons @ study.e.outcome))
 
 
 def rate_problems(study: Study, points: Cells, counts: Floats, match_rates: Floats, factors: Floats) -> list[Problem]:

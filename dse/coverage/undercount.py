@@ -82,7 +82,7 @@ def census_count(study: Study, domains: Domains, measure: Measure) -> Estimate |
     if study.census:
         return sum_by(domains.of_frame, study.census.count, len(domains))
     weights = domains.weight(study.sample("e"))
-    return weights.value if study.listed else measure(weights)
+    return measure(weights) if study.census_is_estimated else weights.value
 
 
 def coverage_of(study: Study, domains: Domains, totals: Totals, measure: Measure) -> Coverage:
@@ -91,12 +91,14 @@ def coverage_of(study: Study, domains: Domains, totals: Totals, measure: Measure
         where = domains.cells.labels()[int(np.argmin(np.nan_to_num(estimate.value, nan=-1, posinf=-1)))]
         message = f"The method gives no valid population for {where}."
         raise refuse("invalid-estimate", message, "The sample is too thin for these settings: use broader ones.")
-    if study.listed:
+    if study.kind.seen:
         # Those seen are in the true population too, so their number adds nothing to the error.
-        on_a_list = measure(domains.successes(study.listed))
+        on_a_list = measure(domains.successes(study.kind.seen))
         seen = on_a_list.value
         estimate = estimate + (seen - on_a_list)
     size = len(domains)
+    if study.census and study.census.unadjusted.any():
+        estimate = estimate + sum_by(domains.of_frame, study.census.unadjusted, size)
     notes = np.broadcast_to(np.array(totals.notes, dtype=object), size)
     freedom = np.broadcast_to(totals.degrees_of_freedom, size)
     return Coverage(domains, census_count(study, domains, measure), estimate, freedom, notes, seen)

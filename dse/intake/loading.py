@@ -15,6 +15,7 @@ from dse.intake.large_census import is_large, stream_census, with_repeats_counte
 from dse.intake.shaping.reconciling import label_variables, reconciled
 from dse.problems import InputError, Problem, emit_warnings, raise_errors, refuse
 from dse.reading import Source, Table, read_table
+from dse.reading.totals import without_totals
 from dse.spec.file_section import LAYOUT_KEYS, TableSection
 from dse.spec.study_file import checked, parse_spec
 from dse.spec.study_spec import Spec
@@ -88,7 +89,7 @@ def _from_tables(spec: Spec, read: Callable[[str, TableSection], Table]) -> Stud
     problems: list[Problem] = []
     for role, section in spec.tables.items():
         try:
-            tables[role] = replace(read(role, section), reading=section)
+            tables[role] = without_totals(replace(read(role, section), reading=section))
         except InputError as error:
             problems += error.problems
     raise_errors(problems)

@@ -11,6 +11,7 @@ from dse.arrays import Bools, Ints, group_rows
 from dse.problems import refuse
 from dse.reading import Source, Table, read_table
 from dse.reading.columns import Columns
+from dse.reading.totals import without_totals
 from dse.survey.variance import critical_value
 
 Data: TypeAlias = pd.DataFrame | Table | str | os.PathLike[str]
@@ -22,6 +23,7 @@ def columns_of(data: Data, name: str) -> Columns:
     if isinstance(data, pd.DataFrame):
         data = Table.from_frame(data, name)
     table = data if isinstance(data, Table) else read_table(Source.from_path(Path(data)))
+    table = without_totals(table)
     if not len(table.frame):
         raise refuse("empty-table", "The table has no rows.", "Check that it is the right file.", table.name)
     return Columns(table, list(table.notes))

@@ -17,7 +17,7 @@ _NAMED = 3
 
 def subjects(fit: Fit) -> tuple[str, str]:
     """What did the counting, and what was counted."""
-    return ("The first list", "individuals") if fit.study.listed else ("The census", "people")
+    return "The census" if fit.study.kind.is_sampled else "The first list", fit.study.spec.unit
 
 
 def how_many(fit: Fit) -> str:

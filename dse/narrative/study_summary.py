@@ -20,7 +20,7 @@ KIND_TITLES = {"samples": "P and E samples", "times-counted": "Times counted", "
 
 
 def table_summary(study: Study) -> pd.DataFrame:
-    samples = {"p_sample": study.surveyed or study.p, "e_sample": study.e, "lists": study.listed}
+    samples = {"p_sample": study.kind.surveyed, "e_sample": study.e, "lists": study.kind.seen}
     rows = []
     for role, table in study.tables.items():
         row: dict[str, object] = {"table": ROLE_TITLES.get(role, role), "file": table.name, "rows": table.row_count}
@@ -99,9 +99,9 @@ def description(study: Study) -> list[str]:
 
 def headline(study: Study) -> str:
     warnings = sum(problem.severity == "warning" for problem in study.problems)
-    persons = (study.surveyed or study.p).persons.sum()
+    persons = study.kind.surveyed.persons.sum()
     counted = study.census.count.sum() if study.census else study.frame_counts.sum()
     sizes = f"a survey of {persons:,.0f} persons against a census of {counted:,.0f}"
-    if study.listed:
+    if not study.kind.is_sampled:
         sizes = f"lists of {counted:,.0f} and {persons:,.0f}, with {study.p.persons @ study.p.outcome:,.0f} on both"
     return f"In use: {sizes}." + f" The checks gave {warnings} warning{'s' * (warnings > 1)}." * bool(warnings)

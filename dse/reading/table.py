@@ -32,6 +32,8 @@ class Table:
     separator: str | None = None
     # By column, the label of each code of a Stata, SPSS or SAS file.
     value_labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    # Under a header of several rows: by column, what each row calls it, from the top.
+    header_parts: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     # By column, the spelling that each label has in the study as a whole.
     spellings: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     # Of a streamed census, whose identical rows are merged: how many rows of the file each row stands for.

@@ -9,6 +9,7 @@ from dse.spec.method_sections import EstimationSection, LocalPSSection, LRSectio
 from dse.spec.practice_sections import PracticeSection, ReplicatesSection
 from dse.spec.preg_section import PREGSection
 from dse.spec.section import Section
+from dse.spec.shaping_keys import Scope
 from dse.spec.table_sections import (
     CensusDwellingsSection,
     CensusSection,
@@ -20,12 +21,13 @@ from dse.spec.table_sections import (
     TruthSection,
 )
 
-Kind = Literal["samples", "times-counted", "two-lists"]
+KindName = Literal["samples", "times-counted", "two-lists"]
 
 
 class Spec(Section):
     format: Literal[1] = 1
     name: str | None = None
+    counted: str | None = None  # what is counted, in the plural
     synthetic: bool = False
     covariates: Covariates = Covariates()
     p_sample: PSampleSection | None = None
@@ -35,6 +37,7 @@ class Spec(Section):
     dwellings: DwellingsSection | None = None
     census_dwellings: CensusDwellingsSection | None = None
     truth: TruthSection | None = None
+    scope: Scope = {}  # noqa: RUF012 (pydantic copies defaults)
     practice: PracticeSection = PracticeSection()
     replicates: ReplicatesSection | None = None
     estimation: EstimationSection = EstimationSection()
@@ -43,10 +46,15 @@ class Spec(Section):
     local_ps: LocalPSSection = LocalPSSection()
     preg: PREGSection = PREGSection()
     # Pinned bandwidth scenarios, by name.
-    scenarios: dict[str, LocalPSSection] = {}  # noqa: RUF012 (pydantic copies defaults)
+    scenarios: dict[str, LocalPSSection] = {}  # noqa: RUF012
 
     @property
-    def kind(self) -> Kind:
+    def unit(self) -> str:
+        """What is counted, in the plural."""
+        return self.counted or ("individuals" if self.lists else "people")
+
+    @property
+    def kind(self) -> KindName:
         if self.p_sample is None:
             return "two-lists"
         return "samples" if self.p_sample.match else "times-counted"

@@ -6,6 +6,7 @@ from pydantic import model_validator
 
 from dse.spec.file_section import TableSection
 from dse.spec.practice_sections import Mover
+from dse.spec.roles import names_a_sex, names_an_age
 from dse.spec.section import Section
 
 
@@ -14,6 +15,21 @@ class Covariates(Section):
     categorical: tuple[str, ...] = ()
     areas: tuple[str, ...] = ()
     e_only: tuple[str, ...] = ()
+    # The covariates that play these roles; "" says that none does. By default their names decide.
+    age: str | None = None
+    sex: str | None = None
+
+    @property
+    def age_variable(self) -> str | None:
+        if self.age is not None:
+            return self.age or None
+        return next(filter(names_an_age, self.modelled), None)
+
+    @property
+    def sex_variable(self) -> str | None:
+        if self.sex is not None:
+            return self.sex or None
+        return next((name for name in self.categorical if names_a_sex(name) and name != self.age_variable), None)
 
     @property
     def modelled(self) -> tuple[str, ...]:
@@ -33,6 +49,10 @@ class Covariates(Section):
                     raise ValueError(f"'{name}' is listed twice; only a categorical covariate can also be an area")
                 if ":" in name:
                     raise ValueError(f"'{name}' holds a colon, which marks an interaction; rename the column")
+        if self.age and self.age not in self.modelled:
+            raise ValueError(f"'age' names '{self.age}', which is no covariate")
+        if self.sex and self.sex not in self.categorical:
+            raise ValueError(f"'sex' names '{self.sex}', which is no categorical covariate")
         return self
 
 

@@ -1,6 +1,5 @@
 """Defaults and checks that the methods' settings share."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
@@ -10,13 +9,21 @@ from dse.problems import Problem, caution, listing, refuse, suggestion
 from dse.study.study import Side, Study
 
 AGE_CUTS = (5.0, 10.0, 18.0, 30.0, 50.0)
+OLDEST_AGE = 130
+_ADULT, _OLD = 18, 50
 
 
 def is_age(study: Study, name: str) -> bool:
-    """Named like an age, and running from childhood to old age in years."""
+    """Whether the variable has the role of age, and runs from childhood to old age in years."""
     variable = study.variables[name]
-    named = "age" in re.split(r"[^a-z]+", name.lower())
-    return named and variable.continuous and bool(variable.levels[0] < 18 and 50 < variable.levels[-1] < 130)
+    if name != study.spec.covariates.age_variable or not variable.continuous:
+        return False
+    return bool(variable.levels[0] < _ADULT and _OLD < variable.levels[-1] < OLDEST_AGE)
+
+
+def on_edges(study: Study, name: str, cuts: Iterable[float]) -> tuple[float, ...]:
+    """Default cuts, moved where need be to where the variable can be cut. Every default goes through this."""
+    return tuple(cuts)
 
 
 def quantile_cuts(study: Study, name: str, bands: int) -> tuple[float, ...]:

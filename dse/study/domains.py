@@ -7,7 +7,8 @@ from functools import cached_property
 from dse.arrays import Ints
 from dse.problems import refuse, suggestion
 from dse.study.cells import Cells
-from dse.study.study import Sample, Study
+from dse.study.sample import Sample
+from dse.study.study import Study
 from dse.survey.design import Tally
 
 By = str | Sequence[str] | None

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from dse.arrays import Floats, Ints, scatter
+from dse.arrays import Floats, Ints
 from dse.memo import Memo
 from dse.problems import Problem
 from dse.reading import Table
@@ -16,35 +16,13 @@ from dse.spec.study_spec import Spec
 from dse.study.accounting import RowCount
 from dse.study.cells import Cells, Variable
 from dse.study.dwelling_weighting import DwellingWeighting
-from dse.survey.design import Design, Tally
+from dse.study.kinds import Kind
+from dse.study.sample import Sample
+from dse.survey.design import Design
 from dse.survey.variance import Variance
 
 Side = Literal["p", "e"]
 _DATA_KEYS = ("tables", "covariates", "practice", "replicates")
-
-
-@dataclass(frozen=True, eq=False)
-class Sample:
-    """A view of the design's cells. Its row i weighs `scale[i]` times the design's cell `source[i]`."""
-
-    design: Design
-    cells: Cells
-    source: Ints
-    scale: Floats
-    outcome: Floats  # the share matched, or correct
-    persons: Floats  # unweighted
-
-    @cached_property
-    def weights(self) -> Floats:
-        return self.under(self.design.weights)
-
-    def under(self, cell_weights: Floats) -> Floats:
-        return cell_weights[self.source] * self.scale
-
-    def tally(self, group: Ints, size: int, amount: Floats | float = 1.0) -> Tally:
-        """Weighted sums of `amount` within groups of this sample's rows. Group -1 is left out."""
-        shape = (self.design.matrix.shape[1], size)
-        return Tally(self.design, scatter(self.source, group, self.scale * amount, shape))
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,16 +32,8 @@ class Census:
     imputed: Floats  # what cannot be matched: whole-person imputations, and any late returns
     non_private: Floats
     late_returns: Floats
-
-
-@dataclass(frozen=True, eq=False)
-class Circumstances:
-    """What else times-counted data say of each row of `Study.surveyed`."""
-
-    should_count: Floats
-    non_private: Floats  # of the times counted
-    non_contact: Floats
-    dwelling: Ints | None
+    # The part of the count that the survey does not cover. It enters every estimate as counted.
+    unadjusted: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,12 +62,7 @@ class Study:
     # With two lists, the first list, all of it correct.
     e: Sample | None
     census: Census | None
-    # Times counted: everyone surveyed, in the survey's categories, row for row with `as_counted`.
-    surveyed: Sample | None = None
-    as_counted: Cells | None = None
-    # Two lists: everyone in the file; the outcome is being on either list.
-    listed: Sample | None = None
-    circumstances: Circumstances | None = None
+    kind: Kind
     dwellings: DwellingWeighting | None = None
     problems: tuple[Problem, ...] = ()
     row_counts: tuple[RowCount, ...] = ()
@@ -121,7 +86,7 @@ class Study:
     @property
     def sides(self) -> tuple[Side, ...]:
         """The rates to estimate. Without an E sample, e is 1."""
-        return ("p",) if self.e is None or self.listed else ("p", "e")
+        return ("p",) if self.e is None or not self.kind.is_sampled else ("p", "e")
 
     def sample(self, side: Side) -> Sample:
         sample = self.p if side == "p" else self.e
@@ -135,8 +100,15 @@ class Study:
 
     @cached_property
     def frame_counts(self) -> Floats:
-        """The frame's records that could be matched, so without whole-person imputations."""
-        return self.census.count - self.census.imputed if self.census else self.sample("e").weights
+        """The frame's records that could be matched, so without whole-person imputations or the unadjusted."""
+        if self.census is None:
+            return self.sample("e").weights
+        return (self.census.count - self.census.imputed - self.census.unadjusted).clip(0)
+
+    @property
+    def census_is_estimated(self) -> bool:
+        """Whether the E sample's weights stand in for the census, whose count then has an error of its own."""
+        return self.census is None and self.kind.is_sampled
 
     def covariates(self, side: Side) -> tuple[str, ...]:
         """What a rate may depend on. With a census table, E-only covariates are averaged out."""

@@ -58,7 +58,11 @@ def _benchmarks(fit: Fit) -> None:
     show_table(table, "benchmarks", hide=hidden)
     target = "the census's count, less any imputations and late returns"
     if weighting.e:
-        target = "the first list's count" if fit.study.listed else "the E sample's weighted correct enumerations"
+        target = (
+            "the first list's count"
+            if not fit.study.kind.is_sampled
+            else "the E sample's weighted correct enumerations"
+        )
     words = f"Before and after are the weighted counts of the surveyed whom the census found. Their target is {target}."
     words += " The E sample is first weighted to the census." * bool(weighting.solved["e"])
     st.caption(words + " Final is after the second step, which moves the first one's totals." * ("final" in table))

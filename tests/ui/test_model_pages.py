@@ -37,7 +37,7 @@ def test_dependence_works_on_the_loaded_study(name):
     study = small_study(name)
     app = choose(open_page("dependence", study), "Data", "The loaded study")
     assert "At an odds ratio of 2" in words(app)
-    upload(app, ("totals.csv", f"total\n{6_500 if study.listed else 125_000}\n"))
+    upload(app, ("totals.csv", f"total\n{6_500 if study.kind.seen else 125_000}\n"))
     assert "The outside totals add about" in words(app)
     assert failures(choose(app, "Estimator", "hybrid")) == []
 

@@ -45,13 +45,13 @@ class PS(Method[PSSection]):
     def with_defaults(self, study: Study, given: PSSection) -> PSSection:
         strata = study.covariates("e") if given.strata is None else tuple(dict.fromkeys(given.strata))
         require_known(strata, study.variables, "ps.strata")
-        if given.chapman and not study.listed:
+        if given.chapman and study.kind.is_sampled:
             raise refuse("bad-setting", "Chapman's correction is for two lists alone.", "Remove 'ps.chapman'.")
         return PSSection(
             strata=strata,
             cuts=cuts_for(study, strata, given.cuts, "ps.cuts"),
             min_sample=MIN_SAMPLE if given.min_sample is None else given.min_sample,
-            chapman=bool(given.chapman) if study.listed else None,
+            chapman=None if study.kind.is_sampled else bool(given.chapman),
         )
 
     def model(self, study: Study, settings: PSSection) -> Synthetic:

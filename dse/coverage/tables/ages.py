@@ -1,7 +1,5 @@
 """The undercount by age and sex, or by whatever a study has in their place."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
@@ -9,34 +7,29 @@ from dse.coverage.comparison import holm, two_sided_p
 from dse.coverage.fit import Fit
 from dse.coverage.tables.groups import Breakdown
 from dse.narrative.wording import level_in_words, percent
-from dse.study.defaults import is_age, quantile_cuts
+from dse.study.defaults import is_age, on_edges, quantile_cuts
 from dse.study.study import Study
 
 _MATCHES_PER_BAND = 100
+_MOST_SEXES = 4
 
 
 def age_and_sex(study: Study) -> Breakdown | None:
     """Age in bands that the sample can fill, and sex if there is one. None without anything like an age."""
     covariates = study.spec.covariates
-
-    def named(pattern: str, names: tuple[str, ...]) -> list[str]:
-        return [name for name in names if re.search(rf"(?<![a-z])({pattern})", name.lower())]
-
-    ages = [*named("age", covariates.continuous), *named("age", covariates.categorical), *covariates.continuous]
-    if not ages:
+    age = covariates.age_variable or next(iter(covariates.continuous), None)
+    if age is None:
         return None
-    age, levels = ages[0], study.variables[ages[0]].levels
-    sex = [
-        name for name in named("sex|gender", covariates.categorical) if name != age and len(study.variables[name]) <= 4
-    ]
+    levels = study.variables[age].levels
+    sex = [name for name in [covariates.sex_variable] if name and len(study.variables[name]) <= _MOST_SEXES]
     if age not in covariates.continuous:
-        return Breakdown((age, *sex[:1]), {})
+        return Breakdown((age, *sex), {})
     affordable = study.p.persons @ study.p.outcome / _MATCHES_PER_BAND / (2 if sex else 1)
     cuts = quantile_cuts(study, age, int(np.clip(affordable, 3, 12)))
     if is_age(study, age):
         width = next((width for width in (5, 10) if levels[-1] / width <= affordable / 2), 20)
         cuts = tuple(float(cut) for cut in range(width, int(min(levels[-1], 85)) + 1, width))
-    return Breakdown((age, *sex[:1]), {age: cuts})
+    return Breakdown((age, *sex), {age: on_edges(study, age, cuts)})
 
 
 def age_findings(fit: Fit, breakdown: Breakdown) -> str:

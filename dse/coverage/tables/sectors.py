@@ -28,8 +28,8 @@ def sector_table(fit: Fit, by: By = None, *, cuts: Cuts | None = None) -> pd.Dat
     if not has_sectors(study):
         remedy = "Name the column that marks it in 'p_sample.non_contact'."
         raise refuse("no-sectors", "The study does not say who is in the non-contact sector.", remedy)
-    assert study.census and study.circumstances
-    domains, sample, about = domains_of(study, by, cuts), weighting.surveyed, study.circumstances
+    assert study.census and study.kind.circumstances
+    domains, sample, about = domains_of(study, by, cuts), weighting.surveyed, study.kind.circumstances
     size, measure, parts = len(domains), Measure(study.design, fit.variance), []
     sectors = {
         "contact": (1 - about.non_contact, study.frame_counts, np.zeros(len(study.frame))),

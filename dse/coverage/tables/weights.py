@@ -29,7 +29,7 @@ def weighting_of(fit: Fit) -> Weighting:
 
 
 def surveyed_role(study: Study) -> str:
-    return "lists" if study.listed else "p_sample"
+    return study.kind.survey_role
 
 
 def weights_table(fit: Fit) -> pd.DataFrame:
@@ -47,7 +47,9 @@ def weights_table(fit: Fit) -> pd.DataFrame:
     adjustment = np.divide(after, before, out=np.ones(size), where=used).clip(*_extremes(weighting.adjustment))
     adjustment[~used] = 1
     starting = records.adjusted[:size] * used
-    unused = "not on the second list" if study.listed else "not used, or its weight was passed to other rows"
+    unused = (
+        "not on the second list" if not study.kind.is_sampled else "not used, or its weight was passed to other rows"
+    )
     columns = {"row": np.arange(size) + 1, "weight": starting * adjustment, "adjustment": adjustment}
     return pd.DataFrame(columns | {"starting_weight": starting, "note": np.where(used, "", unused)})
 
@@ -147,8 +149,7 @@ def recorded_differently(fit: Fit) -> pd.DataFrame:
     counted = np.minimum(sample.outcome, 1)
     persons, weights = sample.persons * counted, sample.weights * weighting.adjustment * counted
     for name in study.spec.p_sample.as_counted if study.spec.p_sample else ():
-        assert study.as_counted
-        own, held = (_banded(fit, cells, name) for cells in (sample.cells, study.as_counted))
+        own, held = (_banded(fit, cells, name) for cells in (sample.cells, study.kind.as_counted))
         levels, codes = own.variables[name].levels, (own.codes[name], held.codes[name])
         pair, example = group_rows(codes, len(persons))
         totals = _sums(codes[0], weights)

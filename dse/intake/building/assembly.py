@@ -24,7 +24,9 @@ from dse.spec.study_spec import Spec
 from dse.study.accounting import Fate, count_rows
 from dse.study.cells import Cells
 from dse.study.dwelling_weighting import DwellingWeighting
-from dse.study.study import Census, Circumstances, Records, Sample, Study
+from dse.study.kinds import Circumstances, Samples, TimesCounted, TwoLists
+from dse.study.sample import Sample
+from dse.study.study import Census, Records, Study
 from dse.survey.adjustment import Adjustment
 from dse.survey.design import Design
 from dse.survey.replicates import SuppliedReplicates, rank_degrees_of_freedom
@@ -60,18 +62,18 @@ def build_study(spec: Spec, tables: Mapping[str, Table], split: Ints | None = No
     census = _census(spec, clean["census"], coded["census"]) if "census" in clean else None
     if spec.kind == "samples":
         p, *e = (view(role, status(role, "outcome")) for role in parts)
-        study = Study(spec, tables, design, records, p, e[0] if e else None, census)
+        study = Study(spec, tables, design, records, p, e[0] if e else None, census, Samples(p))
     elif spec.kind == "two-lists":
         first, second = (status("lists", key) for key in ("first", "second"))
         listed = view("lists", np.maximum(first, second))
         p, first_list = _part(listed, second, first), _part(listed, first, np.ones(len(first)))
-        study = Study(spec, tables, design, records, p, first_list, None, listed=listed)
+        study = Study(spec, tables, design, records, p, first_list, None, TwoLists(p, listed))
     else:
         surveyed = view("p_sample", status("p_sample", "times_counted"))
         as_counted = parts["p_sample"].sample.as_counted.take(parts["p_sample"].used)
         p, counts = _times_counted_samples(spec, surveyed, as_counted, status("p_sample", "should_count"))
-        study = Study(spec, tables, design, records, p, counts, census, surveyed, as_counted)
-        study = replace(study, circumstances=_circumstances(parts["p_sample"]), dwellings=dwellings)
+        kind = TimesCounted(surveyed, as_counted, _circumstances(parts["p_sample"]))
+        study = Study(spec, tables, design, records, p, counts, census, kind, dwellings)
     if dwellings:
         clean["dwellings"].mark(clean["dwellings"].numbers["refused"] > 0, Fate.NON_INTERVIEW)
     if spec.truth:
@@ -189,25 +191,28 @@ def _census(spec: Spec, table: CleanTable, rows: Cells) -> Census:
     cells, of_row = rows.distinct()
     check_cells(len(cells), table)
     count = sum_by(of_row, table.numbers["count"] * table.kept, len(cells))
-    imputed, non_private, late = (
+    imputed, non_private, late, unadjusted = (
         sum_by(of_row, table.numbers[key], len(cells)) if key in table.numbers else np.zeros(len(cells))
-        for key in ("imputed", "non_private", "late_return")
+        for key in ("imputed", "non_private", "late_return", "unadjusted")
     )
     if (lacking := incomplete(cells) & (count > 0)).any():
         donors = find_donors(imputation_keys(spec.covariates, cells), lacking, ~lacking & (count > 0), count)
         shares = (donors.giving * count[:, None]).tocsr() * (1 / (donors.giving.T @ count))
-        count, imputed, non_private, late = (
-            amount * ~lacking + shares @ (donors.lacking.T @ amount) for amount in (count, imputed, non_private, late)
+        count, imputed, non_private, late, unadjusted = (
+            amount * ~lacking + shares @ (donors.lacking.T @ amount)
+            for amount in (count, imputed, non_private, late, unadjusted)
         )
         table.columns.report("widened-class", WIDENED, "", None, donors.widened[of_row], "note")
     some = count > 0
-    return Census(cells.take(some), count[some], (imputed + late)[some], non_private[some], late[some])
+    return Census(
+        cells.take(some), count[some], (imputed + late)[some], non_private[some], late[some], unadjusted[some]
+    )
 
 
 def _nothing_left(study: Study) -> list[Problem]:
     """The files have matches, but weighting or the census's own categories may leave none."""
     if study.p.weights @ study.p.outcome > 0:
         return []
-    file = study.tables["lists" if study.listed else "p_sample"].name
+    file = study.tables[study.kind.survey_role].name
     remedy = "Check the statuses of the movers, and any categories under which the census holds people."
     return [Problem("no-matches", "No one who is used is matched, so there is no estimate.", remedy, file=file)]

@@ -1,6 +1,5 @@
 """Faults in covariates and areas that show only against a range, a limit or another table."""
 
-import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -13,8 +12,8 @@ from dse.problems import Severity, listing
 from dse.spec.study_spec import Spec
 from dse.study.accounting import Fate
 from dse.study.cells import level_text
+from dse.study.defaults import OLDEST_AGE
 
-_OLDEST = 130
 # A value is far outside the census's when it is beyond them by more than this share of their span.
 _FAR = 0.5
 
@@ -51,7 +50,7 @@ def _check_numbers(spec: Spec, name: str, tables: Mapping[str, CleanTable], fram
             if given:
                 _apply_range(spec, table, column, values, given, own=column == name)
                 continue
-            odd = _impossible_ages(name, values)
+            odd = _impossible_ages(values) & (name == spec.covariates.age_variable)
             _report_far(table, column, values, odd, "cannot be an age", "error")
             if role == frame:
                 usual = values[~odd & ~np.isnan(values)]
@@ -63,11 +62,9 @@ def _check_numbers(spec: Spec, name: str, tables: Mapping[str, CleanTable], fram
                 _report_far(table, column, values, far, complaint, "error" if frame == "census" else "warning")
 
 
-def _impossible_ages(name: str, values: Floats) -> Bools:
+def _impossible_ages(values: Floats) -> Bools:
     """Only where most values could be ages in years."""
-    if "age" not in re.split(r"[^a-z]+", name.lower()):
-        return np.zeros(len(values), dtype=bool)
-    odd = (values < 0) | (values > _OLDEST)
+    odd = (values < 0) | (values > OLDEST_AGE)
     return odd & (odd.sum() < 0.25 * len(values) or len(np.unique(values[odd])) <= 3)
 
 

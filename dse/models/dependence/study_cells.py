@@ -74,9 +74,9 @@ class StudyCells:
 
     def seen_varying(self, domains: Domains) -> Operand:
         """Zero, with the error of the number seen on two lists. A true total holds those seen, so shares it."""
-        if not self.study.listed:
+        if not self.study.kind.seen:
             return 0.0
-        seen = self.measure(domains.successes(self.study.listed))
+        seen = self.measure(domains.successes(self.study.kind.seen))
         return seen - seen.value
 
     @cached_property
@@ -157,6 +157,6 @@ class StudyCells:
         if not np.all(domains.successes(study.p).value > 0):
             return None
         share = under(Measure(study.design, "linearised"))
-        if not np.all(1 - share.value > (0 if study.listed else 3 * share.se()) + 1e-9):
+        if not np.all(1 - share.value > (3 * share.se() if study.kind.is_sampled else 0) + 1e-9):
             return None
         return under(self.measure)

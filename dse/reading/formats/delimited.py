@@ -22,7 +22,7 @@ from dse.reading.numerals import matching
 from dse.reading.source import damage_refused
 from dse.reading.spelling import PADDING, recoded
 from dse.reading.table import Table
-from dse.reading.totals import named_total, without_totals
+from dse.reading.totals import named_total
 from dse.spec.file_section import Reading
 
 _TOP_BYTES = 2**20
@@ -39,9 +39,7 @@ def read_text(content: bytes, name: str, reading: Reading) -> Table:
         limits.check_shape(content.count(b"\n", start), text.width, name)
     frame = layout.named(text.rows(content, start, last=True))
     limits.check_shape(len(frame), len(frame.columns), name)
-    return without_totals(
-        Table(name, frame, None, tuple(notes), layout.skipped, reading=reading, separator=text.separator)
-    )
+    return Table(name, frame, None, tuple(notes), layout.skipped, reading=reading, separator=text.separator)
 
 
 @dataclass

@@ -13,7 +13,6 @@ from dse.reading import limits
 from dse.reading.source import Source, damage_refused, unpacked
 from dse.reading.spelling import cell_text, label_key
 from dse.reading.table import Table
-from dse.reading.totals import without_totals
 from dse.spec.file_section import Reading
 
 _PROGRAMS = {"dta": "Stata", "sav": "SPSS", "sas7bdat": "SAS", "xport": "SAS"}
@@ -43,7 +42,7 @@ def read_labelled(content: bytes, kind: str, name: str, reading: Reading, catalo
             notes.append(Problem("missing-codes", message, "", "note", name, column, examples, len(rows)))
             frame[column] = frame[column].mask(missing).infer_objects()
     value_labels = {column: _distinct(found) for column, found in labels.items()}
-    return without_totals(Table(name, frame, None, tuple(notes), reading=reading, value_labels=value_labels))
+    return Table(name, frame, None, tuple(notes), reading=reading, value_labels=value_labels)
 
 
 def _check_whole(transport: bytes, row_bytes: int) -> None:

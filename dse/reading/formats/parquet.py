@@ -8,7 +8,6 @@ from dse.problems import Problem, listing
 from dse.reading import limits
 from dse.reading.source import damage_refused
 from dse.reading.table import Table
-from dse.reading.totals import without_totals
 from dse.spec.file_section import Reading
 
 DAMAGE = (pa.ArrowException, OSError, ValueError)
@@ -29,7 +28,7 @@ def read_parquet(content: bytes, name: str, reading: Reading) -> Table:
     frame.index = pd.RangeIndex(1, len(frame) + 1)
     message = f"Columns that hold lists or records were left out: {listing(nested)}."
     notes = (Problem("nested-columns", message, "", "note", name),) * bool(nested)
-    return without_totals(Table(name, frame, None, notes, reading=reading))
+    return Table(name, frame, None, notes, reading=reading)
 
 
 def to_frame(table: pa.Table) -> pd.DataFrame:

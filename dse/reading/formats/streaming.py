@@ -29,7 +29,7 @@ from dse.reading.layout import Layout
 from dse.reading.source import damage_refused, format_of
 from dse.reading.spelling import header_key
 from dse.reading.table import Table
-from dse.reading.totals import named_total, without_totals
+from dse.reading.totals import named_total
 from dse.spec.file_section import Reading
 
 PIECE_BYTES = 2**25
@@ -69,7 +69,7 @@ def stream_table(path: Path, reading: Reading, names: Collection[str]) -> Table:
     message = f"The file is large, so its {repeats.sum():,} rows were counted into {len(frame):,} as it was read."
     notes = (*layout.notes, Problem("streamed", message, "Only the columns in use were kept.", "note", path.name))
     table = Table(path.name, frame, checksum.result(), notes, dict(layout.skipped), reading=reading, repeats=repeats)
-    return without_totals(replace(table, separator=separator))
+    return replace(table, separator=separator)
 
 
 def _tally_parquet(database: duckdb.DuckDBPyConnection, path: Path, layout: Layout, names: Collection[str]) -> pa.Table:

@@ -15,7 +15,6 @@ from dse.reading.layout import TOP_ROWS, Layout
 from dse.reading.source import damage_refused
 from dse.reading.spelling import PADDING, cell_text, label_key
 from dse.reading.table import Table
-from dse.reading.totals import without_totals
 from dse.spec.file_section import Reading
 
 _DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError, OverflowError)
@@ -43,7 +42,7 @@ def read_workbook(content: bytes, name: str, reading: Reading) -> Table:
     cells = [[_value(cell) for cell in row] for row in rows[header_row:]]
     frame = pd.DataFrame(cells, range(header_row + 1, len(rows) + 1), range(len(rows[0])), dtype=object)
     frame = layout.named(layout.without_notes(layout.without_units(layout.without_fillers(frame))))
-    table = without_totals(Table(layout.file, frame, None, tuple(layout.notes), layout.skipped, reading=reading))
+    table = Table(layout.file, frame, None, tuple(layout.notes), layout.skipped, reading=reading)
     return replace(table, frame=table.frame.infer_objects())
 
 

@@ -58,7 +58,7 @@ class Plan(Experiment):
     def build(cls, study: Study | None, **settings: Any) -> Self:
         assert study is not None
         cls.check(settings)
-        if study.listed:
+        if not study.kind.is_sampled:
             remedy = "Try the experiment 'study' with another size."
             raise refuse("no-sample", "Two lists are no sample, so there are no clusters to plan.", remedy)
         fits, left_out = fit_all(study)

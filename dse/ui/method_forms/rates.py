@@ -30,7 +30,7 @@ def ps(study: Study, current: Mapping[str, Any]) -> dict[str, Any]:
             help="A post-stratum with fewer persons is merged with the most similar one. 0 turns that off.",
         ),
     }
-    if study.listed:
+    if not study.kind.is_sampled:
         help_text = "Removes most of the upward bias that comes with few matches."
         key = field_key("chapman", current["chapman"])
         section["chapman"] = st.checkbox("Chapman's correction", current["chapman"], key=key, help=help_text)

@@ -9,6 +9,7 @@ import streamlit as st
 from dse.intake.guessing.glance import Glance
 from dse.problems import InputError, Problem
 from dse.reading import Source, read_table, sheet_names
+from dse.reading.totals import without_totals
 from dse.spec.file_section import Reading
 from dse.ui.text import plain, show_problems
 from dse.ui.upload.reading import SETTLED_BY_READING, choose_reading
@@ -77,7 +78,7 @@ def _sheets(source: Source) -> list[str]:
 
 def _glance(source: Source, reading: Reading, catalog: Source | None) -> Glance | tuple[Problem, ...]:
     try:
-        return Glance(read_table(source, reading, catalog if reading.catalog else None))
+        return Glance(without_totals(read_table(source, reading, catalog if reading.catalog else None)))
     except InputError as error:
         return error.problems
 

@@ -45,7 +45,7 @@ def test_components_add_up_for_every_method_and_kind_of_input(folder):
         np.testing.assert_allclose(table.eval("correct + erroneous + imputed"), table["census"])
         np.testing.assert_allclose(table.eval("correct + omissions"), fit.table(name)["estimate"])
         np.testing.assert_allclose(table["correct"].sum(), overall["correct"][0], rtol=1e-3)
-        assert (table["erroneous"] > 0).all() != bool(study.listed)
+        assert (table["erroneous"] > 0).all() == study.kind.is_sampled
 
 
 def test_the_omissions_of_two_lists_have_the_error_of_petersen():
