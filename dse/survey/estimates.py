@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import ClassVar, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 
 from dse.arrays import Bools, Floats, Ints, Sparse
@@ -35,6 +36,10 @@ class Estimate(ABC):
     @abstractmethod
     def combine(self, matrix: Sparse) -> Estimate:
         """Linear combinations: `matrix` is these statistics by the new ones."""
+
+    @abstractmethod
+    def where(self, keep: Bools, otherwise: Operand) -> Estimate:
+        """These statistics where `keep` holds, and `otherwise` elsewhere."""
 
     @abstractmethod
     def __add__(self, other: Operand) -> Estimate: ...
@@ -71,7 +76,7 @@ class Estimate(ABC):
         return self.apply(np.reciprocal, lambda value: -(value**-2.0)) * other
 
 
-def value_of(operand: Operand) -> Floats:
+def value_of(operand: Estimate | ArrayLike) -> Floats:
     return operand.value if isinstance(operand, Estimate) else np.asarray(operand, dtype=np.float64)
 
 
@@ -114,6 +119,14 @@ class Linearised(Estimate):
     def apply(self, function: Callable[[Floats], Floats], derivative: Callable[[Floats], Floats]) -> Linearised:
         return self._chain(function(self.value), (self, derivative(self.value)))
 
+    def where(self, keep: Bools, otherwise: Operand) -> Linearised:
+        def scores(wanted: Ints) -> Floats:
+            others = otherwise.scores(wanted) if isinstance(otherwise, Linearised) else 0.0
+            return np.where(kept[wanted], self.scores(wanted), others)
+
+        kept = np.broadcast_to(keep, self.value.shape)
+        return Linearised(np.where(kept, self.value, value_of(otherwise)), self.design, scores)
+
     def __add__(self, other: Operand) -> Linearised:
         return self._chain(self.value + value_of(other), (self, 1.0), (other, 1.0))
 
@@ -145,12 +158,15 @@ class Replicated(Estimate):
     def always_positive(self) -> Bools:
         return (self.value > 0) & (self.replicates > 0).all(axis=0)
 
-    def _pair(self, operation: np.ufunc, other: Operand) -> Replicated:
+    def _pair(self, operation: Callable[[Floats, Floats], Floats], other: Operand) -> Replicated:
         replicates = other.replicates if isinstance(other, Replicated) else value_of(other)
         return Replicated(operation(self.value, value_of(other)), operation(self.replicates, replicates), self.factors)
 
     def apply(self, function: Callable[[Floats], Floats], derivative: Callable[[Floats], Floats]) -> Replicated:
         return Replicated(function(self.value), function(self.replicates), self.factors)
+
+    def where(self, keep: Bools, otherwise: Operand) -> Replicated:
+        return self._pair(lambda ours, theirs: np.where(keep, ours, theirs), otherwise)
 
     def __add__(self, other: Operand) -> Replicated:
         return self._pair(np.add, other)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy import special
 
 from dse.arrays import Floats, Ints
 from dse.progress import track
 from dse.survey.design import Design, Tally
 from dse.survey.estimates import BLOCK, Estimate, Linearised, Replicated
+from dse.survey.intervals import critical_value as critical_value
 from dse.survey.jackknife import Jackknife
 
 Variance = Literal["linearised", "jackknife"]
@@ -59,8 +59,3 @@ class Measure:
         each = track(replicates, "Replicates", len(replicates.factors))
         values = [statistic.under(self.design.adjust(weights)) for weights in each]
         return Replicated(statistic.value, np.array(values), replicates.factors)
-
-
-def critical_value(degrees_of_freedom: Floats | float, level: float = 0.95) -> Floats:
-    """Half an interval, in standard errors: from t, or from the normal at infinite degrees of freedom."""
-    return special.stdtrit(np.minimum(degrees_of_freedom, 1e15), 0.5 + level / 2)

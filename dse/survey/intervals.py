@@ -1,0 +1,71 @@
+"""Intervals and tests. Every limit and p-value in the package comes from here."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from dse.arrays import Bools, Floats
+
+LEVEL = 0.95
+# SciPy's t takes no infinite degrees of freedom. With this many it is the normal, to rounding.
+_AS_NORMAL = 1e15
+# A difference and an error both below this are rounding, as between two methods that are algebraically one.
+_ROUNDING = 1e-7
+
+
+class Limits(NamedTuple):
+    low: Floats
+    high: Floats
+
+
+def critical_value(degrees_of_freedom: ArrayLike = np.inf, level: float = LEVEL) -> Floats:
+    """Half an interval, in standard errors: from t, or from the normal at infinite degrees of freedom."""
+    return special.stdtrit(np.minimum(degrees_of_freedom, _AS_NORMAL), 0.5 + level / 2)
+
+
+def interval(
+    value: ArrayLike,
+    se: ArrayLike,
+    degrees_of_freedom: ArrayLike = np.inf,
+    *,
+    level: float = LEVEL,
+    floor: ArrayLike = -np.inf,
+    ceiling: ArrayLike = np.inf,
+) -> Limits:
+    """value +- t se, kept to what is possible. A missing value or SE gives missing limits.
+
+    No interval excludes its own estimate: where that lies beyond `floor` or `ceiling`, it is itself the limit.
+    """
+    value = np.asarray(value, dtype=np.float64)
+    margin = critical_value(degrees_of_freedom, level) * np.asarray(se, dtype=np.float64)
+    return Limits(
+        low=np.maximum(value - margin, np.minimum(floor, value)),
+        high=np.minimum(value + margin, np.maximum(ceiling, value)),
+    )
+
+
+def unseen_share_limit(trials: ArrayLike, level: float = LEVEL) -> Floats:
+    """The upper limit of a share when none of `trials` independent cases showed it (Clopper and Pearson 1934)."""
+    return 1 - ((1 - level) / 2) ** (1 / np.asarray(trials, dtype=np.float64))
+
+
+def two_sided_p(value: ArrayLike, se: ArrayLike, degrees_of_freedom: ArrayLike = np.inf) -> Floats:
+    """The chance of a value this far from zero, either way, were the truth zero. Missing where the SE is."""
+    distance = np.abs(value) / np.maximum(se, _ROUNDING)
+    return 2 * special.stdtr(np.minimum(degrees_of_freedom, _AS_NORMAL), -distance)
+
+
+def holm(p_values: ArrayLike, level: float = LEVEL) -> Bools:
+    """Which hypotheses to reject, so that the chance of any false rejection is at most 1 - `level` (Holm 1979).
+
+    A missing p-value is no test: it is neither rejected nor counted.
+    """
+    p_values = np.asarray(p_values, dtype=np.float64)
+    tested = np.flatnonzero(~np.isnan(p_values))
+    smallest_first = tested[np.argsort(p_values[tested])]
+    remaining = np.arange(len(tested), 0, -1)
+    rejected = np.zeros(len(p_values), dtype=bool)
+    rejected[smallest_first] = np.logical_and.accumulate(p_values[smallest_first] <= (1 - level) / remaining)
+    return rejected
