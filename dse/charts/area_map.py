@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from dse.charts.outlines import Shape
+from dse.charts.geojson import Shape
 from dse.charts.theme import figure, plain
 from dse.narrative.wording import percent
 
