@@ -10,7 +10,6 @@ import pandas as pd
 import pyreadstat
 
 from dse.reading import Source, read_table
-from dse.reading.totals import without_totals
 from dse.spec.file_section import Reading
 
 
@@ -55,4 +54,4 @@ WRITERS = {
 
 def read(content, **keys):
     source = Source("data", content.encode() if isinstance(content, str) else content)
-    return without_totals(read_table(source, Reading(**keys)))
+    return read_table(source, Reading(**keys))

@@ -8,11 +8,12 @@ import pyarrow as pa
 
 from dse.arrays import Bools, Floats
 from dse.problems import EXAMPLES_SHOWN, Problem, Severity, listing, suggestion
-from dse.reading import Table
+from dse.reading import identifiers
 from dse.reading.numerals import Parsed, open_ended_age, parse_numbers
 from dse.reading.respelling import LabelColumn, agree_spellings, respelt
 from dse.reading.spelling import PADDING, as_text, cell_text
 from dse.reading.statuses import status_meanings
+from dse.reading.table import Table
 
 
 @dataclass
@@ -61,27 +62,58 @@ class Columns:
             self._report_values("not-whole", "must be whole", header, fractional)
         return values
 
-    def statuses(self, name: str, *, fractions: bool = True, needed: Bools | None = None) -> Floats:
-        """1 for yes and 0 for no. A blank or unresolved status is NaN, and a fault where one is `needed`."""
+    def statuses(
+        self, name: str, *, fractions: bool = True, needed: Bools | None = None, allow_out_of_scope: bool = False
+    ) -> Floats:
+        """1 for yes and 0 for no. A blank or unresolved status is NaN, and a fault where one is `needed`.
+
+        A status of "out of scope" is NaN too, and a fault in any row unless the caller allows for it.
+        """
         header = self._header(name)
         if header is None:
             return np.full(len(self), np.nan)
         found = status_meanings(self.table, header)
-        values = found.values
-        self._report_blanks(header, np.isnan(values) & ~found.unknown & ~found.unresolved, needed)
-        unresolved = found.unresolved if needed is None else found.unresolved & needed
+        self._report_blanks(header, found.blank, needed)
         remedy = "Resolve it, or say in the study how to treat unresolved cases."
-        self.report("blank", "The status is unresolved.", remedy, header, unresolved)
+        self.report("blank", "The status is unresolved.", remedy, header, _among(found.unresolved, needed))
+        if not allow_out_of_scope:
+            message = 'This column cannot say that a row is "out of scope".'
+            self.report("out-of-scope", message, "Leave these rows out with 'drop'.", header, found.out_of_scope)
         if found.unknown.any():
             message = f"The status must be 1 or 0, or yes or no: found {self._found(header, found.unknown)}."
-            remedy = "Say what each code means, on the Data page or under 'status_codes' in the study file."
-            self.report("unknown-status", message, remedy, header, found.unknown)
-        if found.by_label:
-            message = f"Statuses were read from their value labels: {found.by_label}."
-            self._add(Problem("status-labels", message, "", "note", self.table.name, header))
+            self.report("unknown-status", message, "Say what each code means in 'status_codes'.", header, found.unknown)
+        self._add(*found.remarks)
         if not fractions:
-            self._report_values("not-whole", "must be whole", header, (values > 0) & (values < 1))
-        return values
+            self._report_values("not-whole", "must be whole", header, (found.values > 0) & (found.values < 1))
+        return found.values
+
+    def out_of_scope(self, name: str) -> Bools:
+        """The rows that a status column puts out of scope."""
+        header = self._header(name)
+        if header is None:
+            return np.zeros(len(self), dtype=bool)
+        return status_meanings(self.table, header).out_of_scope
+
+    def identifiers(self, name: str, *, needed: Bools | None = None) -> pd.Categorical:
+        """Labels that must tell units apart. One that is marked as missing is blank, and a rounded one is a fault."""
+        labels, header = self.labels(name, needed=needed), self._header(name)
+        if header is None:
+            return labels
+        missing = np.append(identifiers.marked_missing(labels.categories), False)[labels.codes]
+        if (rows := _among(missing, needed)).any():
+            message = f"The identifier is missing: found {self._found(header, rows)}."
+            self.report("missing-id", message, "Fill it in, or remove the row.", header, rows)
+
+        remedy = "Export the column again from its source, as text."
+        rounded = np.append(identifiers.lost_digits(labels.categories), False)[labels.codes]
+        rounded |= identifiers.beyond_precision(self.table.frame[header])
+        if (rows := _among(rounded, needed)).any():
+            message = f"The identifier has been rounded, so different ones may look alike: {self._found(header, rows)}."
+            self.report("rounded-id", message, remedy, header, rows)
+        doubtful = np.append(identifiers.may_have_lost_digits(labels.categories), False)[labels.codes]
+        message = "Every long identifier has only zeros after its 15th digit, as if a spreadsheet had rounded it."
+        self.report("rounded-id", message, remedy, header, _among(doubtful & ~rounded, needed), "warning")
+        return labels.remove_categories(labels[missing].unique()) if missing.any() else labels
 
     def labels(self, name: str, *, needed: Bools | None = None) -> pd.Categorical:
         header = self._header(name)
@@ -100,7 +132,9 @@ class Columns:
             if found[0] != name:
                 self._add(Problem("header-matched", f"Read as the column '{name}'.", "", "note", file, found[0]))
             return found[0]
-        if found:
+        if len(set(found)) > 1:
+            fault = ("repeated-column", f"{len(found)} columns go by this name.", f"Choose from {listing(found)}.")
+        elif found:
             fault = ("repeated-column", f"{len(found)} columns have this name.", "Rename all but one.")
         else:
             fault = ("missing-column", "There is no such column.", suggestion(name, self.table.frame.columns))
@@ -141,7 +175,7 @@ class Columns:
         return values
 
     def _report_blanks(self, header: str, blank: Bools, needed: Bools | None) -> None:
-        rows = blank if needed is None else blank & needed
+        rows = _among(blank, needed)
         marked = rows.any() and len(as_text(self.table.frame[header][rows]).categories)
         message = "The value is blank, or marked as missing." if marked else "The value is blank."
         self.report("blank", message, "Fill it in, or remove the row.", header, rows)
@@ -170,3 +204,7 @@ class Columns:
 
     def _add(self, *problems: Problem) -> None:
         self.problems.extend(problem for problem in problems if problem not in self.problems)
+
+
+def _among(rows: Bools, needed: Bools | None) -> Bools:
+    return rows if needed is None else rows & needed

@@ -26,6 +26,12 @@ def code_key(label: str) -> str:
     return number[1] + number[2] if number else key
 
 
+def word_key(text: str) -> str:
+    """Like `label_key`, and also the same with or without accents, hyphens and underscores."""
+    letters = unicodedata.normalize("NFD", label_key(text))
+    return " ".join(re.sub("[-_]", " ", re.sub("[\u0300-\u036f]", "", letters)).split())
+
+
 def header_key(header: str) -> str:
     return " ".join(label_key(header).replace("_", " ").split())
 

@@ -32,8 +32,10 @@ class Table:
     separator: str | None = None
     # By column, the label of each code of a Stata, SPSS or SAS file.
     value_labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    # Under a header of several rows: by column, what each row calls it, from the top.
+    # Under a header of several rows: by column, what each row calls it, from the top, without blanks.
     header_parts: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # By column, other names that it answers to: its name in the header's main row alone, and its parts joined.
+    other_names: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     # By column, the spelling that each label has in the study as a whole.
     spellings: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     # Of a streamed census, whose identical rows are merged: how many rows of the file each row stands for.
@@ -49,7 +51,7 @@ class Table:
         return len(self.frame) if self.repeats is None else int(self.repeats.sum())
 
     def headers_like(self, name: str) -> list[str]:
-        """The columns of exactly this name, or else those that differ from it in case and spacing alone."""
+        """The columns of exactly this name, or else those that differ in case and spacing, or are also called so."""
         alike = self._headers.get(header_key(name), [])
         return [header for header in alike if header == name] or alike
 
@@ -58,4 +60,8 @@ class Table:
         headers: dict[str, list[str]] = {}
         for header in self.frame.columns:
             headers.setdefault(header_key(header), []).append(header)
-        return headers
+        others: dict[str, list[str]] = {}
+        for header in self.frame.columns:
+            for key in {header_key(name) for name in self.other_names.get(header, ())}:
+                others.setdefault(key, []).append(header)
+        return others | headers

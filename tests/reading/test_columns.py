@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from dse.reading.columns import Columns
+from dse.reading.statuses import usual_meaning
 from tests.files import read, workbook
 from tests.studies import codes
 
@@ -107,3 +108,67 @@ def test_numbers_stored_as_text_in_a_sheet_can_be_ambiguous():
     columns = Columns(read(workbook("xlsxwriter", data=pd.DataFrame({"id": "a", "x": [92, "3.404"]}))))
     columns.numbers("x")
     assert [(problem.code, problem.rows) for problem in columns.problems] == [("ambiguous-number", (3,))]
+
+
+@pytest.mark.parametrize(
+    ("meaning", "words"),
+    [
+        (1, "Sí,si,OUI,sim,Emparejado,apparié,Appariee,pareada,Correcto,correto,Correct enumeration,VRAI"),
+        (0, "NO,não,Nao,non,No match,non-match,No emparejado,Non apparié,não pareado,unmatched,not_matched"),
+        (0, "Erroneous,erroneous enumeration,Erróneo,erroné,errônea,incorrect,Incorrecto,not correct"),
+        ("unresolved", "Unresolved,No resuelto,non résolu,não resolvido"),
+        ("out of scope", "Out-of-scope,Fuera de alcance,hors champ,fora do âmbito"),
+        ("duplicate", "Duplicate,duplicado,doublon"),
+        (None, "M,S,O,E,error,missing,unknown,not erroneous,no response,matched?"),
+    ],
+)
+def test_the_usual_words(meaning, words):
+    assert {word: usual_meaning(word) for word in words.split(",")} == dict.fromkeys(words.split(","), meaning)
+
+
+def test_erroneous_and_duplicate_are_not_correct():
+    assert list(column(["Correct", "Erroneous", "Duplicate"]).statuses("x")) == [1, 0, 0]
+
+
+def test_an_initial_means_yes_only_beside_its_own_no():
+    assert [list(column(pair).statuses("x")) for pair in ("SN", "ON", "VF")] == [[1, 0]] * 3
+    columns = column("YNO")
+    columns.statuses("x")
+    assert [(problem.code, problem.rows) for problem in columns.problems] == [("unknown-status", (4,))]
+
+
+def test_out_of_scope_is_a_fault_unless_the_caller_allows_it():
+    columns = column(["yes", "no", "Out of scope"])
+    np.testing.assert_array_equal(columns.statuses("x", allow_out_of_scope=True), [1, 0, np.nan])
+    assert list(columns.out_of_scope("x")) == [False, False, True] and not columns.problems
+    columns.statuses("x", needed=np.zeros(3, dtype=bool))
+    assert [(problem.code, problem.rows) for problem in columns.problems] == [("out-of-scope", (4,))]
+
+
+@pytest.mark.parametrize(
+    ("written", "code", "severity"),
+    [
+        *[(mark, "missing-id", "error") for mark in ("NA", "#N/A", "null", ".", "-", "#REF!")],
+        *[(number, "rounded-id", "error") for number in ("1.2E+15", "1,01001E+11", "1.23456789012346e+17")],
+        ("123456789012345000", "rounded-id", "warning"),
+    ],
+)
+def test_a_missing_or_rounded_identifier_is_reported(written, code, severity):
+    columns = column(["101", written, "102"])
+    columns.identifiers("x", needed=np.array([True, False, True]))
+    assert not columns.problems
+    assert columns.identifiers("x").isna()[1] == (code == "missing-id")
+    assert [(problem.code, problem.severity, problem.rows) for problem in columns.problems] == [(code, severity, (3,))]
+
+
+def test_sound_identifiers_pass():
+    written = ["1e+05", "12E3", "NAM", "0", "1.01E+2", "123456789012345000", "123456789012345001"]
+    columns = column(written)
+    assert list(columns.identifiers("x")) == written and not columns.problems
+
+
+@pytest.mark.parametrize(("kind", "large"), [("float32", 2e7), ("float64", 1e16)])
+def test_an_identifier_too_long_for_its_type_is_refused(kind, large):
+    columns = Columns(read(pd.DataFrame({"x": [1e7, large]}, dtype=kind).to_parquet()))
+    columns.identifiers("x")
+    assert [(problem.severity, problem.rows) for problem in columns.problems] == [("error", (2,))]

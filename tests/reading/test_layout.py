@@ -14,17 +14,13 @@ HEADER, BODY = "state,sex,count\n", "01,F,10\n01,M,20\n02,F,30\n02,M,45\n"
 DRESSED = {
     "titles": ("Census, 2021\nTable 3,,\n\n" + HEADER + BODY, {"titles": 2, "empty rows": 1}),
     "export details": ("# Exported: today, at noon, by us\nYear,2021\n" + HEADER + BODY, {"titles": 2}),
-    "group names": ("Who,,How many\n" + HEADER + BODY, {"titles": 1}),
+    "groups that tell no columns apart": ("Who,,How many\n" + HEADER + BODY, {"titles": 1}),
     "units": (HEADER + ",-,(persons)\n" + BODY, {"titles": 1}),
     "separator line": ("sep=;\n" + (HEADER + BODY).replace(",", ";"), {"titles": 1}),
     "empty rows": (HEADER + BODY.replace("02,F", "\n,,\n  \n02,F"), {"empty rows": 3}),
     "joined files": (HEADER + BODY.replace("02,F", HEADER + "02,F"), {"repeated headers": 1}),
     "notes": (HEADER + BODY + "Source: census, 2021, table 3, revised\n* provisional,,\n", {"notes": 2}),
     "note after a gap": (HEADER + BODY + "\nProvisional,,\n", {"notes": 1, "empty rows": 1}),
-    "total": (HEADER + BODY + "TOTAL,,105\nNote: rounded\n", {"totals": 1, "notes": 1}),
-    "total first": (HEADER + "All states,Both sexes,105\n" + BODY, {"totals": 1}),
-    "total with no label": (HEADER + BODY + ",,105\n", {"totals": 1}),
-    "margins": (HEADER + "01,Total,30\n" + BODY + "02,Total,75\nTotal,F,40\nTotal,M,65\nTotal,,105\n", {"totals": 5}),
     "separator at the end of rows": (HEADER + BODY.replace("\n", ",\n"), {}),
     "separator at the end of the header": (HEADER.replace("\n", ",\n") + BODY, {}),
     "padding": ((HEADER + BODY).replace(",", " , ").replace("F", '"F"').replace("\n", "\xa0\r"), {}),
@@ -58,32 +54,20 @@ def test_a_sheet_is_tidied_like_text():
     with xlsxwriter.Workbook(content) as book:
         book.add_worksheet("Cover").write("A1", "About these data")
         sheet = book.add_worksheet("Counts")
-        rows = [["Census"], [], ["state", "count"], [1, 1.125], ["02", "2,5"], ["Total", 3.625], [], ["Source: us"]]
+        rows = [["Census"], [], ["state", "count"], [1, 1.125], ["02", "2,5"], [], ["Source: us"]]
         for number, row in enumerate(rows, 1):
             sheet.write_row(number, 1, row)
-    table = read(content.getvalue(), totals="skip")
+    table = read(content.getvalue())
     assert list(table.frame.index) == [5, 6] and list(table.frame.columns) == ["state", "count"]
     assert list(Columns(table).numbers("count")) == [1.125, 2.5]
     assert list(Columns(table).labels("state")) == ["1", "02"]
-    assert table.skipped == {"titles": 1, "empty rows": 3, "totals": 1, "notes": 1}
+    assert table.skipped == {"titles": 1, "empty rows": 3, "notes": 1}
     assert "sheet-chosen" in codes(table.notes)
 
 
 @pytest.mark.parametrize("last", ["03,,", "District of Columbia,,", "All others,F,7", "Total loss,F,7", ",,7"])
 def test_a_last_row_that_may_be_a_record_is_kept(last):
     assert len(read(HEADER + BODY + last).frame) == 5
-
-
-def test_a_total_that_does_not_add_up_is_a_warning():
-    table = read(HEADER + BODY + "Total,,200\n")
-    assert len(table.frame) == 4 and table.notes[0].severity == "warning"
-
-
-def test_total_may_be_a_category_so_it_is_asked_about():
-    content = "damage,count\npartial,3\ntotal,4\nnone,5\ntotal,6\npartial,1\n"
-    assert (refusal(content).code, refusal(content).rows) == ("ambiguous-totals", (3, 5))
-    assert len(read(content, totals="keep").frame) == 5
-    assert len(read(content, totals="skip").frame) == 3
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,8 @@ from pyarrow import csv as arrow_csv
 from dse.problems import EXAMPLES_SHOWN, InputError, Problem
 from dse.reading import limits
 from dse.reading.formats.encodings import as_utf8, find_encoding
-from dse.reading.layout import TOP_ROWS, Layout, find_header
+from dse.reading.headers import Top
+from dse.reading.layout import TOP_ROWS, Layout
 from dse.reading.numerals import matching
 from dse.reading.source import damage_refused
 from dse.reading.spelling import PADDING, recoded
@@ -37,9 +38,9 @@ def read_text(content: bytes, name: str, reading: Reading) -> Table:
     text, start = open_text(content, layout, reading)
     if len(content) > limits.ROWS:
         limits.check_shape(content.count(b"\n", start), text.width, name)
-    frame = layout.named(text.rows(content, start, last=True))
-    limits.check_shape(len(frame), len(frame.columns), name)
-    return Table(name, frame, None, tuple(notes), layout.skipped, reading=reading, separator=text.separator)
+    table = layout.table(text.rows(content, start, last=True), reading, text.separator)
+    limits.check_shape(*table.frame.shape, name)
+    return table
 
 
 @dataclass
@@ -174,7 +175,7 @@ def _find_separator(lines: list[str]) -> str:
 
     def fit(separator: str) -> tuple[int, int]:
         rows = list(_split(lines, separator))
-        header = find_header(rows)
+        header = Top(rows).anchor()
         if header is None or sum(map(bool, rows[header])) < 2:
             return 0, 0
         return _usual_width([row for row in rows[header:] if len(row) > 1])[::-1]

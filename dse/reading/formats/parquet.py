@@ -20,27 +20,42 @@ def read_parquet(content: bytes, name: str, reading: Reading) -> Table:
         limits.check_shape(about.num_rows, about.num_columns, name)
         groups = range(about.num_row_groups)
         limits.check_unpacked_size(sum(about.row_group(group).total_byte_size for group in groups), name)
-        # As dictionaries, a long label takes its space once however often it repeats.
-        text = [place for place in range(about.num_columns) if about.schema.column(place).physical_type == "BYTE_ARRAY"]
-        table = parquet.ParquetFile(pa.BufferReader(content), read_dictionary=text).read()
+        table = parquet.ParquetFile(pa.BufferReader(content), read_dictionary=_plain_text_columns(about)).read()
         nested = [field.name for field in table.schema if pa.types.is_nested(field.type)]
-        frame = to_frame(table.drop_columns(nested))
+        table = table.drop_columns(nested)
+        frame = pd.DataFrame({place: to_series(column) for place, column in enumerate(table.columns)}, copy=False)
+    frame = frame.set_axis([header.strip() for header in table.column_names], axis=1)
     frame.index = pd.RangeIndex(1, len(frame) + 1)
-    message = f"Columns that hold lists or records were left out: {listing(nested)}."
-    notes = (Problem("nested-columns", message, "", "note", name),) * bool(nested)
-    return Table(name, frame, None, notes, reading=reading)
+    notes = []
+    if nested:
+        message = f"Columns that hold lists or records were left out: {listing(nested)}."
+        notes.append(Problem("nested-columns", message, "", "note", name))
+    return Table(name, frame, notes=tuple(notes), reading=reading)
 
 
-def to_frame(table: pa.Table) -> pd.DataFrame:
-    frame = pd.DataFrame({place: _series(column) for place, column in enumerate(table.columns)}, copy=False)
-    return frame.set_axis([name.strip() for name in table.column_names], axis=1)
+def _plain_text_columns(about: parquet.FileMetaData) -> list[int]:
+    """Those to read as dictionaries, in which a long label takes its space once. Delta encodings do not allow it."""
+    groups = [about.row_group(group) for group in range(about.num_row_groups)]
+    return [
+        place
+        for place in range(about.num_columns)
+        if about.schema.column(place).physical_type == "BYTE_ARRAY"
+        and not any(encoding.startswith("DELTA") for group in groups for encoding in group.column(place).encodings)
+    ]
 
 
-def _series(column: pa.ChunkedArray) -> pd.Series:
+def is_text(kind: pa.DataType) -> bool:
+    kind = kind.value_type if pa.types.is_dictionary(kind) else kind
+    return bool(pa.types.is_string(kind) or pa.types.is_large_string(kind) or pa.types.is_string_view(kind))
+
+
+def to_series(column: pa.ChunkedArray) -> pd.Series:
     kind = column.type
-    if pa.types.is_dictionary(kind) and pa.types.is_binary(kind.value_type):
-        column = column.cast(pa.dictionary(kind.index_type, pa.string()))
-    elif pa.types.is_binary(kind) or pa.types.is_temporal(kind) or (pa.types.is_decimal(kind) and not kind.scale):
+    if isinstance(kind, pa.BaseExtensionType):
+        return to_series(column.cast(kind.storage_type))
+    if _is_binary(kind.value_type if pa.types.is_dictionary(kind) else kind):
+        column = _decoded(column)
+    elif pa.types.is_temporal(kind) or (pa.types.is_decimal(kind) and not kind.scale):
         column = column.cast(pa.string())
     elif pa.types.is_decimal(kind):
         column = column.cast(pa.string()).cast(pa.float64())
@@ -48,3 +63,25 @@ def _series(column: pa.ChunkedArray) -> pd.Series:
         # As floats, long identifiers would lose their last digits.
         return column.to_pandas(types_mapper=pd.ArrowDtype)
     return column.to_pandas()
+
+
+def _is_binary(kind: pa.DataType) -> bool:
+    kinds = (pa.types.is_binary, pa.types.is_large_binary, pa.types.is_fixed_size_binary, pa.types.is_binary_view)
+    return any(is_kind(kind) for is_kind in kinds)
+
+
+def _decoded(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """Bytes as text where they are UTF-8. Others, such as a hash or a shape, are written as hexadecimal digits."""
+    coded = column.dictionary_encode().combine_chunks()
+    try:
+        labels = coded.dictionary.cast(pa.large_binary()).cast(pa.large_string())
+    except pa.ArrowInvalid:
+        labels = pa.array([_text_or_hex(value) for value in coded.dictionary.to_pylist()], pa.large_string())
+    return pa.chunked_array([pa.DictionaryArray.from_arrays(coded.indices, labels)])
+
+
+def _text_or_hex(value: bytes) -> str:
+    try:
+        return value.decode()
+    except UnicodeDecodeError:
+        return f"0x{value.hex()}"

@@ -1,7 +1,4 @@
-"""A census too large for memory, read from disk as its distinct rows and how often each occurs.
-
-No name from a file or a study enters the SQL: columns are addressed by their place, and the path is a parameter.
-"""
+"""A census too large for memory, read from disk as its distinct rows and how often each occurs."""
 
 import codecs
 import glob
@@ -10,12 +7,13 @@ import hashlib
 import zlib
 from collections.abc import Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from io import BufferedIOBase
+from itertools import islice
 from pathlib import Path
 
 import duckdb
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 from pyarrow import parquet
@@ -24,32 +22,31 @@ from dse.problems import InputError, Problem, listing, raise_errors, refuse, sug
 from dse.reading import limits
 from dse.reading.formats.delimited import open_text
 from dse.reading.formats.encodings import find_encoding, not_in_encoding
-from dse.reading.formats.parquet import DAMAGE, to_frame
+from dse.reading.formats.parquet import DAMAGE, is_text, to_series
+from dse.reading.formats.tally import MEMORY_MB, Tally, connect
 from dse.reading.layout import Layout
 from dse.reading.source import damage_refused, format_of
-from dse.reading.spelling import header_key
 from dse.reading.table import Table
 from dse.reading.totals import named_total
 from dse.spec.file_section import Reading
 
 PIECE_BYTES = 2**25
-_SETTINGS: dict[str, str | bool | int | float | list[str]] = {
-    "autoinstall_known_extensions": False,
-    "autoload_known_extensions": False,
-    "memory_limit": "1200MB",
-    # Confidential rows must not spill to disk.
-    "temp_directory": "",
-}
+_SAMPLE_VALUES = 2**21
+# How many line breaks one quoted value may hold, where a piece ends.
+_MOST_LINES_IN_VALUE = 100
+_FEWER = "Leave out any identifier, and round continuous covariates."
 
 
 def stream_table(path: Path, reading: Reading, names: Collection[str]) -> Table:
-    """The named columns of a Parquet or text file. A row's number is that of its first occurrence."""
-    with ThreadPoolExecutor(1) as pool, duckdb.connect(config=_SETTINGS) as database:
+    """The named columns of a Parquet or text file, and the others that have few values.
+
+    A row's number is that of its first occurrence.
+    """
+    layout = Layout(path.name)
+    with ThreadPoolExecutor(1) as pool, connect() as database:
         checksum = pool.submit(_checksum, path)
-        database.execute("SET enable_progress_bar = false")
         with path.open("rb") as file:
             kind = format_of(file.read(32))
-        layout = Layout(path.name)
         try:
             if kind == "parquet":
                 tally, separator = _tally_parquet(database, path, layout, names), None
@@ -60,25 +57,68 @@ def stream_table(path: Path, reading: Reading, names: Collection[str]) -> Table:
                 ):
                     tally, separator = _tally_text(database, stream, layout, reading, names)
         except duckdb.OutOfMemoryException:
-            raise _too_varied(path.name, names) from None
-        if len(tally) > limits.DISTINCT_ROWS:
+            message = f"Counting the combinations of {listing(names, 15)} took more than {MEMORY_MB:,} MB of memory."
+            raise refuse("too-large", message, _FEWER, path.name) from None
+        if tally.is_too_long:
             raise _too_varied(path.name, names)
-    frame = to_frame(tally.drop_columns(["first", "repeats"]))
-    frame = layout.named(frame.rename(columns=lambda name: int(name[1:])).set_axis(tally["first"].to_numpy()))
-    repeats = tally["repeats"].to_numpy().astype(np.int64)
+    frame, repeats = tally.result()
     message = f"The file is large, so its {repeats.sum():,} rows were counted into {len(frame):,} as it was read."
-    notes = (*layout.notes, Problem("streamed", message, "Only the columns in use were kept.", "note", path.name))
-    table = Table(path.name, frame, checksum.result(), notes, dict(layout.skipped), reading=reading, repeats=repeats)
-    return replace(table, separator=separator)
+    kept = "Only the columns in use, and others with few values, were kept."
+    layout.notes.append(Problem("streamed", message, kept, "note", path.name))
+    return replace(layout.table(frame, reading, separator), checksum=checksum.result(), repeats=repeats)
 
 
-def _tally_parquet(database: duckdb.DuckDBPyConnection, path: Path, layout: Layout, names: Collection[str]) -> pa.Table:
+def can_stream(path: Path) -> bool:
+    """Whether the file is Parquet, or text that may be gzipped. Anything else must be read whole."""
+    try:
+        with path.open("rb") as file:
+            kind = format_of(file.read(32))
+        if kind == "gzip":
+            with gzip.open(path) as stream:
+                return format_of(stream.read(32)) == "text"
+    except (OSError, EOFError, zlib.error):
+        return False  # the ordinary reader says what is wrong
+    return kind in ("text", "parquet")
+
+
+def _tally_parquet(database: duckdb.DuckDBPyConnection, path: Path, layout: Layout, names: Collection[str]) -> Tally:
+    """DuckDB reads the file itself, so the columns to keep are chosen beforehand, from its first rows."""
     with damage_refused(path.name, "Parquet", *DAMAGE, duckdb.InvalidInputException, duckdb.IOException):
-        layout.header = [name.strip() for name in parquet.read_schema(path).names]
-        every = ", ".join(f"c{place}" for place in range(len(layout.header)))
-        rows = f"read_parquet(?, hive_partitioning = false) AS file({every})"
-        query = _tally_query(_places(layout, names), "file_row_number + 1", "count(*)", rows)
-        return database.sql(query, params=[glob.escape(str(path.resolve()))]).to_arrow_table()
+        file = parquet.ParquetFile(path)
+        schema = file.schema_arrow
+        layout.header = [name.strip() for name in schema.names]
+        tally = Tally(database, used=_places(layout, names))
+        flat = [place for place, field in enumerate(schema) if not pa.types.is_nested(field.type)]
+        sample_rows = max(_SAMPLE_VALUES // max(len(schema), 1), 1)
+        sample = pa.Table.from_batches(islice(file.iter_batches(sample_rows), 1), schema)
+        tally.choose(pd.DataFrame({place: to_series(sample.column(place)) for place in flat}))
+
+        every = ", ".join(f"c{place}" for place in range(len(schema)))
+        rows = f"read_parquet($path, hive_partitioning = false) AS file({every})"
+        parameters = {"path": glob.escape(str(path.resolve()))}
+
+        def count() -> None:
+            reduced = [place for place in flat if place not in tally.whole and is_text(schema.field(place).type)]
+            tally.count_all(rows, "file_row_number + 1", parameters, {place: _totals(file, place) for place in reduced})
+
+        # Columns that are constant in the first rows of a sorted file can vary too much later on.
+        if tally.spare:
+            with suppress(duckdb.OutOfMemoryException):
+                count()
+                if not tally.is_too_long:
+                    return tally
+            tally.spare = []
+        count()
+        return tally
+
+
+def _totals(file: parquet.ParquetFile, place: int) -> list[str]:
+    """A text column's labels that may name a total."""
+    found: set[str] = set()
+    for batch in file.iter_batches(_SAMPLE_VALUES, columns=[file.schema_arrow.names[place]]):
+        labels = pd.Series(batch.column(0).unique().cast(pa.large_string()), dtype="str")
+        found.update(labels[named_total(labels)])
+    return sorted(found)
 
 
 def _tally_text(
@@ -87,57 +127,36 @@ def _tally_text(
     layout: Layout,
     reading: Reading,
     names: Collection[str],
-) -> tuple[pa.Table, str]:
+) -> tuple[Tally, str]:
     """Each piece goes through the reader of small files, so that every rule and message is the same."""
-    text, tally, totals = None, pa.table({}), set()
-    for piece, last in _pieces(stream, layout, reading):
-        text, start = (text, 0) if text else open_text(piece, layout, reading)
-        used, frame = _places(layout, names), text.rows(piece, start, last=last)
-        columns = {place: frame[place] for place in used}
-        for place in frame.columns.difference(used):
-            # A column that is not in use can still be the one that marks a total.
-            if (marked := named_total(frame[place])).any() or place in totals:
-                columns[place] = frame[place].where(marked)
-                totals.add(place)
-        database.register("piece", pa.table({"first": frame.index.to_numpy()} | _arrays(columns)))
-        counted = database.sql(_tally_query(columns, '"first"', "count(*)", "piece")).to_arrow_table()
-        database.register("parts", pa.concat_tables([tally, counted], promote_options="permissive"))
-        tally = database.sql(_tally_query(columns, '"first"', "sum(repeats)", "parts")).to_arrow_table()
-        if len(tally) > limits.DISTINCT_ROWS:
-            raise _too_varied(layout.file, names)
-    assert text is not None
+    pieces = _pieces(stream, layout, reading)
+    piece, last = next(pieces)
+    text, start = open_text(piece, layout, reading)
+    tally = Tally(database, used=_places(layout, names))
+    frame = text.rows(piece, start, last=last)
+    tally.choose(frame)
+    tally.add(frame)
+    for piece, last in pieces:
+        if tally.is_too_long:
+            break
+        tally.add(text.rows(piece, last=last))
     return tally, text.separator
 
 
-def _arrays(columns: dict[int, pd.Series]) -> dict[str, pa.Array]:
-    return {f"c{place}": pa.array(column) for place, column in columns.items()}
-
-
-def _tally_query(places: Collection[int], row: str, repeats: str, rows: str) -> str:
-    keys = "".join(f"c{place}, " for place in sorted(places))
-    return (
-        f'SELECT {keys}min({row}) AS "first", {repeats}::BIGINT AS repeats FROM {rows} '
-        f'GROUP BY ALL HAVING count(*) > 0 ORDER BY "first" LIMIT {limits.DISTINCT_ROWS + 1}'
-    )
-
-
 def _places(layout: Layout, names: Collection[str]) -> list[int]:
-    headers, keys = [header_key(header) for header in layout.header], {header_key(name) for name in names}
+    """Of the named columns, found as they would be in a table that was read whole."""
+    blank = pd.DataFrame(0, [1], range(len(layout.header)))
+    table = layout.table(blank, Reading())
+    missing = [name for name in names if not table.headers_like(name)]
+    message = "There is no such column."
     raise_errors(
         [
-            Problem(
-                "missing-column",
-                "There is no such column.",
-                suggestion(name, layout.header),
-                "error",
-                layout.file,
-                name,
-            )
-            for name in names
-            if header_key(name) not in headers
+            Problem("missing-column", message, suggestion(name, layout.header), file=layout.file, column=name)
+            for name in missing
         ]
     )
-    return [place for place, header in enumerate(headers) if header in keys]
+    wanted = {header for name in names for header in table.headers_like(name)}
+    return [place for place, header in enumerate(table.frame.columns) if header in wanted]
 
 
 def _pieces(stream: BufferedIOBase, layout: Layout, reading: Reading) -> Iterator[tuple[bytes, bool]]:
@@ -167,7 +186,7 @@ def _last_row_end(piece: bytes, file: str) -> int:
         raise refuse("unreadable-file", "The text has no line ends.", "Save it as CSV or Parquet.", file)
     quotes = piece.count(b'"', 0, end) if b'"' in piece else 0
     # After an odd number of quotes, the line break is inside a value, unless a quote is a stray one.
-    for _ in range(100):
+    for _ in range(_MOST_LINES_IN_VALUE):
         if not quotes % 2 and end:
             return end
         start = piece.rfind(mark, 0, max(end - 1, 0)) + 1
@@ -177,7 +196,7 @@ def _last_row_end(piece: bytes, file: str) -> int:
 
 def _too_varied(file: str, names: Collection[str]) -> InputError:
     message = f"The columns {listing(names, 15)} have too many combinations; the limit is {limits.DISTINCT_ROWS:,}."
-    return refuse("too-large", message, "Leave out any identifier, and round continuous covariates.", file)
+    return refuse("too-large", message, _FEWER, file)
 
 
 def _checksum(path: Path) -> str:

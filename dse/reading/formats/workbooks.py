@@ -4,13 +4,14 @@ import io
 import re
 import zipfile
 import zlib
-from dataclasses import replace
 
 import pandas as pd
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from dse.problems import Problem, listing, refuse, suggestion
 from dse.reading import limits
+from dse.reading.formats.merged_cells import with_merges_filled
+from dse.reading.headers import Merge, Top
 from dse.reading.layout import TOP_ROWS, Layout
 from dse.reading.source import damage_refused
 from dse.reading.spelling import PADDING, cell_text, label_key
@@ -33,17 +34,20 @@ def read_workbook(content: bytes, name: str, reading: Reading) -> Table:
         limits.check_sheet(last_row + 1, last_column + 1, name)
         limits.check_shape(0, sheet.width, name)
         rows = sheet.to_python(skip_empty_area=False)
+        merges = [
+            Merge(range(top, bottom + 1), range(left, right + 1))
+            for (top, left), (bottom, right) in sheet.merged_cell_ranges or ()
+        ]
     layout = Layout(f"{name} ({sheet.name})" if reading.sheet else name)
     if len(book.sheet_names) > 1 and not reading.sheet:
         message = f"Sheet '{sheet.name}' was read, since no other visible sheet holds a table."
         layout.notes.append(Problem("sheet-chosen", message, "To read another, set 'sheet'.", "note", name))
-    top = [[cell_text(value) for value in row] for row in rows[: max(TOP_ROWS, reading.header_row or 0)]]
-    header_row = layout.read_top(top, reading.header_row)
+    top = [[cell_text(value) for value in row] for row in rows[: TOP_ROWS + (reading.header_row or 0)]]
+    header_row = layout.read_top(top, reading.header_row, merges)
     cells = [[_value(cell) for cell in row] for row in rows[header_row:]]
     frame = pd.DataFrame(cells, range(header_row + 1, len(rows) + 1), range(len(rows[0])), dtype=object)
-    frame = layout.named(layout.without_notes(layout.without_units(layout.without_fillers(frame))))
-    table = Table(layout.file, frame, None, tuple(layout.notes), layout.skipped, reading=reading)
-    return replace(table, frame=table.frame.infer_objects())
+    frame = layout.without_notes(layout.without_units(layout.without_fillers(frame)))
+    return layout.table(with_merges_filled(frame, merges, layout).infer_objects(), reading)
 
 
 def _value(cell: object) -> float | str | None:
@@ -83,7 +87,16 @@ def _tables(book: CalamineWorkbook) -> dict[str, CalamineSheet]:
         if about.typ == SheetTypeEnum.WorkSheet and about.visible == SheetVisibleEnum.Visible
     }
     filled = {title: sheet for title, sheet in sheets.items() if sheet.height}
-    return {title: sheet for title, sheet in filled.items() if min(sheet.height, sheet.width) > 1} or filled
+    wide = {title: sheet for title, sheet in filled.items() if min(sheet.height, sheet.width) > 1}
+    if len(wide) > 1:
+        wide = {title: sheet for title, sheet in wide.items() if _has_body(sheet)} or wide
+    return wide or filled
+
+
+def _has_body(sheet: CalamineSheet) -> bool:
+    """A cover, or the empty shell of a table, has at most one column that is filled further down."""
+    rows = [[cell_text(value) for value in row] for row in sheet.to_python(nrows=TOP_ROWS)]
+    return len(Top(rows).body_columns) > 1
 
 
 def _choose(book: CalamineWorkbook, name: str, wanted: str | None) -> CalamineSheet:
