@@ -8,17 +8,25 @@ from dse.cli.options import fit_methods, open_study, output_options, study_argum
 @click.command("check")
 @study_argument
 @click.option("--rows", is_flag=True, help="Give only the table that accounts for every row.")
+@click.option("--comparison", is_flag=True, help="Give only the table that holds the samples against the census.")
 @output_options
-def command(study_path: Path | None, rows: bool, output_format: str | None, out: Path | None) -> None:
-    """What was read, the settings in force, and every problem found."""
+def command(study_path: Path | None, rows: bool, comparison: bool, output_format: str | None, out: Path | None) -> None:
+    """What was read, whether the tables agree, the settings in force, and every problem found."""
     from dse.cli.output import emit, format_for
     from dse.coverage.lead import lead_fit
     from dse.coverage.registry import all_methods
     from dse.coverage.tables.unresolved import range_sentences, samples_with_unresolved, unresolved_range
+    from dse.intake.checks.agreement import comparison_table
+    from dse.narrative.presentation import readable
     from dse.narrative.study_summary import description, row_accounts, table_summary
     from dse.spec.study_file import toml_text
 
+    if rows and comparison:
+        raise click.UsageError("Give --rows or --comparison, not both.")
     study = open_study(study_path)
+    if comparison:
+        emit(comparison_table(study), output_format, out, synthetic=study.spec.synthetic)
+        return
     accounts = row_accounts(study)
     if rows:
         emit(accounts, output_format, out, synthetic=study.spec.synthetic)
@@ -27,6 +35,8 @@ def command(study_path: Path | None, rows: bool, output_format: str | None, out:
     settings = toml_text({all_methods()[fit.method].section: dict(fit.settings) for fit in fits})
     lines = ["", "Every row:"]
     lines += [f"  {table:<9} {count:>11,}  {outcome}" for table, outcome, count in accounts.to_numpy()[:, :3]]
+    lines += ["", "The tables against each other:"]
+    lines += [f"  {line}".rstrip() for line in readable(comparison_table(study)).to_string(index=False).splitlines()]
     lines += ["", *description(study)]
     if samples_with_unresolved(study) and format_for(output_format, out) == "table":
         lead = lead_fit(fits)

@@ -13,6 +13,7 @@ from dse.intake.building.dwelling_weights import dwelling_weighting
 from dse.intake.building.practice import Practice
 from dse.intake.building.sample_cells import sample_cells
 from dse.intake.building.sample_design import find_clusters
+from dse.intake.checks.agreement import disagreements
 from dse.intake.checks.clean_table import CleanTable
 from dse.intake.checks.cleaning import clean_tables
 from dse.intake.checks.known_truth import read_truth
@@ -80,6 +81,7 @@ def build_study(spec: Spec, tables: Mapping[str, Table], split: Ints | None = No
         study = replace(study, truth=read_truth(spec.covariates, tables["truth"], problems))
     problems += _nothing_left(study) + _replicates_note(study)
     raise_errors(problems)
+    problems += disagreements(study)
     fates = (
         count_rows(role, one.fates, one.numbers["count"], one.numbers["weight"], tables[role].repeats)
         for role, one in clean.items()
