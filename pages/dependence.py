@@ -33,7 +33,8 @@ higher the more their misses go together. A group's odds ratio and correlation a
 
 with page("When both lists miss the same people", uses_study=False):
     study = state.study()
-    heading, top = st.container(horizontal=True, vertical_alignment="center", gap="medium"), st.container()
+    heading = st.container(horizontal=True, vertical_alignment="center", gap="medium")
+    top = st.container()
     controls = st.container(horizontal=True, vertical_alignment="bottom")
     source = heading.selectbox(
         "Data",
@@ -47,10 +48,13 @@ with page("When both lists miss the same people", uses_study=False):
         if source == STUDY:
             st.caption(
                 "Totals have the column total, and bands such as 18-29 for a continuous covariate. Sex ratios have "
-                "men_per_100_women, and in men and women the two levels of your sex covariate."
+                "men_per_100_women, and in men and women the two levels of your sex covariate. They must be for the "
+                "study's scope, and include anyone whom the survey does not cover."
             )
             upload_outside_figures()
-            tables, name, synthetic = outside_figures(), study.name, study.spec.synthetic
+            tables = outside_figures()
+            name = study.name
+            synthetic = study.spec.synthetic
         else:
             label = (
                 "Counts (group, area, matched, pes, census), with totals (group, total) or sex ratios if you have them"
@@ -87,7 +91,8 @@ with page("When both lists miss the same people", uses_study=False):
         with top:
             fits = state.fits()[0]
         with controls:
-            fit, names = choose_fit(fits), study.spec.covariates
+            fit = choose_fit(fits)
+            names = study.spec.covariates
             by = st.selectbox(
                 "Show by",
                 [*dict.fromkeys(names.areas + names.categorical + names.continuous), ""],
@@ -105,16 +110,17 @@ with page("When both lists miss the same people", uses_study=False):
                 key=state.key("survey-coverage"),
                 persist_state="session",
                 placeholder="From the study",
-                help="The share of people in the census whom the survey would find, before weighting for nonresponse.",
+                help="The share of the census that the survey would find, before weighting for nonresponse.",
             )
-        areas, coverage = Breakdown.of(study, *filter(None, [by])), stated and stated / 100
+        areas = Breakdown.of(study, by) if by else Breakdown.of(study)
+        coverage = None if stated is None else stated / 100
         if kind == SLIDER:
             sensitivity = remembered(
                 "Preparing the study",
                 (fit, by, coverage),
                 lambda: study_sensitivity(fit, areas.by, cuts=areas.cuts, survey_coverage=coverage),
             )
-            show_sensitivity(sensitivity, top, state.key("study"), synthetic)
+            show_sensitivity(sensitivity, top, state.key("study"), synthetic, fit)
         else:
             show_study(fit, tables[kind], areas, coverage, (top, controls), ratios=kind != "totals")
     with st.expander("How it works"):

@@ -3,6 +3,7 @@ import streamlit as st
 from dse.charts.models import bar_chart, efficiency_chart, interval_comparison
 from dse.models.households import estimate_households
 from dse.models.households.efficiency import US_1984_SIZES, efficiency_at, efficiency_curve
+from dse.models.households.reading import STATUS_COLUMNS
 from dse.narrative import households as story
 from dse.narrative.wording import people, rounded
 from dse.ui.display import download, show_chart, show_table
@@ -30,9 +31,11 @@ with page("When whole households are missed", uses_study=False):
             "List A is the census, and B the survey. Give one row a household (in_a, in_b, persons_a, persons_b, "
             "persons_both) or one row a person (household, in_a, in_b)."
         )
-        own = uploaded_tables("households", "Households or persons", {"households": ("in_a", "in_b", "persons_a")})
+        marks = {"households": ("in_a", "in_b", "persons_a")}
+        own = uploaded_tables("households", "Households or persons", marks, statuses=STATUS_COLUMNS)
         example_downloads("households")
-    table, synthetic = own.get("households") or example("households", "households"), not own
+    synthetic = not own
+    table = example("households", "households") if synthetic else own["households"]
 
     with top:
         show_source("Example" if synthetic else table.name, synthetic)
@@ -57,9 +60,8 @@ with page("When whole households are missed", uses_study=False):
                 "With their household": fit.missed_with_household,
                 "In a counted household": fit.missed_within_household,
             }
-            bars = {name: (part.estimate, part.se) for name, part in parts.items()}
             show_chart(
-                bar_chart(bars, "Persons the census missed, with 95% interval"), "omissions", synthetic=synthetic
+                bar_chart(parts, "Persons the census missed, with 95% interval"), "omissions", synthetic=synthetic
             )
 
     results = fit.table()
@@ -69,7 +71,8 @@ with page("When whole households are missed", uses_study=False):
     )
 
     st.subheader("What if?", anchor=False)
-    sentence, (plot, settings) = st.container(), st.columns([2, 1], gap="large")
+    sentence = st.container()
+    plot, settings = st.columns([2, 1], gap="large")
     with settings:
         whole = percent_slider(
             "Omissions that are whole households", 0, 50, "The rest are in households that were found."
@@ -94,7 +97,8 @@ with page("When whole households are missed", uses_study=False):
         )
         for column, (size, share) in zip(st.columns(len(US_1984_SIZES)), US_1984_SIZES.items(), strict=True)
     }
-    efficiency, curve = efficiency_at(sizes, rates, whole), efficiency_curve(sizes, rates)
+    efficiency = efficiency_at(sizes, rates, whole)
+    curve = efficiency_curve(sizes, rates)
     sentence.markdown(plain(story.efficiency(efficiency)))
     with plot:
         show_chart(efficiency_chart(curve, (100 * whole, efficiency)), "relative-efficiency", synthetic=False)

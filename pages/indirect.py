@@ -38,7 +38,8 @@ the other. The **design variance** comes from sampling the frames; the **model v
 """
 
 with page("When the lists hold something else", uses_study=False):
-    heading, top = st.container(horizontal=True, vertical_alignment="center", gap="medium"), st.container()
+    heading = st.container(horizontal=True, vertical_alignment="center", gap="medium")
+    top = st.container()
     controls = st.container(horizontal=True, vertical_alignment="bottom")
     with st.expander("Use your own data", icon=":material/upload:"):
         st.caption(
@@ -49,9 +50,8 @@ with page("When the lists hold something else", uses_study=False):
         tables = uploaded_tables("indirect", "The units, and the sampled links", marks)
         synthetic = len(tables) < len(marks)
         if synthetic and tables:
-            st.info(
-                f"Add the table of {next(iter(marks.keys() - tables.keys()))}. Until then the page shows an example."
-            )
+            missing = "links" if "units" in tables else "units"
+            st.info(f"Add the table of {missing}. Until then the page shows an example.")
         if synthetic:
             folder = heading.selectbox(
                 "Example",
@@ -74,8 +74,8 @@ with page("When the lists hold something else", uses_study=False):
     with controls:
         by = st.selectbox(
             "Show by",
-            ["", *sorted(columns, key=columns.__getitem__)],
-            int(synthetic),
+            ["", *sorted(columns, key=columns.__getitem__)],  # text before numbers
+            1 if synthetic else 0,
             format_func=lambda column: column_title(column) or "Nothing",
             key=f"indirect-by-{data}",
             persist_state="session",
@@ -126,7 +126,9 @@ with page("When the lists hold something else", uses_study=False):
 
     estimates, weights = st.tabs(["Estimates", "Weights"])
     with estimates:
-        st.caption(plain(story.designs_used(fit)) + " Domains need not add up to the whole." * bool(by))
+        st.caption(plain(story.designs_used(fit)))
+        if by:
+            st.caption("Domains need not add up to the whole.")
         show_table(table, "indirect-estimates", synthetic=synthetic)
     with weights:
         st.caption(f"Each unit's weight from either frame, and for the overlap. At most {ROWS_SHOWN:,} are shown.")

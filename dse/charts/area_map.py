@@ -11,6 +11,7 @@ from dse.charts.theme import figure, plain
 from dse.narrative.wording import percent
 
 _SCALE = [[0, "#0072B2"], [0.5, "#F2F2F2"], [1, "#D55E00"]]
+_DEGREE_DECIMALS = 4  # about 10 metres
 
 
 def area_map(table: pd.DataFrame, name: str, shapes: Mapping[str, Shape], *, united_states: bool) -> go.Figure:
@@ -59,7 +60,7 @@ def area_map(table: pd.DataFrame, name: str, shapes: Mapping[str, Shape], *, uni
 
 
 def _coordinates(shape: Shape) -> list:
-    return [[ring.round(4).tolist() for ring in polygon] for polygon in shape.polygons]
+    return [[ring.round(_DEGREE_DECIMALS).tolist() for ring in polygon] for polygon in shape.polygons]
 
 
 def _hover(label: str, row: pd.Series) -> str:

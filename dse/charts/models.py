@@ -9,10 +9,13 @@ import plotly.graph_objects as go
 
 from dse.charts.theme import NEUTRAL, PALETTE, SYMBOLS, UNDERCOUNT_AXIS, figure, plain, translucent, zero_line
 from dse.models.households import HouseholdFit
-from dse.models.tables import NORMAL_95
+from dse.models.households.estimator import Quantity
 
 MOST_ROWS = 60
 _MAIN = PALETTE[1]
+_DODGE = 0.75  # the part of a row's height over which its series are spread
+_TALL_ROWS = 12  # with more, rows are closer, and the axis and legend go on top
+_FRAME_PIXELS, _ROW_PIXELS, _CLOSE_ROW_PIXELS = 150, 44, 22
 
 
 def dot_chart(
@@ -21,9 +24,11 @@ def dot_chart(
     """A line for each of the first `MOST_ROWS` levels of `row`. Intervals are the columns `limits`_low and _high."""
     rows = {name: place for place, name in enumerate(table[row].unique()[:MOST_ROWS])}
     parts = list(table[table[row].isin(rows)].groupby(series, sort=False))
-    traces, dodge = [], 0.75 / len(parts) if series != row else 0
+    dodge = _DODGE / len(parts) if series != row else 0
+    traces = []
     for place, (name, part) in enumerate(parts):
-        colour, bars = PALETTE[place % len(PALETTE)], None
+        colour = PALETTE[place % len(PALETTE)]
+        bars = None
         if limits and part[f"{limits}_low"].notna().any():
             reach = {"array": part[f"{limits}_high"] - part[value], "arrayminus": part[value] - part[f"{limits}_low"]}
             bars = reach | {"thickness": 1.5, "width": 0, "color": colour}
@@ -41,14 +46,17 @@ def dot_chart(
         )
     ticks = {"tickvals": list(rows.values()), "ticktext": list(map(plain, rows)), "range": [len(rows) - 0.15, -0.5]}
     axis = {"title": plain(title), "showgrid": True, "zeroline": False, "automargin": True, "tickformat": ",~f"}
-    tall = len(rows) > 12
+    tall = len(rows) > _TALL_ROWS
+    shapes = [zero_line()] if zero else []
+    if len(rows) > 1:
+        shapes += [_band(place) for place in range(0, len(rows), 2)]
     top: dict[str, Any] = {"legend": {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"}}
     return figure(
         traces,
-        height=150 + len(rows) * (22 if tall else 44),
+        height=_FRAME_PIXELS + len(rows) * (_CLOSE_ROW_PIXELS if tall else _ROW_PIXELS),
         xaxis=axis | {"side": "top" if tall else "bottom"},
         yaxis=ticks | {"automargin": True, "zeroline": False, "showgrid": False},
-        shapes=[zero_line()] * zero + [_band(place) for place in range(0, len(rows) * (len(rows) > 1), 2)],
+        shapes=shapes,
         showlegend=True,
         **(top if tall else {}),
     )
@@ -56,7 +64,8 @@ def dot_chart(
 
 def sensitivity_chart(curve: pd.DataFrame, chosen: tuple[float, float], limit_pct: float) -> go.Figure:
     """The undercount along the odds ratio, with the `chosen` point and the limit that a conclusion rests on."""
-    x, traces = curve["odds_ratio"].to_numpy(), []
+    x = curve["odds_ratio"].to_numpy()
+    traces = []
     if "undercount_pct_low" in curve:
         outline = np.append(curve["undercount_pct_low"], curve["undercount_pct_high"][::-1])
         fill = {"fill": "toself", "fillcolor": translucent(_MAIN, 0.2), "line": {"width": 0}, "hoverinfo": "skip"}
@@ -75,24 +84,21 @@ def efficiency_chart(curve: pd.DataFrame, chosen: tuple[float, float]) -> go.Fig
 
 def interval_comparison(fit: HouseholdFit) -> go.Figure:
     """The interval for persons, with and without the households."""
-    margins = NORMAL_95 * np.sqrt([fit.naive_variance, fit.persons.variance])
-    estimate, names = fit.persons.estimate, ["Usual interval", "Allowing for households"]
-    limits = {"ci_low": np.maximum(estimate - margins, fit.persons.seen), "ci_high": estimate + margins}
-    table = pd.DataFrame({"name": names, "estimate": estimate} | limits)
+    quantities = {"Usual interval": fit.naive_persons, "Allowing for households": fit.persons}
+    rows = [(name, one.estimate, *map(float, one.limits())) for name, one in quantities.items()]
+    table = pd.DataFrame(rows, columns=["name", "estimate", "ci_low", "ci_high"])
     chart = dot_chart(table, "name", "name", "estimate", "Persons, with 95% interval", limits="ci")
     return chart.update_traces(error_x_thickness=3).update_layout(showlegend=False, height=240)
 
 
-def bar_chart(bars: Mapping[str, tuple[float, float]], title: str) -> go.Figure:
-    """Each bar has a value and its standard error."""
-    values, errors = np.array(list(bars.values())).T
-    margin = NORMAL_95 * errors
+def bar_chart(bars: Mapping[str, Quantity], title: str) -> go.Figure:
+    values, low, high = np.array([(bar.estimate, *bar.limits()) for bar in bars.values()]).T
     trace = go.Bar(
         x=values,
         y=list(bars),
         orientation="h",
         marker={"color": PALETTE[2]},
-        error_x={"array": margin, "arrayminus": np.minimum(margin, values), "color": NEUTRAL},
+        error_x={"array": high - values, "arrayminus": values - low, "color": NEUTRAL},
         hovertemplate="%{y}: %{x:,.0f}<extra></extra>",
     )
     axis = {"title": title, "tickformat": ",~f", "automargin": True, "showgrid": True}
@@ -105,7 +111,8 @@ def _band(place: int) -> dict[str, Any]:
 
 
 def _line_and_point(x: Any, y: Any, name: str, chosen: tuple[float, float]) -> list[go.Scatter]:
-    hover, marker = "%{x:.3~g}: %{y:.3~f}", {"color": PALETTE[0], "size": 13}
+    hover = "%{x:.3~g}: %{y:.3~f}"
+    marker = {"color": PALETTE[0], "size": 13}
     return [
         go.Scatter(x=x, y=y, name=name, mode="lines", line={"color": _MAIN}, hovertemplate=hover),
         go.Scatter(x=chosen[:1], y=chosen[1:], name="Your setting", mode="markers", marker=marker, hovertemplate=hover),

@@ -1,8 +1,10 @@
-"""What the three models share in reading their tables and writing their results."""
+"""What the three models share in reading their tables."""
 
 import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,18 +14,39 @@ from dse.problems import refuse
 from dse.reading import Source, Table, read_table
 from dse.reading.columns import Columns
 from dse.reading.totals import without_totals
-from dse.survey.variance import critical_value
+from dse.spec.file_section import Reading
+from dse.spec.study_file import checked
 
 Data: TypeAlias = pd.DataFrame | Table | str | os.PathLike[str]
-NORMAL_95 = float(critical_value(np.inf))
+# The study file's reading keys, as in {"decimal": ",", "sheet": "Counts"}.
+ReadingKeys: TypeAlias = Mapping[str, Any]
 
 
-def columns_of(data: Data, name: str) -> Columns:
-    """A DataFrame, which messages call `name`, or a file."""
+def table_of(data: Data, name: str, keys: ReadingKeys | None = None) -> Table:
+    """A file, or a DataFrame that messages call `name`. A `Table` has been read already, and stays as it is."""
+    if isinstance(data, Table):
+        return data
+    reading = checked(Reading, keys or {})
     if isinstance(data, pd.DataFrame):
-        data = Table.from_frame(data, name)
-    table = data if isinstance(data, Table) else read_table(Source.from_path(Path(data)))
-    table = without_totals(table)
+        return replace(Table.from_frame(data, name), reading=reading)
+    catalog = Source.from_path(Path(reading.catalog)) if reading.catalog else None
+    return read_table(Source.from_path(Path(data)), reading, catalog)
+
+
+def keys_for_two(
+    reading: ReadingKeys | Sequence[ReadingKeys] | None,
+) -> tuple[ReadingKeys | None, ReadingKeys | None]:
+    """One mapping serves both tables. A pair gives each its own."""
+    if reading is None or isinstance(reading, Mapping):
+        return reading, reading
+    if isinstance(reading, str) or len(reading) != 2:
+        raise refuse("bad-setting", "'reading' must be one mapping for both tables, or a pair of them.")
+    return reading[0], reading[1]
+
+
+def columns_of(data: Data, name: str, amounts: Sequence[str] = ()) -> Columns:
+    """The table's rows of data. A row of totals is known by those of the columns `amounts` that it has."""
+    table = without_totals(table_of(data, name))
     if not len(table.frame):
         raise refuse("empty-table", "The table has no rows.", "Check that it is the right file.", table.name)
     return Columns(table, list(table.notes))
@@ -37,12 +60,6 @@ def repeated(*keys: np.ndarray) -> Bools:
 
 def inconsistent(group: Ints, values: np.ndarray) -> Bools:
     """The rows of those groups that hold more than one value."""
-    one = np.zeros(group.max(initial=-1) + 1, dtype=values.dtype)
-    one[group] = values
-    return np.isin(group, group[values != one[group]])
-
-
-def with_interval(table: pd.DataFrame, floor: np.ndarray | float = 0.0) -> pd.DataFrame:
-    """Adds normal 95% limits. `floor` is what was seen for certain, which the lower one does not pass."""
-    estimate, margin = table["estimate"], NORMAL_95 * table["se"]
-    return table.assign(ci_low=np.maximum(estimate - margin, np.minimum(floor, estimate)), ci_high=estimate + margin)
+    any_one_value = np.zeros(group.max(initial=-1) + 1, dtype=values.dtype)
+    any_one_value[group] = values
+    return np.isin(group, group[values != any_one_value[group]])

@@ -3,11 +3,14 @@
 from dse.models.households.estimator import HouseholdFit
 from dse.narrative.wording import people
 
+_NO_WIDER = 1.005  # less would be worded as 0% too narrow
+
 
 def how_many(fit: HouseholdFit) -> str:
     persons, households = (people(part.estimate, part.se) for part in (fit.persons, fit.households))
     whole, within = fit.missed_with_household, fit.missed_within_household
-    sentence, missed = f"There are about {persons} people in {households} households.", whole.estimate + within.estimate
+    sentence = f"There are about {persons} people in {households} households."
+    missed = whole.estimate + within.estimate
     if not missed:
         return f"{sentence} The census missed no one that the survey found."
     return (
@@ -17,7 +20,7 @@ def how_many(fit: HouseholdFit) -> str:
 
 
 def how_sure(fit: HouseholdFit) -> str:
-    if fit.widening < 1.005:
+    if fit.widening < _NO_WIDER:
         return "Missing whole households adds next to nothing to the error here, so the usual interval is right."
     return (
         f"The usual interval for persons, which takes each as missed on their own, is {1 - 1 / fit.widening:.0%} too "

@@ -4,12 +4,15 @@ from dse.models.indirect.designs import DESIGNS
 from dse.models.indirect.fit import IndirectFit
 from dse.narrative.wording import people
 
+_NO_GAP = 0.005  # less would be worded as 0%
+
 
 def how_many(fit: IndirectFit, units: str = "units") -> str:
-    size, row = fit.size, fit.overall().iloc[0]
+    size = fit.size
+    row = fit.overall().iloc[0]
     estimate, low, high = (people(row[column], size.se) for column in ("estimate", "ci_low", "ci_high"))
     gap = size.petersen / size.estimate - 1
-    beside = f"{abs(gap):.0%} {'more' if gap > 0 else 'fewer'}" if abs(gap) > 0.005 else "much the same"
+    beside = f"{abs(gap):.0%} {'more' if gap > 0 else 'fewer'}" if abs(gap) > _NO_GAP else "much the same"
     return (
         f"There are about {estimate} {units} (95%: {low} to {high}). "
         f"Ignoring the links and weights would give {people(size.petersen, size.se)}: {beside}."

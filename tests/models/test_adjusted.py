@@ -142,7 +142,7 @@ def test_the_demo_meets_its_true_totals(demo):
         ("bad-band", {"age": ["18-49", "50+"]}),
         ("bad-band", {"age": ["0-17", "18-64"]}),
         ("bad-band", {"age": ["young", "old"]}),
-        ("missing-total", {"sex": ["Female", "male"]}),
+        ("missing-total", {"sex": ["Female", "Mal"]}),
         ("repeated-row", {"gender": ["Female", "Male"]}),
         ("unknown-group", {"men": ["M"], "women": "F", "men_per_100_women": 100}),
     ],

@@ -122,7 +122,7 @@ def test_the_tipping_point_gives_the_limit():
         ("no-matches", counts_of(UNMATCHED), {"all": 20}),
         ("no-odds-ratio", counts_of((900, 900, 1000)), {"all": 1200}),
         ("repeated-row", counts_of(GOOD, GOOD).assign(area="a"), {"all": 2400}),
-        ("missing-total", counts_of(GOOD), {"All": 1200}),
+        ("missing-total", counts_of(GOOD), {"everyone": 1200}),
         ("out-of-range", counts_of(GOOD), {"all": 0}),
     ],
 )

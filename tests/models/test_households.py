@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import dse
+from dse.charts.models import bar_chart, interval_comparison
 from dse.models.households import Households, estimate_households, fit_households
 from dse.models.households.efficiency import US_1984_SIZES, efficiency_at, relative_efficiency
 from dse.problems import InputError
@@ -102,3 +103,23 @@ def test_impossible_rows_are_refused(row, code):
         estimate_households(pd.DataFrame([(1, 0, 2, 0, 0), row], columns=COLUMNS))
     assert code in codes(error.value.problems)
     assert code == "no-matches" or error.value.problems[0].rows == (2,)
+
+
+def test_the_limits_lie_at_196_standard_errors_but_not_below_the_number_seen():
+    table = estimate_households(EXAMPLE / "households.csv").table().set_index("quantity")
+    free = table.loc[["persons", "households", "mean_household_size"]]
+    assert free["ci_low"].tolist() == pytest.approx((free["estimate"] - 1.959964 * free["se"]).tolist())
+    assert table["ci_high"].tolist() == pytest.approx((table["estimate"] + 1.959964 * table["se"]).tolist())
+    rows = pd.DataFrame([(1, 1, 2, 2, 2), (1, 0, 2, 0, 0), (0, 1, 0, 2, 0)], columns=COLUMNS)
+    fit = estimate_households(rows.assign(count=[20, 3, 2]))
+    assert fit.table()["ci_low"][[0, 1, 3]].tolist() == [50, 25, 4]
+    assert codes(fit.warnings) == {"no-omission-seen"}
+
+
+def test_the_charts_show_the_tables_intervals():
+    fit = estimate_households(EXAMPLE / "households.csv")
+    row = fit.table().iloc[0]
+    usual, right = (trace.error_x.arrayminus[0] for trace in interval_comparison(fit).data)
+    assert (usual, right) == pytest.approx((1.959964 * row["naive_se"], row["estimate"] - row["ci_low"]))
+    bar = bar_chart({"persons": fit.persons}, "").data[0].error_x
+    assert (bar.arrayminus[0], bar.array[0]) == pytest.approx((right, row["ci_high"] - row["estimate"]))

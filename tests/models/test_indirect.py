@@ -158,3 +158,29 @@ def test_what_cannot_be_estimated_is_left_out_with_a_warning():
     assert set(table["quantity"]) == {"size", "y", "total of size"}
     assert np.isfinite(table.query("estimator == 'creg'").select_dtypes("number")).all(axis=None)
     assert "no-overlap" in codes(fit.warnings)
+
+
+def test_the_limits_lie_at_196_standard_errors():
+    table = estimate_indirect(*example(ROOT / "data" / "models" / "street-vendors"), by="district").table()
+    rows = table.query("estimator == 'creg'")
+    assert rows["ci_low"].tolist() == pytest.approx((rows["estimate"] - 1.959964 * rows["se"]).tolist())
+    assert rows["ci_high"].tolist() == pytest.approx((rows["estimate"] + 1.959964 * rows["se"]).tolist())
+    assert table.query("estimator == 'petersen'")[["se", "ci_low", "ci_high"]].isna().all(axis=None)
+
+
+def two_censuses(first_only, second_only, both, **values):
+    on = np.repeat([(1, 0), (0, 1), (1, 1)], [first_only, second_only, both], axis=0)
+    units = pd.DataFrame({"unit": range(len(on)), "links_1": on[:, 0], "links_2": on[:, 1], **values})
+    unit, frame = np.nonzero(on)
+    return estimate_indirect(
+        units, pd.DataFrame({"frame": frame + 1, "unit": unit, "frame_unit": unit, "probability": 1})
+    )
+
+
+def test_no_limit_is_below_what_was_seen_unless_values_can_be_negative():
+    fit = two_censuses(3, 2, 10, cost=2, debt=-2)
+    rows = fit.table().query("estimator == 'creg'").set_index("quantity")
+    assert rows["ci_low"][["size", "cost"]].tolist() == [15, 30]
+    assert rows["ci_low"]["debt"] == pytest.approx(rows["estimate"]["debt"] - 1.959964 * rows["se"]["debt"])
+    assert fit.warnings == ()
+    assert codes(two_censuses(3, 0, 9).warnings) == {"small-overlap", "no-variance"}

@@ -1,8 +1,10 @@
 from pathlib import Path
+from typing import Any
 
 import click
 
 from dse.cli.options import comma_separated, output_options
+from dse.cli.reading_options import naming_options, reading_options
 from dse.cli.terminal import say
 
 
@@ -19,20 +21,28 @@ from dse.cli.terminal import say
     help="For each frame: poisson, srs, stratified or census. Default: poisson, unless LINKS has a sample_size.",
 )
 @output_options
+@reading_options("units", "links")
 def command(
-    units: Path, links: Path, by: list[str], designs: list[str], output_format: str | None, out: Path | None
+    units: Path,
+    links: Path,
+    by: list[str],
+    designs: list[str],
+    reading: list[dict[str, Any]],
+    output_format: str | None,
+    out: Path | None,
 ) -> None:
     """Size and totals from two frames that list something else.
 
     UNITS has the columns unit, links_1, links_2 and any values to total. LINKS has frame, frame_unit, unit and
     probability; for a sample of fixed size, also sample_size and perhaps stratum.
+    A reading option serves both files, unless it names one: --sheet units=NAME --sheet links=NAME.
     """
     from dse.cli.output import emit, format_for
     from dse.models.indirect import estimate_indirect
     from dse.narrative.indirect import designs_used
 
-    fit = estimate_indirect(units, links, by=by, designs=designs)
-    say(fit.warnings)
+    fit = estimate_indirect(units, links, by=by, designs=designs, reading=reading)
+    say(naming_options(fit.warnings))
     footnotes = [designs_used(fit), "Petersen ignores the links and the probabilities, and has no standard error."]
     table = fit.table()
     if format_for(output_format, out) == "table":

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from dse.arrays import Floats, indicators
+from dse.arrays import Bools, Floats, indicators
 from dse.coverage.fit import Fit
 from dse.coverage.model import Totals
 from dse.coverage.undercount import coverage_of
@@ -15,16 +15,19 @@ from dse.models.dependence import formulas
 from dse.models.dependence.elementwise import elementwise
 from dse.models.dependence.fit import group_table, no_solution, total_warnings
 from dse.models.dependence.merging import Merges, merge_areas, merge_warning
-from dse.models.dependence.outside import Outside, SexRatios
+from dse.models.dependence.outside import Outside
 from dse.models.dependence.study_cells import StudyCells, spread, summed, two_by_two
 from dse.models.dependence.study_totals import read_study_totals
 from dse.models.dependence.unseen import unseen_variance, with_unseen_variance
-from dse.models.tables import Data
-from dse.problems import Problem, emit_warnings, refuse, suggestion
+from dse.models.tables import Data, ReadingKeys, table_of
+from dse.problems import Problem, caution, emit_warnings, listing, note, refuse, suggestion
 from dse.study.domains import By, Cuts, Domains, domains_of
 from dse.survey.estimates import Estimate, Operand, Replicated, value_of
 
 STUDY_ESTIMATORS = ("odds", "hybrid", "greenfield", "modified")
+_DISTANCE_DECIMALS = 4
+# Totals this many times the estimate, for a study with a scope, may well be those of a wider population.
+_BEYOND_SCOPE = 1.1
 
 
 def adjusted_table(
@@ -35,15 +38,18 @@ def adjusted_table(
     cuts: Cuts | None = None,
     estimator: str = "odds",
     survey_coverage: float | None = None,
+    reading: ReadingKeys | None = None,
 ) -> pd.DataFrame:
     """`fit.table(by)`, adjusted for correlation bias. The SEs are of the fit's kind, and take the totals as exact.
 
     `totals` has columns named like the study's covariates, and `total`; or sex ratios, as `men` and `women` (the two
-    levels) and `men_per_100_women`, which give Bell's adjustment whatever the `estimator`.
+    levels) and `men_per_100_women`, which give Bell's adjustment whatever the `estimator`. Both are of the study's
+    scope, with those whom the survey does not cover. `reading` takes the study file's reading keys, such as `sheet`.
     """
-    adjustment = adjust(fit, totals, by, cuts=cuts, estimator=estimator, survey_coverage=survey_coverage)
-    emit_warnings(adjustment.warnings)
-    return adjustment.table.copy()
+    given = table_of(totals, "totals", reading)
+    adjusted = adjust(fit, given, by, cuts=cuts, estimator=estimator, survey_coverage=survey_coverage)
+    emit_warnings(adjusted.warnings)
+    return adjusted.table.copy()
 
 
 def adjust(
@@ -54,26 +60,28 @@ def adjust(
     cuts: Cuts | None = None,
     estimator: str = "odds",
     survey_coverage: float | None = None,
-) -> "Adjustment":
+) -> "AdjustedFit":
     """What lies behind `adjusted_table`."""
     if estimator not in STUDY_ESTIMATORS:
         raise refuse("bad-setting", f"Unknown estimator '{estimator}'.", suggestion(estimator, STUDY_ESTIMATORS))
     given = read_study_totals(totals, fit.study)
     cells = StudyCells(fit, given.groups, domains_of(fit.study, by, cuts), survey_coverage)
-    return Adjustment(cells, given.outside, "sex-ratio" if isinstance(given.outside, SexRatios) else estimator)
+    outside = given.outside.without(cells.unadjusted(given.groups))
+    return AdjustedFit(cells, outside, "sex-ratio" if outside.from_ratios else estimator)
 
 
 @dataclass(frozen=True, eq=False)
-class Adjustment:
+class AdjustedFit:
     """Adds to the fit what the estimator finds beyond Petersen's, in each group and area."""
 
     cells: StudyCells
-    outside: Outside
+    outside: Outside  # of those whom the survey covers
     estimator: str
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        cells, areas = self.cells, self.cells.areas
+        cells = self.cells
+        areas = cells.areas
         before = cells.fit.coverage(areas.names, cuts=areas.cuts)
         totals = Totals(cells.estimate(areas) + self.added, before.degrees_of_freedom, before.notes.tolist())
         coverage = coverage_of(cells.study, areas, totals, cells.measure)
@@ -88,7 +96,8 @@ class Adjustment:
     @cached_property
     def added(self) -> Estimate:
         """The persons added to each area."""
-        cells, added = self.cells, self._added_to_cells(self.estimator)
+        cells = self.cells
+        added = self._added_to_cells(self.estimator)
         finite = np.isfinite(added.replicates).all(axis=0) if isinstance(added, Replicated) else True
         if (unsolved := ~(np.isfinite(added.value) & finite)).any():
             groups = dict.fromkeys(self._labels(cells.groups)[unsolved])
@@ -98,32 +107,65 @@ class Adjustment:
     @cached_property
     def groups(self) -> pd.DataFrame:
         """Each group's 2x2 table and dependence, and how far each estimator ends from its total."""
-        cells, total = self.cells, value_of(self._total)
-        estimate, *others = map(value_of, cells.in_groups)
-        table = group_table(cells.groups.cells.labels(), _filled(estimate, *others, total), total, self._negative)
-        table.insert(2, "unadjusted", estimate)
+        cells = self.cells
+        total = value_of(self._total)
+        estimate, correct, found = map(value_of, cells.in_groups)
+        four_cells = _filled(estimate, correct, found, total)
+        table = group_table(cells.groups.cells.labels(), four_cells, total, self._negative)
+        table.insert(2, "before_adjustment", estimate)
+        if (not_covered := cells.unadjusted(cells.groups)).any():
+            table.insert(3, "not_covered", not_covered)
+            table[["total", "before_adjustment"]] += not_covered[:, None]
         for name, formula in (("correlation", formulas.correlation), ("odds_ratio", formulas.odds_ratio)):
             table.insert(list(table.columns).index(name) + 1, f"{name}_se", self._of_groups(formula).se())
-        for name in () if self.estimator == "sex-ratio" else STUDY_ESTIMATORS:
+        if self.outside.from_ratios:
+            return table
+        for name in STUDY_ESTIMATORS:
             added = np.bincount(cells.place_in(cells.groups), self._added_to_cells(name).value, len(total))
-            table.insert(len(table.columns) - 1, f"{name}_distance", np.round(estimate + added - total, 4) + 0.0)
+            # An estimator that meets the total should show 0: adding 0.0 turns a rounded -0.0 into it.
+            distance = np.round(estimate + added - total, _DISTANCE_DECIMALS) + 0.0
+            table.insert(list(table.columns).index("note"), f"{name}_distance", distance)
         return table
 
     @cached_property
     def merged(self) -> pd.DataFrame:
-        table = self._merges.table(list(self._labels(self.cells.groups)), list(self._labels(self.cells.areas)))
-        return table.iloc[:0] if self.estimator == "sex-ratio" else table
+        cells = self.cells
+        # A cell that the survey does not cover brings nothing to its unit, and gets nothing from it.
+        covered = cells.is_covered(cells.cells)
+        groups, areas = (list(self._labels(domains)[covered]) for domains in (cells.groups, cells.areas))
+        table = self._merges.among(covered).table(groups, areas)
+        return table.iloc[:0] if self.outside.from_ratios else table
 
     @cached_property
     def warnings(self) -> tuple[Problem, ...]:
         cells = self.cells
-        names, estimate = cells.groups.cells.labels(), cells.in_groups[0].value
+        names = cells.groups.cells.labels()
+        estimate = cells.in_groups[0].value
         return (
             *self.outside.problems,
             *cells.problems,
-            *total_warnings(names, value_of(self._total), estimate, self._negative),
+            *total_warnings(names, value_of(self._total), estimate, self._negative, cells.study.spec.unit),
+            *self._population_doubts(),
             *merge_warning(self.merged, "the estimate is below the correct enumerations"),
         )
+
+    def _population_doubts(self) -> list[Problem]:
+        """Whom the outside figures are taken to count, where the study leaves room for doubt."""
+        cells = self.cells
+        spec = cells.study.spec
+        problems = []
+        if (not_covered := cells.unadjusted(cells.groups).sum()) > 0:
+            message = (
+                f"The outside figures are taken to include the {not_covered:,.0f} {spec.unit} "
+                "whom the survey does not cover. These stay as counted."
+            )
+            problems.append(note("totals-include-unadjusted", message))
+        excess = value_of(self._total).sum() / cells.in_groups[0].value.sum()
+        if spec.scope and excess > _BEYOND_SCOPE:
+            message = f"The outside figures are {excess - 1:.0%} above the estimate, which is for the 'scope' alone."
+            remedy = f"Check that they are limited in the same way by {listing(spec.scope)}."
+            problems.append(caution("totals-beyond-scope", message, remedy))
+        return problems
 
     def _labels(self, domains: Domains) -> np.ndarray:
         """The name of each cell's group or area."""
@@ -131,14 +173,17 @@ class Adjustment:
 
     @cached_property
     def _total(self) -> Operand:
-        cells, outside = self.cells, self.outside
+        """Each group's outside total, with the error that it shares with the estimate."""
+        cells = self.cells
+        outside = self.outside
         seen = cells.seen_varying(cells.groups)
-        if isinstance(outside, SexRatios):
-            return (cells.in_groups[0] - seen).take(outside.anchor) * outside.factor + seen
-        return outside.totals + seen
+        if not outside.from_ratios:
+            return outside.known + seen
+        return (cells.in_groups[0] - seen).take(outside.anchor) * outside.factor + outside.known + seen
 
     @property
-    def _negative(self) -> np.ndarray:
+    def _negative(self) -> Bools:
+        """The groups in which the lists hold more than the total."""
         return value_of(self._total) < np.sum(two_by_two(*map(value_of, self.cells.in_groups)), axis=0)
 
     @cached_property
@@ -150,7 +195,8 @@ class Adjustment:
         return elementwise(lambda *parts: formula(*_filled(*parts)), *self.cells.in_groups, self._total)
 
     def _added_to_cells(self, estimator: str) -> Estimate:
-        cells, group = self.cells, self.cells.place_in(self.cells.groups)
+        cells = self.cells
+        group = cells.place_in(cells.groups)
         estimate, correct, _ = cells.in_cells
         if estimator == "sex-ratio":
             adjusted = self._of_groups(lambda *table: np.sum(np.broadcast_arrays(*table), axis=0))
@@ -169,7 +215,7 @@ class Adjustment:
         return added.take(merges.unit) * merges.shares(value_of(correct))
 
 
-def _filled(*parts: Floats) -> tuple[Floats, ...]:
-    """M, X, Y and Z, from N, C, s and the outside total."""
-    m, x, y = two_by_two(*parts[:3])
-    return m, x, y, np.maximum(parts[3] - m - x - y, 0)
+def _filled(estimate: Floats, correct: Floats, survey_coverage: Floats, total: Floats) -> tuple[Floats, ...]:
+    """M, X, Y and Z."""
+    m, x, y = two_by_two(estimate, correct, survey_coverage)
+    return m, x, y, np.maximum(total - m - x - y, 0)

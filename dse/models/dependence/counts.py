@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dse.arrays import Floats, Ints, sum_by
-from dse.models.dependence.formulas import odds
+from dse.models.dependence.formulas import ROUNDING, odds
 from dse.models.dependence.merging import Merges, merge_areas, merge_warning
 from dse.models.tables import Data, columns_of, repeated
 from dse.problems import Problem, listing, raise_errors
@@ -72,7 +72,7 @@ class Counts:
 
 
 def read_counts(data: Data) -> Counts:
-    columns = columns_of(data, "counts")
+    columns = columns_of(data, "counts", ("matched", "pes", "census"))
     group = columns.labels("group")
     area = columns.labels("area") if columns.has("area") else pd.Categorical(["all"] * len(columns))
     matched, pes, census = (columns.numbers(name, low=0) for name in ("matched", "pes", "census"))
@@ -90,5 +90,5 @@ def read_counts(data: Data) -> Counts:
     remedy = "Combine the group with a similar one."
     counts.require(m <= 0, "no-matches", "No one is matched in {}.", remedy, "matched")
     message = "Over all areas, matches exceed the census count in {}, which no merging of areas can mend."
-    counts.require(x < -1e-12 * m, "matches-exceed-census", message, remedy, "matched")
+    counts.require(x < -ROUNDING * m, "matches-exceed-census", message, remedy, "matched")
     return counts

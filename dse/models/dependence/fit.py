@@ -10,8 +10,9 @@ import pandas as pd
 from dse.arrays import Bools, Floats
 from dse.models.dependence import formulas
 from dse.models.dependence.counts import Counts
-from dse.models.dependence.outside import Outside, SexRatios
+from dse.models.dependence.outside import Outside
 from dse.problems import Problem, caution, listing, refuse
+from dse.survey.ratios import undercount_pct
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,9 +31,8 @@ class DependenceFit:
         counts = self.counts
         if by:
             rows = self.groups.iloc[counts.group].assign(area=counts.area, census=counts.census)
-            merged = np.bincount(counts.merges.unit)[counts.merges.unit] > 1
             names = pd.Series(counts.area).groupby(counts.merges.unit).transform(" + ".join).to_numpy()
-            rows = rows.assign(note=np.where(merged, "merged: " + names, ""))
+            rows = rows.assign(note=np.where(counts.merges.is_merged, "merged: " + names, ""))
         else:
             rows = self.groups
         parts = [
@@ -52,7 +52,7 @@ class DependenceFit:
         cells = pd.DataFrame({"area": self.counts.area, "census": self.counts.census, **self.estimates})
         areas = cells.dropna(axis=1).groupby("area", sort=False).sum().reset_index()
         table = areas.melt(["area", "census"], var_name="estimator", value_name="estimate")
-        undercount = 100 * (1 - formulas.ratio(table["census"].to_numpy(), table["estimate"].to_numpy()))
+        undercount = undercount_pct(table["census"], table["estimate"])
         return table.assign(undercount_pct=undercount)[["area", "estimator", "census", "estimate", "undercount_pct"]]
 
 
@@ -60,17 +60,21 @@ def fit_dependence(counts: Counts, outside: Outside) -> DependenceFit:
     """A group's correlation and odds ratio come from its sums, and then serve in each of its areas."""
     m, x, y = map(counts.by_group, counts.cells)
     message = "In {} one list holds everyone that the other does, so the odds ratio is undefined."
-    counts.require(np.minimum(x, y) <= 1e-12 * m, "no-odds-ratio", message, "Combine it with another group.", "matched")
+    nested = np.minimum(x, y) <= formulas.ROUNDING * m
+    counts.require(nested, "no-odds-ratio", message, "Combine it with another group.", "matched")
     independent = counts.by_group(counts.petersen)
-    total = outside.factor * independent[outside.anchor] if isinstance(outside, SexRatios) else outside.totals
-    negative, z = total < (m + x + y) * (1 - 1e-12), np.maximum(total - m - x - y, 0)
-    rho, theta = formulas.correlation(m, x, y, z), formulas.odds_ratio(m, x, y, z)
-    if isinstance(outside, SexRatios):
+    total = outside.totals(independent)
+    negative = total < (m + x + y) * (1 - formulas.ROUNDING)
+    z = np.maximum(total - m - x - y, 0)
+    if outside.from_ratios:
         # Bell's two-group model: one factor for a group of men, in every area.
         scale = (m + x + y + z) / independent
         estimates = {"petersen": counts.petersen, "sex-ratio": counts.petersen * scale[counts.group]}
     else:
-        cells, seen = counts.merged_cells, np.sum(counts.merged_cells, axis=0)
+        rho = formulas.correlation(m, x, y, z)
+        theta = formulas.odds_ratio(m, x, y, z)
+        cells = counts.merged_cells
+        seen = np.sum(cells, axis=0)
         estimates = {"pooled": counts.census * (1 + y / m)[counts.group]} | {
             name: seen + np.where(seen > 0, fourth_cell(*cells, rho[counts.group], theta[counts.group]), 0)
             for name, fourth_cell in formulas.FOURTH_CELL.items()
@@ -97,18 +101,21 @@ def group_table(names: Sequence[str], cells: Sequence[Floats], total: Floats, ne
     )
 
 
-def total_warnings(names: Sequence[str], total: Floats, independent: Floats, negative: Bools) -> list[Problem]:
-    problems, groups = [], np.array(names)
+def total_warnings(
+    names: Sequence[str], total: Floats, independent: Floats, negative: Bools, unit: str = "people"
+) -> list[Problem]:
+    problems = []
+    groups = np.array(names)
     if negative.any():
         message = (
-            f"The lists hold more people than the outside total in {listing(groups[negative])}, so the number missed "
+            f"The lists hold more {unit} than the outside total in {listing(groups[negative])}, so the number missed "
             "by both is set to 0 there, and the estimates stay above the total."
         )
         remedy = "Sampling error, missed matches or too low a total can cause this."
         problems.append(caution("negative-fourth-cell", message, remedy))
     if (far := (total > 2 * independent) | (total < independent / 2)).any():
         message = f"The outside total is over twice or under half the estimate in {listing(groups[far])}."
-        problems.append(caution("distant-total", message, "Check that both count the same people, in the same units."))
+        problems.append(caution("distant-total", message, f"Check that both count the same {unit}, in the same units."))
     return problems
 
 

@@ -8,6 +8,10 @@ from collections.abc import Callable
 import numpy as np
 
 from dse.arrays import Floats
+from dse.survey.ratios import ratio
+
+# A cell this small beside the matches is zero, but for rounding.
+ROUNDING = 1e-12
 
 ESTIMATORS = {
     "pooled": "Pooled Petersen",
@@ -18,11 +22,6 @@ ESTIMATORS = {
     "hybrid": "Hybrid",
     "sex-ratio": "Sex ratio (Bell)",
 }
-
-
-def ratio(top: Floats, bottom: Floats) -> Floats:
-    """NaN where `bottom` is not positive."""
-    return top / np.where(bottom > 0, bottom, np.nan)
 
 
 def correlation(m: Floats, x: Floats, y: Floats, z: Floats) -> Floats:

@@ -11,11 +11,11 @@ from dse.coverage.fit import Fit
 from dse.coverage.tables.groups import Breakdown
 from dse.coverage.undercount import Coverage
 from dse.models.dependence.counts import Counts
-from dse.models.dependence.formulas import ratio
 from dse.models.dependence.study_cells import StudyCells, spread
 from dse.problems import Problem
 from dse.study.domains import By, Cuts, Domains, domains_of
 from dse.survey.estimates import value_of
+from dse.survey.ratios import ratio, undercount_pct
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,41 +29,44 @@ class Sensitivity:
     along: Callable[[Floats], pd.DataFrame]
     warnings: tuple[Problem, ...]
 
-    def tipping_points(self, undercount_pct: float, odds_ratio: float) -> pd.DataFrame:
-        """The odds ratio at which each part's undercount is `undercount_pct`: blank where none gives it."""
+    def tipping_points(self, limit_pct: float, odds_ratio: float) -> pd.DataFrame:
+        """The odds ratio at which each part's undercount is `limit_pct`: blank where none gives it."""
         census, estimate, unseen = (self.parts[name].to_numpy() for name in ("census", "estimate", "missed_by_both"))
-        tipping = 1 + ratio(census / (1 - undercount_pct / 100) - estimate, unseen)
+        population_at_limit = census / (1 - limit_pct / 100)
+        tipping = 1 + ratio(population_at_limit - estimate, unseen)
         return self.parts[["name", "census"]].assign(
-            independent_undercount_pct=100 * (1 - ratio(census, estimate)),
-            undercount_pct=100 * (1 - ratio(census, estimate + (odds_ratio - 1) * unseen)),
+            independent_undercount_pct=undercount_pct(census, estimate),
+            undercount_pct=undercount_pct(census, estimate + (odds_ratio - 1) * unseen),
             tipping_odds_ratio=np.where(tipping >= 0, tipping, np.nan),
         )
 
 
 def counts_sensitivity(counts: Counts) -> Sensitivity:
-    columns = {"census": counts.census, "estimate": counts.petersen, "missed_by_both": counts.missed_by_both}
-    groups = {name: counts.by_group(values) for name, values in columns.items()}
-    census, estimate, unseen = (values.sum() for values in groups.values())
+    by_group = [counts.by_group(values) for values in (counts.census, counts.petersen, counts.missed_by_both)]
+    census, estimate, unseen = (values.sum() for values in by_group)
 
     def along(odds_ratios: Floats) -> pd.DataFrame:
         adjusted = estimate + (odds_ratios - 1) * unseen
         return pd.DataFrame(
-            {"odds_ratio": odds_ratios, "estimate": adjusted, "undercount_pct": 100 * (1 - census / adjusted)}
+            {"odds_ratio": odds_ratios, "estimate": adjusted, "undercount_pct": undercount_pct(census, adjusted)}
         )
 
-    parts = _with_everyone([census, estimate, unseen], list(counts.groups), list(groups.values()))
-    return Sensitivity(parts, along, tuple(counts.problems))
+    parts = [_parts(["Everyone"], census, estimate, unseen), _parts(list(counts.groups), *by_group)]
+    return Sensitivity(pd.concat(parts, ignore_index=True), along, tuple(counts.problems))
 
 
 def study_sensitivity(
     fit: Fit, by: By = None, *, cuts: Cuts | None = None, survey_coverage: float | None = None
 ) -> Sensitivity:
-    everyone, areas = domains_of(fit.study), domains_of(fit.study, by, cuts)
-    cells, base = StudyCells(fit, everyone, areas, survey_coverage), fit.coverage()
+    everyone = domains_of(fit.study)
+    areas = domains_of(fit.study, by, cuts)
+    cells = StudyCells(fit, everyone, areas, survey_coverage)
+    base = fit.coverage()
     estimate, correct, found = cells.in_groups
     unseen = (estimate - correct) * (1 - found)
 
     def along(odds_ratios: Floats) -> pd.DataFrame:
+        # Everyone, once for each odds ratio.
         each = np.zeros(len(odds_ratios), dtype=np.int64)
         coverage = Coverage(
             Domains((), {}, everyone.cells.take(each), everyone.of_frame),
@@ -75,17 +78,14 @@ def study_sensitivity(
         )
         return pd.concat([pd.Series(odds_ratios, name="odds_ratio"), coverage.frame.drop(columns="note")], axis=1)
 
-    whole = [value_of(base.census)[0], estimate.value[0], unseen.value[0]]
-    if not areas.names:
-        return Sensitivity(_with_everyone(whole, [], [np.zeros(0)] * 3), along, tuple(cells.problems))
-    own, (n, c, s) = fit.coverage(by, cuts=cuts), map(value_of, cells.in_cells)
-    columns = [value_of(own.census), own.estimate.value, (1 - s) * np.maximum(n - c, 0)]
-    names = Breakdown(areas.names, areas.cuts).labels(areas.cells.to_frame())
-    return Sensitivity(_with_everyone(whole, names, columns), along, tuple(cells.problems))
+    parts = [_parts(["Everyone"], value_of(base.census), base.estimate.value, unseen.value)]
+    if areas.names:
+        own = fit.coverage(by, cuts=cuts)
+        n, c, s = map(value_of, cells.in_cells)
+        names = Breakdown(areas.names, areas.cuts).labels(areas.cells.to_frame())
+        parts.append(_parts(names, value_of(own.census), own.estimate.value, (1 - s) * np.maximum(n - c, 0)))
+    return Sensitivity(pd.concat(parts, ignore_index=True), along, tuple(cells.problems))
 
 
-def _with_everyone(whole: list[float], names: list[str], columns: list[Floats]) -> pd.DataFrame:
-    values = [np.append(first, rest) for first, rest in zip(whole, columns, strict=True)]
-    return pd.DataFrame(
-        {"name": ["Everyone", *names]} | dict(zip(("census", "estimate", "missed_by_both"), values, strict=True))
-    )
+def _parts(names: list[str], census: Floats, estimate: Floats, missed_by_both: Floats) -> pd.DataFrame:
+    return pd.DataFrame({"name": names, "census": census, "estimate": estimate, "missed_by_both": missed_by_both})

@@ -3,6 +3,8 @@
 With N the fit's estimate, C the correct enumerations and s the survey's coverage, M = s C, X = (1 - s) C and
 Y = s (N - C), so that Petersen's estimate is the fit's own. A group's s and e serve in each of its areas: an area's
 own X is a small difference of two large estimates, and would be mostly noise.
+
+Those whom the survey does not cover (the census's `unadjusted`) are in none of these tables.
 """
 
 from dataclasses import dataclass
@@ -10,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dse.arrays import Floats, Ints, indicators, sum_by
+from dse.arrays import Bools, Floats, Ints, indicators, sum_by
 from dse.coverage.fit import Fit
 from dse.problems import Problem, caution, listing, note, refuse
 from dse.study.domains import Domains, domains_of
@@ -19,6 +21,8 @@ from dse.survey.estimates import Estimate, Operand, value_of
 from dse.survey.variance import Measure
 
 ASSUMED_SURVEY_COVERAGE = 0.95
+# The survey's coverage counts as measured only if it is this many standard errors below 1, and more than rounding.
+_CLEAR_ERRORS, _ROUNDING = 3, 1e-9
 _BROADER = "Give totals for broader groups."
 
 
@@ -64,13 +68,24 @@ class StudyCells:
 
     def place_in(self, domains: Domains) -> Ints:
         """Each cell's group or area."""
-        place, counted = np.empty(len(self.cells), dtype=np.int64), self.cells.of_frame >= 0
+        place = np.empty(len(self.cells), dtype=np.int64)
+        counted = self.cells.of_frame >= 0
         place[self.cells.of_frame[counted]] = domains.of_frame[counted]
         return place
 
     def estimate(self, domains: Domains) -> Estimate:
-        """The fit's, with the number seen on two lists put back, since `coverage_of` takes it out again."""
-        return self.fit.coverage(domains.names, cuts=domains.cuts).estimate + self.seen_varying(domains)
+        """The fit's, as it was before `coverage_of` fixed the number seen on two lists and added the unadjusted."""
+        whole = self.fit.coverage(domains.names, cuts=domains.cuts).estimate
+        return whole + self.seen_varying(domains) - self.unadjusted(domains)
+
+    def unadjusted(self, domains: Domains) -> Floats:
+        if self.study.census is None:
+            return np.zeros(len(domains))
+        return sum_by(domains.of_frame, self.study.census.unadjusted, len(domains))
+
+    def is_covered(self, domains: Domains) -> Bools:
+        """Whether each domain has a census record that the survey could match."""
+        return value_of(self._counts(domains)) > 0
 
     def seen_varying(self, domains: Domains) -> Operand:
         """Zero, with the error of the number seen on two lists. A true total holds those seen, so shares it."""
@@ -82,25 +97,26 @@ class StudyCells:
     @cached_property
     def in_groups(self) -> tuple[Estimate, Operand, Operand]:
         """N, C and s."""
-        estimate, correct = self.estimate(self.groups), self._counts(self.groups) * self._correct_rate
+        if not (covered := self.is_covered(self.groups)).all():
+            message = f"The survey covers no one in {self._named(~covered)}, so there is nothing to adjust."
+            raise refuse("group-not-covered", message, _BROADER)
+        estimate = self.estimate(self.groups)
+        correct = self._counts(self.groups) * self._correct_rate
         if not (usable := (estimate - correct).always_positive() & (value_of(correct) > 0)).all():
             message = f"The census is estimated to miss no one in {self._named(~usable)}, so there is no odds ratio."
-            raise refuse("no-odds-ratio", message, _BROADER * bool(self.groups.names))
+            raise refuse("no-odds-ratio", message, _BROADER if self.groups.names else "")
         return estimate, correct, self._survey_coverage[0]
 
     @cached_property
     def in_cells(self) -> tuple[Estimate, Operand, Operand]:
         """N, C and s."""
-        group, estimate = self.place_in(self.groups), self.estimate(self.cells)
+        group = self.place_in(self.groups)
+        estimate = self.estimate(self.cells)
         parts = estimate.combine(indicators(group, len(self.groups)))
-        if not np.allclose(parts.value, self.in_groups[0].value, rtol=1e-9):
+        if not np.allclose(parts.value, self.in_groups[0].value, rtol=_ROUNDING):
             # Calibration's estimates for cells that are no benchmarks do not add up by themselves.
             estimate = estimate * (self.in_groups[0] / parts).take(group)
         return estimate, self._counts(self.cells) * spread(self._correct_rate, group), spread(self.in_groups[2], group)
-
-    @property
-    def survey_coverage(self) -> Floats:
-        return value_of(self._survey_coverage[0])
 
     @property
     def problems(self) -> list[Problem]:
@@ -157,6 +173,7 @@ class StudyCells:
         if not np.all(domains.successes(study.p).value > 0):
             return None
         share = under(Measure(study.design, "linearised"))
-        if not np.all(1 - share.value > (3 * share.se() if study.kind.is_sampled else 0) + 1e-9):
+        margin = _CLEAR_ERRORS * share.se() if study.kind.is_sampled else 0
+        if not np.all(1 - share.value > margin + _ROUNDING):
             return None
         return under(self.measure)

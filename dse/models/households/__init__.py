@@ -2,18 +2,18 @@
 
 from dse.models.households.estimator import HouseholdFit, fit_households
 from dse.models.households.reading import Households, read_households
-from dse.models.tables import Data
+from dse.models.tables import Data, ReadingKeys, table_of
 from dse.problems import emit_warnings
 
 __all__ = ["HouseholdFit", "Households", "estimate_households", "fit_households"]
 
 
-def estimate_households(data: Data) -> HouseholdFit:
+def estimate_households(data: Data, *, reading: ReadingKeys | None = None) -> HouseholdFit:
     """From a DataFrame or file with one row a household, or one row a person. `.table()` has the results.
 
     Household rows have `in_a`, `in_b`, `persons_a`, `persons_b` and `persons_both`; person rows have `household`,
-    `in_a` and `in_b`. List A is the census.
+    `in_a` and `in_b`. List A is the census. `reading` takes the study file's reading keys, such as `sheet`.
     """
-    fit = fit_households(read_households(data))
+    fit = fit_households(read_households(table_of(data, "households", reading)))
     emit_warnings(fit.warnings)
     return fit

@@ -10,6 +10,7 @@ from dse.problems import refuse
 # The United States in 1984, as Wolter (1986) gives it, with "7 or more" read as 7.
 US_1984_SIZES = {1: 23.4, 2: 31.5, 3: 17.7, 4: 15.9, 5: 7.1, 6: 2.8, 7: 1.6}
 Rates = tuple[float, float]
+_CURVE_POINTS = 51
 
 
 def relative_efficiency(sizes: Mapping[int, float], household_rates: Rates, within_rates: Rates) -> float:
@@ -18,7 +19,8 @@ def relative_efficiency(sizes: Mapping[int, float], household_rates: Rates, with
     `sizes` gives the share of households of each size. The rates are those of lists A and B: for households (s),
     and for persons within listed households (t), so that p = s t.
     """
-    size, share = np.array(list(sizes), dtype=np.float64), np.array(list(sizes.values()), dtype=np.float64)
+    size = np.array(list(sizes), dtype=np.float64)
+    share = np.array(list(sizes.values()), dtype=np.float64)
     if not (np.all(size >= 1) and np.all(share >= 0) and 0 < share.sum() < np.inf):
         raise refuse("bad-setting", "Household sizes must be 1 or more, with shares of 0 or more that are not all 0.")
     if not all(0 < rate <= 1 for rate in (*household_rates, *within_rates)):
@@ -31,7 +33,7 @@ def relative_efficiency(sizes: Mapping[int, float], household_rates: Rates, with
 
 def efficiency_curve(sizes: Mapping[int, float], person_rates: Rates) -> pd.DataFrame:
     """The efficiency as the same omissions move from within households to whole ones."""
-    shares = np.linspace(0, 1, 51)
+    shares = np.linspace(0, 1, _CURVE_POINTS)
     values = [efficiency_at(sizes, person_rates, share) for share in shares]
     return pd.DataFrame({"whole_household_pct": 100 * shares, "relative_efficiency": values})
 

@@ -1,29 +1,33 @@
 """Wolter's (1986) section 3: two Petersen estimates, and what missing whole households adds to their error."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from dse.arrays import Floats
+from dse.arrays import Bools, Floats
 from dse.models.households.reading import Households
-from dse.models.tables import NORMAL_95, with_interval
-from dse.problems import Problem, caution, refuse
+from dse.problems import Problem, caution, note, refuse
+from dse.survey.intervals import LEVEL, Limits, critical_value, interval
 
 _FEW_MATCHES = 10
+_ROUNDING = 1e-9  # relative to the terms of a difference
 
 
 @dataclass(frozen=True)
 class Quantity:
     estimate: float
     variance: float
-    seen: float = 0.0
+    seen: float = 0.0  # known for certain, so the interval does not go below it
     bias: float = np.nan
 
     @property
     def se(self) -> float:
         return float(np.sqrt(self.variance))
+
+    def limits(self, level: float = LEVEL) -> Limits:
+        return interval(self.estimate, self.se, level=level, floor=self.seen)
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,10 @@ class HouseholdFit:
     warnings: tuple[Problem, ...]
 
     @property
+    def naive_persons(self) -> Quantity:
+        return replace(self.persons, variance=self.naive_variance)
+
+    @property
     def widening(self) -> float:
         """How many times wider than the usual interval for persons the right one is."""
         return float(np.sqrt(self.persons.variance / self.naive_variance)) if self.naive_variance else 1.0
@@ -47,7 +55,7 @@ class HouseholdFit:
     @property
     def naive_coverage(self) -> float:
         """The chance that the usual 95% interval holds the true number of persons."""
-        return float(2 * special.ndtr(NORMAL_95 / self.widening) - 1)
+        return float(2 * special.ndtr(critical_value() / self.widening) - 1)
 
     def table(self) -> pd.DataFrame:
         """One row a quantity. `bias` is not taken off the estimate; `covariance` is that of persons and households."""
@@ -58,43 +66,61 @@ class HouseholdFit:
             "persons_missed_with_household": self.missed_with_household,
             "persons_missed_within_household": self.missed_within_household,
         }
-        table = pd.DataFrame(
-            [(name, row.estimate, row.se) for name, row in rows.items()], columns=["quantity", "estimate", "se"]
-        )
-        return with_interval(table, np.array([row.seen for row in rows.values()])).assign(
-            bias=[row.bias for row in rows.values()],
-            variance=[row.variance for row in rows.values()],
-            covariance=pd.Series([self.covariance] * 2),
-            naive_se=pd.Series([np.sqrt(self.naive_variance)]),
+        records = [
+            (name, row.estimate, row.se, *map(float, row.limits()), row.bias, row.variance)
+            for name, row in rows.items()
+        ]
+        table = pd.DataFrame(records, columns=["quantity", "estimate", "se", "ci_low", "ci_high", "bias", "variance"])
+        return table.assign(
+            covariance=table["quantity"].map({"persons": self.covariance, "households": self.covariance}),
+            naive_se=table["quantity"].map({"persons": self.naive_persons.se}),
         )
 
 
 def fit_households(data: Households) -> HouseholdFit:
     """With k = h12 h21 / h11^2 and A the sum of M (M - 1) over household sizes, V(N) = Petersen's + A k."""
-    persons = _petersen(data, data.persons_a, data.persons_b, data.persons_both, "person")
+    singly = _petersen(data, data.persons_a, data.persons_b, data.persons_both, "person")
     households = _petersen(data, data.in_a, data.in_b, data.in_a * data.in_b, "household")
-    matched_households = data.total(data.in_a * data.in_b)
+    k = households.bias
     person_rate = data.total(data.persons_both) / data.total(data.persons_b)
-    household_rate = matched_households / data.total(data.in_b)
+    household_rate = data.total(data.in_a * data.in_b) / data.total(data.in_b)
+    # List A has two given members of a household with the chance person_rate^2 / household_rate.
     pairs = data.total(data.persons_a * (data.persons_a - 1)) * household_rate / person_rate**2
-    added = pairs * households.bias
-    naive_variance, covariance = persons.variance, persons.estimate * households.bias
-    persons = Quantity(persons.estimate, naive_variance + added, persons.seen, persons.bias + added / persons.estimate)
-    mean_size = _mean_size(persons, households, covariance)
-    problems = list(data.problems)
-    if matched_households < _FEW_MATCHES:
-        message = f"Only {matched_households:g} households are on both lists, so estimates and intervals are rough."
+    persons = replace(singly, variance=singly.variance + pairs * k, bias=singly.bias + pairs * k / singly.estimate)
+    covariance = persons.estimate * k
+    fit = HouseholdFit(
+        persons=persons,
+        households=households,
+        covariance=covariance,
+        naive_variance=singly.variance,
+        mean_size=_mean_size(persons, households, covariance),
+        missed_with_household=_omissions(data, data.in_a == 0),
+        missed_within_household=_omissions(data, data.in_a == 1),
+        warnings=data.problems,
+    )
+    return replace(fit, warnings=(*data.problems, *_doubts(data, fit)))
+
+
+def _doubts(data: Households, fit: HouseholdFit) -> list[Problem]:
+    problems = []
+    if (matched := data.total(data.in_a * data.in_b)) < _FEW_MATCHES:
+        message = f"Only {matched:g} households are on both lists, so estimates and intervals are rough."
         problems.append(caution("few-matches", message))
-    if np.isnan(mean_size.variance):
+    if np.isnan(fit.mean_size.variance):
         message = "The variance of the mean household size comes out negative, so it is left blank."
-        problems.append(
-            caution("negative-variance", message, "Coverage may depend on size, which the model rules out.")
-        )
-    if not persons.variance:
+        remedy = "Coverage may depend on size, which the model rules out."
+        problems.append(caution("negative-variance", message, remedy))
+    remedy = "Check that the lists were made independently."
+    if not fit.persons.variance:
         message = "One list holds everyone that the other does, so the standard error is zero."
-        problems.append(caution("no-variance", message, "Check that the lists were made independently."))
-    whole, within = _omissions(data, data.in_a == 0), _omissions(data, data.in_a == 1)
-    return HouseholdFit(persons, households, covariance, naive_variance, mean_size, whole, within, tuple(problems))
+        problems.append(caution("no-variance", message, remedy))
+    elif not fit.households.variance:
+        message = "One list holds every household that the other does, so the households' standard error is zero."
+        problems.append(caution("no-variance", message, remedy))
+    elif not (fit.missed_with_household.variance and fit.missed_within_household.variance):
+        message = "List B found no omission of one of the two kinds, so its estimate and standard error are zero."
+        problems.append(note("no-omission-seen", message, "A few may exist all the same."))
+    return problems
 
 
 def _petersen(data: Households, on_a: Floats, on_b: Floats, on_both: Floats, unit: str) -> Quantity:
@@ -102,28 +128,33 @@ def _petersen(data: Households, on_a: Floats, on_b: Floats, on_both: Floats, uni
     if both <= 0:
         remedy = "Check the columns: 1 means on the list."
         raise refuse("no-matches", f"No {unit} is on both lists, so there is no estimate.", remedy, data.file)
-    estimate, bias = first * second / both, (first - both) * (second - both) / both**2
+    estimate = first * second / both
+    bias = (first - both) * (second - both) / both**2
     return Quantity(estimate, estimate * bias, first + second - both, bias)
 
 
 def _mean_size(persons: Quantity, households: Quantity, covariance: float) -> Quantity:
+    """By the delta method. The variance is missing if it comes out negative."""
     size = persons.estimate / households.estimate
     spread = persons.variance - 2 * size * covariance + size**2 * households.variance
-    if abs(spread) < 1e-9 * persons.variance:
+    if abs(spread) < _ROUNDING * persons.variance:
         spread = 0.0
     return Quantity(size, spread / households.estimate**2 if spread >= 0 else np.nan)
 
 
-def _omissions(data: Households, among: np.ndarray) -> Quantity:
+def _omissions(data: Households, among: Bools) -> Quantity:
     """List A's omissions in some households: those that B found there, over B's coverage.
 
     The variance is given list A. B finds a household with chance s, and a person with chance q in all.
     """
-    found, on_a = (data.persons_b - data.persons_both) * among, data.total(data.persons_a)
+    found = np.where(among, data.persons_b - data.persons_both, 0)
+    on_a = data.total(data.persons_a)
     q = data.total(data.persons_both) / on_a
     s = data.total(data.in_a * data.in_b) / data.total(data.in_a)
     estimate = data.total(found) / q
     share = estimate / on_a
-    alone, together = found + share**2 * data.persons_both, (found - share * data.persons_both) ** 2
+    # The linearised error is the sum of found - share * matched. Persons vary one by one, and households whole.
+    alone = found + share**2 * data.persons_both
+    together = (found - share * data.persons_both) ** 2
     variance = (max(s - q, 0) * data.total(alone) + (1 - s) * data.total(together)) / q**2
     return Quantity(estimate, variance, data.total(found))

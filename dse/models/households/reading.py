@@ -9,6 +9,7 @@ from dse.models.tables import Data, columns_of, inconsistent, repeated
 from dse.problems import Problem, raise_errors, refuse
 from dse.reading.columns import Columns
 
+STATUS_COLUMNS = ("in_a", "in_b", "household_in_a", "household_in_b")
 _PERSONS = ("persons_a", "persons_b", "persons_both")
 _IDENTIFIERS = ("household", "household_id")
 
@@ -31,7 +32,7 @@ class Households:
 
 
 def read_households(data: Data) -> Households:
-    columns = columns_of(data, "households")
+    columns = columns_of(data, "households", ("count", *_PERSONS))
     identifier = next((name for name in _IDENTIFIERS if columns.has(name)), None)
     by_household = any(columns.has(name) for name in _PERSONS)
     if not by_household and identifier is None:
@@ -58,13 +59,13 @@ def _from_households(columns: Columns, identifier: str | None, in_a: Floats, in_
         message = f"List {side.upper()} has persons of a household that it does not have."
         remedy = f"Set in_{side} to 1, or this to 0."
         columns.report("persons-without-household", message, remedy, f"persons_{side}", (listed == 0) & (persons > 0))
-    message, remedy = (
-        "More persons are on both lists than on one of them.",
-        "Count them in persons_a and persons_b too.",
-    )
+    message = "More persons are on both lists than on one of them."
+    remedy = "Count them in persons_a and persons_b too."
     columns.report("too-many-matches", message, remedy, "persons_both", on_both > np.minimum(on_a, on_b))
     if identifier:
-        codes = columns.labels(identifier).codes
+        # These rows are never merged, so a faulty ID matters only where it might hide a row given twice.
+        shared = repeated(Columns(columns.table).labels(identifier).codes)
+        codes = columns.identifiers(identifier, needed=shared).codes
         message, remedy = "A household has more than one row.", "Give each household one row and an ID of its own."
         columns.report("repeated-household", message, remedy, identifier, repeated(codes) & (codes >= 0))
     raise_errors(columns.problems)
@@ -73,22 +74,26 @@ def _from_households(columns: Columns, identifier: str | None, in_a: Floats, in_
 
 def _from_persons(columns: Columns, identifier: str, in_a: Floats, in_b: Floats, count: Floats) -> Households:
     """A household is on a list if a member is, unless `household_in_a` or `household_in_b` says."""
-    labels = columns.labels(identifier)
+    labels = columns.identifiers(identifier)
     stated = {
         name: columns.statuses(name, fractions=False)
         for name in ("household_in_a", "household_in_b")
         if columns.has(name)
     }
     raise_errors(columns.problems)
-    household, size = labels.codes.astype(np.int64), len(labels.categories)
+    household = labels.codes.astype(np.int64)
+    size = len(labels.categories)
     on_a, on_b, on_both = (sum_by(household, count * found, size) for found in (in_a, in_b, in_a * in_b))
     listed = []
     for name, found, persons in (("household_in_a", in_a, on_a), ("household_in_b", in_b, on_b)):
         if name in stated:
-            differing, unlisted = inconsistent(household, stated[name]), found > stated[name]
+            differing = inconsistent(household, stated[name])
             columns.report("inconsistent", "Members of a household differ here.", "Make them agree.", name, differing)
             message = "The list has this person, but not their household."
-            columns.report("persons-without-household", message, "Set this to 1.", name, unlisted)
-        listed.append(((sum_by(household, stated[name], size) if name in stated else persons) > 0).astype(float))
+            columns.report("persons-without-household", message, "Set this to 1.", name, found > stated[name])
+            on_list = sum_by(household, stated[name], size) > 0
+        else:
+            on_list = persons > 0
+        listed.append(on_list.astype(np.float64))
     raise_errors(columns.problems)
     return Households(listed[0], listed[1], on_a, on_b, on_both, 1.0, columns.table.name, tuple(columns.problems))

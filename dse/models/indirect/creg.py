@@ -9,6 +9,9 @@ from dse.models.indirect.frames import Frame
 from dse.models.indirect.overlap import counted_twice
 from dse.problems import refuse
 
+ROUNDING = 1e-9  # a relative difference this small is no difference
+_CANCELLED = 1e-12  # a sum this small beside its terms is zero
+
 
 @dataclass(frozen=True)
 class Total:
@@ -32,23 +35,31 @@ class Total:
 def creg(first: Frame, second: Frame, values: Floats | None = None) -> Total:
     """Y1 Y2 / Y12 (equation 16), with the variance of equation 33. Without `values`, the population's size."""
     y = np.ones(len(first.weights)) if values is None else values
+    # Rows for frame 1, frame 2 and their overlap.
     weights = np.array([first.weights, second.weights, first.weights * second.weights])
-    (n1, n2, n12), (y1, y2, y12) = weights.sum(axis=1), weights @ y
+    n1, n2, n12 = weights.sum(axis=1)
+    y1, y2, y12 = weights @ y
     if not n12 > 0:
         raise refuse("no-overlap", "No unit is linked to both samples, so there is no estimate.")
-    if abs(y12) <= 1e-12 * (weights[2] @ np.abs(y)):
+    if abs(y12) <= _CANCELLED * (weights[2] @ np.abs(y)):
         raise refuse("no-overlap", "The values sum to zero over the units linked to both samples.")
     estimate = y1 * y2 / y12
 
     # Each frame's own total and its side of the overlap's, as one linearised variable.
-    sides = ((first, y2, second), (second, y1, first))
-    apart = sum(frame.variance(y * (total - estimate * other.weights) / y12) for frame, total, other in sides)
-    design = apart - (estimate / y12) ** 2 * counted_twice(first, second, y)
-    bounded = design < -1e-9 * estimate**2
+    from_first = first.variance(y * (y2 - estimate * second.weights) / y12)
+    from_second = second.variance(y * (y1 - estimate * first.weights) / y12)
+    unbiased = from_first + from_second - (estimate / y12) ** 2 * counted_twice(first, second, y)
+    bounded = bool(unbiased < -ROUNDING * estimate**2)
 
     coverage = (float(n12 / n2), float(n12 / n1))
-    squares, seen = weights @ y**2, (weights > 0) @ y
-    model = np.prod([max(1 / rate - 1, 0) for rate in coverage]) * squares[0] * squares[1] / squares[2]
-    petersen = seen[0] * seen[1] / seen[2] if seen[2] else np.nan
-    design = max(apart if bounded else design, 0.0)
-    return Total(float(estimate), float(design), float(model), float(petersen), coverage, bool(bounded))
+    odds_of_missing = [max(1 / rate - 1, 0) for rate in coverage]
+    squares1, squares2, squares12 = weights @ y**2
+    seen1, seen2, seen12 = (y[reached].sum() for reached in weights > 0)
+    return Total(
+        estimate=float(estimate),
+        design_variance=max(float(from_first + from_second if bounded else unbiased), 0.0),
+        model_variance=float(np.prod(odds_of_missing) * squares1 * squares2 / squares12),
+        petersen=float(seen1 * seen2 / seen12) if seen12 else np.nan,
+        coverage=coverage,
+        bounded=bounded,
+    )

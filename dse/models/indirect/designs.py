@@ -42,12 +42,7 @@ def frame_design(
 ) -> FrameDesign:
     """`rows` are the links of frame `number`. Faults go to `columns.problems`."""
     sized, stratified = (_filled(columns, name, rows) for name in ("sample_size", "stratum"))
-    if asked:
-        name = asked
-    elif rows.any() and np.all(probability[rows] == 1):
-        name = "census"
-    else:
-        name = "poisson" if not sized else "stratified" if stratified else "srs"
+    name = asked or _implied(probability[rows], sized=sized, stratified=stratified)
     if name == "poisson" and stratified and not asked:
         message = f"Frame {number} has strata but no sample_size, so it is taken as a Poisson sample."
         columns.problems.append(caution("unused-strata", message, "Add sample_size if the sizes were fixed."))
@@ -59,12 +54,14 @@ def frame_design(
         among_all[rows] = faulty
         columns.report(code, message, remedy, column, among_all)
 
-    codes = columns.labels("stratum", needed=rows).codes if name == "stratified" else np.zeros(len(rows), dtype=int)
+    codes = np.zeros(len(rows), dtype=np.int64)
+    if name == "stratified":
+        codes = columns.identifiers("stratum", needed=rows).codes
     stratum = group_rows([codes[rows]], int(rows.sum()))[0]
-    linked = np.bincount(stratum[np.unique(frame_unit[rows], return_index=True)[1]], minlength=stratum.max() + 1)
-    size = (
-        columns.numbers("sample_size", low=1, whole=True, needed=rows)[rows] if sized else linked[stratum].astype(float)
-    )
+    first_links = np.unique(frame_unit[rows], return_index=True)[1]
+    # For each link, how many of its stratum's frame units have a link.
+    linked = np.bincount(stratum[first_links], minlength=stratum.max() + 1)[stratum].astype(np.float64)
+    size = columns.numbers("sample_size", low=1, whole=True, needed=rows)[rows] if sized else linked
     message = "A frame unit is in more than one stratum."
     report("inconsistent", message, "Give all its links the same.", "stratum", inconsistent(frame_unit[rows], stratum))
     for column, values in (("probability", probability[rows]), ("sample_size", size)):
@@ -72,7 +69,7 @@ def frame_design(
             message = "In a simple random sample, or in one stratum, this is the same for every frame unit."
             report("inconsistent", message, "Correct it, or use another design.", column, inconsistent(stratum, values))
     message, remedy = "The links name more frame units than were drawn.", "Give the number of frame units drawn."
-    report("sample-too-small", message, remedy, "sample_size", size < linked[stratum])
+    report("sample-too-small", message, remedy, "sample_size", size < linked)
     if not sized:
         message = f"Frame {number} has no sample_size, so every frame unit drawn is taken to have a link."
         remedy = "If some led to no unit, add sample_size: without it the standard errors are too small."
@@ -83,5 +80,13 @@ def frame_design(
     return FrameDesign(name, stratum, size)
 
 
+def _implied(probability: Floats, *, sized: bool, stratified: bool) -> str:
+    if len(probability) and np.all(probability == 1):
+        return "census"
+    if not sized:
+        return "poisson"
+    return "stratified" if stratified else "srs"
+
+
 def _filled(columns: Columns, name: str, rows: Bools) -> bool:
-    return columns.has(name) and bool((Columns(columns.table).labels(name).codes[rows] >= 0).any())
+    return columns.has(name) and bool((Columns(columns.table).identifiers(name).codes[rows] >= 0).any())

@@ -8,21 +8,24 @@ import numpy as np
 import pandas as pd
 
 from dse.arrays import Floats, group_rows
-from dse.models.indirect.creg import Total, creg
+from dse.models.indirect.creg import ROUNDING, Total, creg
 from dse.models.indirect.frames import Frame
-from dse.models.indirect.reading import Samples, Units
-from dse.models.tables import with_interval
+from dse.models.indirect.reading import Samples, TargetUnits
 from dse.problems import InputError, Problem, caution, listing, refuse
 from dse.progress import track
+from dse.survey.intervals import interval
 
 _FEW_IN_OVERLAP = 10
-_RESULTS = ("quantity", "estimator", "estimate", "se", "ci_low", "ci_high", "design_variance", "model_variance")
+# The table's columns, before and after those of the domains.
+_LEADING = ("quantity", "estimator", "estimate", "se")
+_TRAILING = ("ci_low", "ci_high", "design_variance", "model_variance")
 _DOUBTS = {
     "no-overlap": "Left out, as no unit is linked to both samples, or the values of those that are sum to zero: {}.",
     "small-overlap": f"Under {_FEW_IN_OVERLAP} units are linked to both samples, so the figures are rough: {{}}.",
     "coverage-above-one": "A frame's estimated coverage passes 100%, so the model variance is taken as zero: {}.",
     "negative-variance": "The design variance comes out negative, so an upper bound stands in for it: {}.",
     "below-number-seen": "The estimate is below the number of units seen: {}.",
+    "no-variance": "The standard error is zero, as one frame seems to cover every unit and sampling adds nothing: {}.",
     "mixed-signs": "With positive and negative values CReG is unstable; total the two apart: {}.",
 }
 
@@ -35,7 +38,7 @@ class _Results:
 
 @dataclass(frozen=True, eq=False)
 class IndirectFit:
-    units: Units
+    units: TargetUnits
     samples: Samples
 
     def table(self) -> pd.DataFrame:
@@ -81,8 +84,9 @@ class IndirectFit:
         domains = {name: pd.Categorical(np.asarray(labels)) for name, labels in self.units.domains.items()}
         if not domains:
             return None
-        for name in set(domains) & {*_RESULTS, "_seen"}:
-            raise refuse("reserved-name", f"'{name}' is also a column of the results.", "Rename it in your file.")
+        if reserved := [name for name in domains if name in _LEADING + _TRAILING]:
+            message = f"{listing(reserved)} is also a column of the results."
+            raise refuse("reserved-name", message, "Rename it in your file.")
         domain = group_rows([labels.codes for labels in domains.values()], len(self.units.names))[0]
         members = np.split(np.argsort(domain, kind="stable"), np.cumsum(np.bincount(domain))[:-1])
         rows: list[dict[str, object]] = []
@@ -99,7 +103,8 @@ def _rows(
 ) -> list[dict[str, object]]:
     """Two rows for each quantity that can be estimated. What is doubtful is added to `doubts`."""
     rows: list[dict[str, object]] = []
-    reached, overlap = first.weights + second.weights > 0, np.count_nonzero(first.weights * second.weights)
+    reached = (first.weights > 0) | (second.weights > 0)
+    overlap = np.count_nonzero(first.weights * second.weights)
     for quantity, values in quantities.items():
         name = f"'{quantity}'" + "".join(f" in {column} {level}" for column, level in place.items())
         try:
@@ -107,24 +112,31 @@ def _rows(
         except InputError:
             doubts.setdefault("no-overlap", []).append(name)
             continue
-        seen = values @ reached if values.min() >= 0 else -np.inf
-        of_size = {
-            "small-overlap": overlap < _FEW_IN_OVERLAP,
-            "coverage-above-one": max(total.coverage) > 1 + 1e-9,
-            "below-number-seen": total.estimate < seen * (1 - 1e-9),
-        }
+        # Units not seen can only add to a total, unless values can be negative.
+        least = values[reached].sum() if values.min() >= 0 else -np.inf
         checks = {"negative-variance": total.bounded, "mixed-signs": values.min() < 0 < values.max()}
-        for code, applies in (checks | (of_size if quantity == "size" else {})).items():
+        if quantity == "size":
+            checks["small-overlap"] = overlap < _FEW_IN_OVERLAP
+            checks["coverage-above-one"] = max(total.coverage) > 1 + ROUNDING
+            checks["below-number-seen"] = total.estimate < least * (1 - ROUNDING)
+            checks["no-variance"] = total.se <= ROUNDING * total.estimate
+        for code, applies in checks.items():
             if applies:
                 doubts.setdefault(code, []).append(name)
-        key = {"quantity": quantity, "_seen": seen, **place}
-        parts = {"se": total.se, "design_variance": total.design_variance, "model_variance": total.model_variance}
-        rows.append(key | {"estimator": "creg", "estimate": total.estimate} | parts)
+        limits = interval(total.estimate, total.se, floor=least)
+        figures = {
+            "estimate": total.estimate,
+            "se": total.se,
+            "ci_low": float(limits.low),
+            "ci_high": float(limits.high),
+            "design_variance": total.design_variance,
+            "model_variance": total.model_variance,
+        }
+        rows.append({"quantity": quantity, "estimator": "creg", **place, **figures})
         if np.isfinite(total.petersen):
-            rows.append(key | {"estimator": "petersen", "estimate": total.petersen})
+            rows.append({"quantity": quantity, "estimator": "petersen", **place, "estimate": total.petersen})
     return rows
 
 
 def _finished(rows: list[dict[str, object]], domains: list[str]) -> pd.DataFrame:
-    table = pd.DataFrame(rows)
-    return with_interval(table, table["_seen"].to_numpy())[[*_RESULTS[:4], *domains, *_RESULTS[4:]]]
+    return pd.DataFrame(rows, columns=[*_LEADING, *domains, *_TRAILING])

@@ -39,12 +39,14 @@ class Frame:
         """
         size = int(frame_unit.max(initial=-1)) + 1
         shares = scatter(unit, frame_unit, 1 / (probability * links[unit]), (len(links), size))
-        weights, factors = shares.sum(axis=1), np.zeros(size)
+        weights = shares.sum(axis=1)
+        factors = np.zeros(size)
         factors[frame_unit] = 1 - probability
         if sample_size is not None:
             stratum = np.zeros(len(unit), dtype=np.int64) if stratum is None else stratum
-            of_unit, between = np.zeros(size, dtype=np.int64), np.zeros(int(stratum.max(initial=0)) + 1)
+            of_unit = np.zeros(size, dtype=np.int64)
             of_unit[frame_unit] = stratum
+            between = np.zeros(int(stratum.max(initial=0)) + 1)  # 1 - pi_j pi_k / pi_jk of two units of a stratum
             # A stratum's lone unit has no pair, which leaves it with Poisson's larger variance.
             between[stratum] = np.where(sample_size > 1, (probability - 1) / np.maximum(sample_size - 1, 1), 0)
             factors = np.concatenate([factors - between[of_unit], between])

@@ -9,16 +9,17 @@ import pandas as pd
 from dse.arrays import Bools, Floats, Ints, group_rows, sum_by
 from dse.models.indirect.designs import checked_designs, frame_design
 from dse.models.indirect.frames import Frame
+from dse.models.matching import KnownLabels, value_labels
 from dse.models.tables import Data, columns_of, inconsistent, repeated
 from dse.problems import Problem, listing, note, raise_errors, refuse
 from dse.reading import Table
 from dse.reading.columns import Columns
 
-_FIXED = ("unit", "links_1", "links_2")
+_LINKS = ("links_1", "links_2")
 
 
 @dataclass(frozen=True, eq=False)
-class Units:
+class TargetUnits:
     """`values` are the columns to total, by the name of their quantity; `domains` those to report by."""
 
     table: Table
@@ -38,26 +39,27 @@ class Samples:
 
 def other_columns(table: Table, by: Sequence[str] = ()) -> dict[str, bool]:
     """The columns beyond the fixed ones and `by`, and whether each holds numbers, a few typing errors aside."""
-    found, taken = {}, {header for name in (*_FIXED, *by) for header in table.headers_like(name)}
-    for name in dict.fromkeys(table.frame.columns):
-        if name not in taken:
-            trial = Columns(table)
-            numbers = int(np.isfinite(trial.numbers(name, needed=np.zeros(len(trial), dtype=bool))).sum())
-            found[name] = numbers > 0 and numbers >= sum(
-                p.row_count for p in trial.problems if p.code == "not-a-number"
-            )
-    return found
+    taken = {header for name in ("unit", *_LINKS, *by) for header in table.headers_like(name)}
+    return {name: _holds_numbers(table, name) for name in dict.fromkeys(table.frame.columns) if name not in taken}
 
 
-def read_units(data: Data, by: Sequence[str] = ()) -> Units:
+def _holds_numbers(table: Table, name: str) -> bool:
+    trial = Columns(table)
+    numbers = np.count_nonzero(np.isfinite(trial.numbers(name, needed=np.zeros(len(trial), dtype=bool))))
+    words = sum(problem.row_count for problem in trial.problems if problem.code == "not-a-number")
+    return bool(numbers > 0 and numbers >= words)
+
+
+def read_units(data: Data, by: Sequence[str] = ()) -> TargetUnits:
     columns = columns_of(data, "units")
-    labels = columns.labels("unit")
+    labels = columns.identifiers("unit")
     twice = repeated(labels.codes) & (labels.codes >= 0)
     columns.report("repeated-unit", "A unit has more than one row.", "Give each unit one row.", "unit", twice)
     # Only a frame that reached the unit needs its number of links, which the links' table will tell.
     optional = np.zeros(len(columns), dtype=bool)
-    first, second = (columns.numbers(name, low=0, whole=True, needed=optional) for name in _FIXED[1:])
+    first, second = (columns.numbers(name, low=0, whole=True, needed=optional) for name in _LINKS)
     others = other_columns(columns.table, by)
+    # The quantity "size" is the number of units.
     values = {
         "total of size" if name == "size" else name: columns.numbers(name)
         for name, numeric in others.items()
@@ -68,24 +70,28 @@ def read_units(data: Data, by: Sequence[str] = ()) -> Units:
         columns.problems.append(note("not-totalled", f"{listing(text)}: not numbers, so not totalled."))
     raise_errors(columns.problems)
     names = pd.Index(labels.categories[labels.codes])
-    return Units(columns.table, names, (first, second), values, domains, tuple(columns.problems))
+    return TargetUnits(columns.table, names, (first, second), values, domains, tuple(columns.problems))
 
 
-def read_links(data: Data, units: Units, designs: Sequence[str] = ()) -> Samples:
-    asked, columns = checked_designs(designs), columns_of(data, "links")
+def read_links(data: Data, units: TargetUnits, designs: Sequence[str] = ()) -> Samples:
+    asked = checked_designs(designs)
+    columns = columns_of(data, "links")
     side = columns.numbers("frame", low=1, high=2, whole=True)
-    frame_unit, labels = columns.labels("frame_unit").codes, columns.labels("unit")
-    unit = np.append(units.names.get_indexer(labels.categories), -1)[labels.codes]
+    frame_unit = columns.identifiers("frame_unit").codes
+    labels = columns.identifiers("unit")
+    unit = KnownLabels(units.names, units.table.name, value_labels(units.table, "unit")).find(columns, "unit", labels)
     unknown = (unit < 0) & (labels.codes >= 0)
     message = f"{units.table.name} has no such unit: found {listing(labels[unknown].unique())}."
     columns.report("unknown-unit", message, "Add the unit there, or correct its name.", "unit", unknown)
     probability = _probabilities(columns, np.isin(side, [n for n in (1, 2) if asked[n - 1] == "census"]))
     raise_errors(columns.problems)
 
+    # The two frames may number their units alike.
     frame_unit = group_rows([side.astype(np.int64), frame_unit], len(columns))[0]
     message = "The same link is given more than once."
     columns.report("repeated-link", message, "Keep one row for it.", "unit", repeated(frame_unit, unit))
-    message, differing = "A frame unit has more than one probability.", inconsistent(frame_unit, probability)
+    message = "A frame unit has more than one probability."
+    differing = inconsistent(frame_unit, probability)
     columns.report("inconsistent", message, "Give all its links the same.", "probability", differing)
     sides = [side == 1, side == 2]
     found = [frame_design(columns, n + 1, sides[n], frame_unit, probability, asked[n]) for n in range(2)]
@@ -94,7 +100,7 @@ def read_links(data: Data, units: Units, designs: Sequence[str] = ()) -> Samples
     message = "No sampled link leads to this unit, so it does not enter the estimate."
     checks.report("unit-not-reached", message, "", "unit", sampled[0] + sampled[1] == 0, "note")
     raise_errors(columns.problems)
-    if not sampled[0] @ sampled[1]:
+    if not np.any((sampled[0] > 0) & (sampled[1] > 0)):
         remedy = "Check that both frames have links, and that they name the units alike."
         raise refuse(
             "no-overlap", "No unit is linked to both samples: there is no overlap.", remedy, columns.table.name
@@ -123,13 +129,17 @@ def _probabilities(columns: Columns, in_census: Bools) -> Floats:
     return np.where(in_census, 1.0, values)
 
 
-def _sampled_links(checks: Columns, units: Units, side: int, unit: Ints, design: str, asked: str) -> Floats:
-    sampled, links, column = sum_by(unit, np.ones(len(unit)), len(checks)), units.links[side], _FIXED[side + 1]
+def _sampled_links(checks: Columns, units: TargetUnits, side: int, unit: Ints, design: str, asked: str) -> Floats:
+    """How many of each unit's links to one frame were sampled. `side` is 0 or 1."""
+    sampled = sum_by(unit, np.ones(len(unit)), len(checks))
+    links = units.links[side]
+    column = _LINKS[side]
     message = (
         f"More links from frame {side + 1} are sampled than the unit has: {listing(units.names[sampled > links])}."
     )
     checks.report("too-many-links", message, "Count all its links, sampled or not.", column, sampled > links)
-    message, blank = "The value is blank, yet this frame reached the unit.", np.isnan(links) & (sampled > 0)
+    message = "The value is blank, yet this frame reached the unit."
+    blank = np.isnan(links) & (sampled > 0)
     checks.report("blank", message, "Give its number of links, sampled or not.", column, blank)
     if design == "census":
         message = f"Frame {side + 1} is a census, yet some of this unit's links are not given."

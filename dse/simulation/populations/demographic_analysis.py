@@ -6,16 +6,30 @@ from dse.coverage.tables.groups import Breakdown
 from dse.coverage.tables.truth import true_table
 from dse.study.study import Study
 
+_WORDS_FOR_MEN = {"m", "male", "males", "man", "men"}
+
 
 def demographic_totals(study: Study) -> pd.DataFrame:
     """The true population by age band and sex, or by whichever of the two the study has."""
-    breakdown = Breakdown.of(study, *(name for name in ("age", "sex") if name in study.spec.covariates.shared))
+    covariates = study.spec.covariates
+    breakdown = Breakdown.of(study, *filter(None, [covariates.age_variable, covariates.sex_variable]))
     table = true_table(study, breakdown.by, breakdown.cuts)
     return table[[*breakdown.by, "estimate"]].rename(columns={"estimate": "total"})
 
 
-def demographic_sex_ratios(study: Study) -> pd.DataFrame:
-    """The demo's true men per 100 women, by age band."""
+def demographic_sex_ratios(study: Study) -> pd.DataFrame | None:
+    """The true men per 100 women, by age band if there is an age. None unless the labels say who the men are."""
+    sex = study.spec.covariates.sex_variable
+    if sex is None:
+        return None
+    levels = study.variables[sex].levels
+    men = [level for level in levels if level.casefold() in _WORDS_FOR_MEN]
+    women = [level for level in levels if level not in men]
+    if len(men) != 1 or len(women) != 1:
+        return None
     totals = demographic_totals(study)
-    men, women = (totals[totals["sex"] == sex].reset_index(drop=True) for sex in ("Male", "Female"))
-    return men[["age"]].assign(men="Male", women="Female", men_per_100_women=100 * men["total"] / women["total"])
+    ages = [name for name in totals.columns if name not in (sex, "total")]
+    of_men, of_women = (totals[totals[sex] == level] for level in (*men, *women))
+    pairs = of_men.merge(of_women, on=ages or None, how="inner" if ages else "cross", suffixes=("_men", "_women"))
+    ratios = 100 * pairs["total_men"] / pairs["total_women"]
+    return pairs[ages].assign(men=men[0], women=women[0], men_per_100_women=ratios)

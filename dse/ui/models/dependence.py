@@ -3,6 +3,8 @@
 Each draws its answer and chart in `top`, and its tables where it is called.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -13,17 +15,22 @@ from dse.charts.models import MOST_ROWS, dot_chart, sensitivity_chart
 from dse.coverage.fit import Fit
 from dse.coverage.tables.groups import Breakdown
 from dse.models.dependence import DependenceFit
-from dse.models.dependence.adjusted import STUDY_ESTIMATORS, Adjustment, adjust
+from dse.models.dependence.adjusted import STUDY_ESTIMATORS, AdjustedFit, adjust
 from dse.models.dependence.formulas import ESTIMATORS
 from dse.models.dependence.sensitivity import Sensitivity
 from dse.narrative import dependence as story
+from dse.narrative.scope import scope_sentences
 from dse.narrative.wording import SIGN, SYNTHETIC_AREAS
+from dse.problems import Problem
 from dse.reading import Table
 from dse.ui.display import download, show_chart, show_table
 from dse.ui.models.inputs import remembered, show_doubts
-from dse.ui.text import answer
+from dse.ui.text import answer, plain, show_warnings
 
-_HIGHEST_ODDS_RATIO, _AREAS_PLOTTED = 20.0, 10
+_AREAS_PLOTTED = 10
+_HIGHEST_ODDS_RATIO = 20.0
+# The curve runs some way past the chosen and the tipping odds ratios, and at least to `_LEAST_REACH`.
+_HEADROOM, _LEAST_REACH, _CURVE_POINTS = 1.3, 6, 41
 _AGAINST = "The undercount here is against the correct enumerations. "
 _NO_ERRORS = "A table of counts says nothing of its sample design, so these figures have no standard errors."
 
@@ -76,10 +83,10 @@ def show_study(
             help="Odds meets the totals exactly. The others are explained at the foot of the page.",
         )
 
-    def adjusted(by: Breakdown) -> Adjustment:
-        def compute() -> Adjustment:
+    def adjusted(by: Breakdown) -> AdjustedFit:
+        def compute() -> AdjustedFit:
             result = adjust(fit, totals, by.by, cuts=by.cuts, estimator=estimator, survey_coverage=coverage)
-            _ = result.table, result.groups
+            _ = result.table, result.groups  # worked out here, while the progress shows
             return result
 
         return remembered("Adjusting the estimates", (fit, totals, by.by, estimator, coverage), compute)
@@ -87,7 +94,7 @@ def show_study(
     with top:
         answer(story.from_study(adjusted(Breakdown((), {}))))
         result = adjusted(areas)
-        show_doubts([*result.warnings, *(problem for problem in fit.warnings if problem.severity == "warning")])
+        _show_context(fit, result.warnings)
         before = fit.table(areas.by, cuts=areas.cuts)
         largest = before["census"].nlargest(_AREAS_PLOTTED).index.sort_values()
         both = pd.concat([before.loc[largest], result.table.loc[largest].assign(method="Adjusted")])
@@ -99,7 +106,8 @@ def show_study(
     )
     with figures:
         table = result.table.assign(
-            unadjusted_pct=before["undercount_pct"], unadjusted_pct_se=before["undercount_pct_se"]
+            independent_undercount_pct=before["undercount_pct"],
+            independent_undercount_pct_se=before["undercount_pct_se"],
         )
         st.caption(f"The standard errors take the outside figures as exact. {SIGN}")
         show_table(table, "adjusted", hide=["method", "undercount_pct_low", "undercount_pct_high", "note"])
@@ -114,10 +122,14 @@ def show_study(
         show_table(totals.frame, "outside-figures")
 
 
-def show_sensitivity(sensitivity: Sensitivity, top: DeltaGenerator, key: str, synthetic: bool) -> None:
+def show_sensitivity(
+    sensitivity: Sensitivity, top: DeltaGenerator, key: str, synthetic: bool, fit: Fit | None = None
+) -> None:
+    """`fit` is what the sensitivity was worked out from, unless that was a table of counts."""
     independent = float(sensitivity.tipping_points(0, 1)["independent_undercount_pct"].iloc[0])
     with top:
-        sentence, (plot, settings) = st.container(), st.columns([3, 1], gap="large", vertical_alignment="center")
+        sentence = st.container()
+        plot, settings = st.columns([3, 1], gap="large", vertical_alignment="center")
     odds_ratio = settings.slider(
         "Odds ratio",
         0.0,
@@ -131,8 +143,8 @@ def show_sensitivity(sensitivity: Sensitivity, top: DeltaGenerator, key: str, sy
     )
     limit = settings.number_input(
         "Limit on the undercount, %",
-        -99.0,
-        99.0,
+        -story.MOST_LIMIT_PCT,
+        story.MOST_LIMIT_PCT,
         story.next_round_undercount(independent),
         0.5,
         key=f"undercount-limit-{key}",
@@ -141,11 +153,15 @@ def show_sensitivity(sensitivity: Sensitivity, top: DeltaGenerator, key: str, sy
     )
     points = sensitivity.tipping_points(limit, odds_ratio)
     everyone = points.iloc[0]
-    reach = np.clip(1.3 * np.fmax(everyone["tipping_odds_ratio"], odds_ratio), 6, 1.3 * _HIGHEST_ODDS_RATIO)
-    curve = sensitivity.along(np.linspace(0, np.ceil(reach), 41))
+    furthest = np.fmax(everyone["tipping_odds_ratio"], odds_ratio)
+    reach = np.clip(_HEADROOM * furthest, _LEAST_REACH, _HEADROOM * _HIGHEST_ODDS_RATIO)
+    curve = sensitivity.along(np.linspace(0, np.ceil(reach), _CURVE_POINTS))
     with sentence:
         answer(story.from_odds_ratio(everyone, odds_ratio, limit))
-        show_doubts(sensitivity.warnings)
+        if fit:
+            _show_context(fit, sensitivity.warnings)
+        else:
+            show_doubts(sensitivity.warnings)
     with plot:
         chart = sensitivity_chart(curve, (odds_ratio, everyone["undercount_pct"]), limit)
         show_chart(chart, "undercount-by-odds-ratio", synthetic=synthetic)
@@ -156,6 +172,14 @@ def show_sensitivity(sensitivity: Sensitivity, top: DeltaGenerator, key: str, sy
         + ("These are point values: the chart has the interval." if "se" in curve else _AGAINST + _NO_ERRORS)
     )
     show_table(points, "tipping-points", synthetic=synthetic)
+
+
+def _show_context(fit: Fit, problems: Sequence[Problem]) -> None:
+    """Whom a study's figures are about, and what is doubtful in the data, the fit and the adjustment."""
+    if sentences := scope_sentences(fit.study):
+        st.caption(plain(" ".join(sentences)))
+    show_warnings([fit])
+    show_doubts(problems)
 
 
 def _show_merges(merged: pd.DataFrame, synthetic: bool | None) -> None:

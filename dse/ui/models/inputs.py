@@ -1,16 +1,19 @@
 """Examples and uploads for the pages that bring their own tables."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import TypeVar
 
 import streamlit as st
 
+from dse.intake.guessing.glance import Glance
 from dse.locations import DATA
 from dse.memo import Memo
 from dse.problems import Problem, listing
 from dse.reading import Source, Table, read_table
 from dse.ui.text import plain, show_problems
+from dse.ui.upload.codes import choose_status_codes
 from dse.ui.upload.files import glances, uploaded_sources
 from dse.ui.waiting import working
 
@@ -40,8 +43,13 @@ def example_downloads(folder: str) -> None:
             )
 
 
-def uploaded_tables(slot: str, label: str, marks: Mapping[str, Sequence[str]]) -> dict[str, Table]:
-    """An uploader, and its tables by role. A table has the first role of whose `marks` it has a column."""
+def uploaded_tables(
+    slot: str, label: str, marks: Mapping[str, Sequence[str]], statuses: Sequence[str] = ()
+) -> dict[str, Table]:
+    """An uploader, and its tables by role. A table has the first role of whose `marks` it has a column.
+
+    Where one of the columns `statuses` has codes of unknown meaning, the visitor is asked for them.
+    """
     tables: dict[str, Table] = {}
     help_text = "Files are told apart by their columns. They stay in this session, on this server."
     for name, glance in glances(uploaded_sources(slot, label, help_text)).items():
@@ -54,8 +62,19 @@ def uploaded_tables(slot: str, label: str, marks: Mapping[str, Sequence[str]]) -
             if role in tables:
                 message = f"Replaced by {name}, which also holds {role}."
                 show_problems([Problem("replaced-table", message, severity="note", file=tables[role].name)])
-            tables[role] = glance.table
+            tables[role] = _with_status_codes(glance, statuses)
     return tables
+
+
+def _with_status_codes(glance: Glance, statuses: Sequence[str]) -> Table:
+    table = glance.table
+    headers = [header for name in statuses for header in table.headers_like(name)]
+    codes = {header: chosen for header in headers if (chosen := choose_status_codes(glance, header))}
+    if not codes:
+        return table
+    reading = table.reading.model_copy(update={"status_codes": codes})
+    # Results are remembered by the table's identity, so the same answers must give the same table.
+    return remembered("Reading the codes", (table, repr(codes)), lambda: replace(table, reading=reading))
 
 
 def remembered(label: str, key: Hashable, compute: Callable[[], Result]) -> Result:
@@ -65,14 +84,13 @@ def remembered(label: str, key: Hashable, compute: Callable[[], Result]) -> Resu
 
 
 def show_source(name: str, synthetic: bool) -> None:
-    st.markdown(f":gray-badge[{plain(name)}]" + " :orange-badge[Synthetic data]" * synthetic)
+    badge = f":gray-badge[{plain(name)}]"
+    st.markdown(f"{badge} :orange-badge[Synthetic data]" if synthetic else badge)
 
 
 def show_doubts(problems: Sequence[Problem]) -> None:
-    """Warnings and notes, folded into one line that counts them."""
-    warnings = sum(problem.severity == "warning" for problem in problems)
-    if problems:
-        count, kind = (warnings, "warning") if warnings else (len(problems), "note")
-        title = f"**{count} {kind}{'s' * (count > 1)}** about these results"
-        with st.expander(f":orange[{title}]" if warnings else title, icon=":material/warning:" if warnings else None):
-            show_problems(problems)
+    """Warnings in the open, beside the answer that they question. Notes are folded into a line that counts them."""
+    show_problems(problem for problem in problems if problem.severity != "note")
+    if notes := [problem for problem in problems if problem.severity == "note"]:
+        with st.expander("1 note on these results" if len(notes) == 1 else f"{len(notes)} notes on these results"):
+            show_problems(notes)

@@ -17,12 +17,13 @@ def upload_outside_figures() -> None:
 
 
 def outside_figures() -> dict[str, Table]:
-    """By kind, "totals" or "sex ratios": those uploaded on the Dependence page, or else the demo's true ones."""
+    """By kind, "totals" or "sex ratios": those uploaded on the Dependence page, or else a synthetic study's own."""
     study = state.study()
 
     def true_figures() -> dict[str, Table]:
         figures = {"totals": demographic_totals(study), "sex ratios": demographic_sex_ratios(study)}
-        return {kind: Table.from_frame(frame, f"the true {kind}") for kind, frame in figures.items()}
+        known = {kind: frame for kind, frame in figures.items() if frame is not None}
+        return {kind: Table.from_frame(frame, f"the true {kind}") for kind, frame in known.items()}
 
     uploaded = st.session_state.get(state.key("outside"), {})
     return uploaded if uploaded or study.truth is None else study.memo.get("outside figures", true_figures)
