@@ -5,6 +5,8 @@ import pandas as pd
 import streamlit as st
 
 from dse.charts.simulation import performance_chart
+from dse.narrative.experiments import finding
+from dse.narrative.scope import scope_sentences
 from dse.narrative.wording import column_title
 from dse.simulation.experiments import all_experiments
 from dse.simulation.findings import FEW_REPLICATIONS, as_text, method_title
@@ -18,14 +20,18 @@ from dse.ui.text import answer, plain, show_problems
 from dse.ui.waiting import working
 
 REPLICATIONS = (10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
+ROWS_WITHOUT_SCROLLING, TABLE_PIXELS = 15, 563  # the height of that many rows and a header
 
 
 def draw(run: Run, table: pd.DataFrame, scope: str, key: str) -> None:
-    done, rows = min(len(run.done), total), averages(table[table["scope"] == scope])
+    done = min(len(run.done), total)
+    rows = averages(table[table["scope"] == scope])
     bar.progress(done / total, f"{done:,} of {total:,} replications")
-    early = f"A first look, from {done} sample{'s' * (done > 1)} only. " * (done < FEW_REPLICATIONS)
+    found = finding(run.experiment, table)
+    if done < FEW_REPLICATIONS:
+        found = f"A first look, from {done} {'sample' if done == 1 else 'samples'} only. {found}"
     with sentence:
-        answer(early + run.experiment.finding(table))
+        answer(found)
     with picture:
         if rows["bias_pct"].notna().any():
             show_chart(performance_chart(rows), "simulation", synthetic=True, key=f"lab-chart-{key}")
@@ -60,7 +66,10 @@ def go_or_stop(run: Run, total: int) -> None:
 
 with page("Simulation lab", uses_study=False):
     experiments = all_experiments()
-    sentence, about, scopes, picture = st.empty(), st.empty(), st.container(), st.empty()
+    sentence = st.empty()
+    about = st.empty()
+    scopes = st.container()
+    picture = st.empty()
     status = st.container(horizontal=True, vertical_alignment="center")
     with st.container(horizontal=True):
         name = st.selectbox(
@@ -92,7 +101,8 @@ with page("Simulation lab", uses_study=False):
     with st.container(horizontal=True, gap="medium"):
         settings = choose_settings(kind)
     study = state.study() if kind.uses_study else None
-    about.caption(plain(kind.summary + (f" The study is {study.name}." if study else "")))
+    of_study = [f"The study is {study.name}.", *scope_sentences(study)] if study else []
+    about.caption(plain(" ".join([kind.summary, *of_study])))
 
     identity = name, settings, seed, study
     if "lab-run" not in st.session_state or st.session_state["lab-run"].key != identity:
@@ -126,10 +136,11 @@ with page("Simulation lab", uses_study=False):
         rows = averages(rows)
     shown = as_text(rows).drop(columns="scope")
     shown = shown.assign(method=shown["method"].map(method_title)).rename(columns=column_title)
-    height: Any = "content" if len(shown) <= 15 else 563
+    height: Any = "content" if len(shown) <= ROWS_WITHOUT_SCROLLING else TABLE_PIXELS
     st.dataframe(shown, hide_index=True, height=height, key=f"lab-table-{name}-{scope}-{len(run.done)}-{len(shown)}")
     st.caption(f"{EXPLANATION} Monte Carlo errors are in brackets; the chart's bars reach two of them.")
     download(table, f"simulation-{name}", synthetic=True)
     given = settings | {"replications": min(len(run.done), total), "seed": seed}
     options = "".join(f" --{key.replace('_', '-')} {value}" for key, value in given.items() if value is not None)
-    st.code(f"dse simulate {name}{' study.toml' * kind.uses_study}{options}", "bash")
+    study_file = " study.toml" if kind.uses_study else ""
+    st.code(f"dse simulate {name}{study_file}{options}", "bash")

@@ -5,6 +5,7 @@ import plotly.graph_objects as go
 
 from dse.charts.theme import NEUTRAL, colour, figure, plain, symbol
 from dse.simulation.findings import figure_with_error, method_title
+from dse.survey.intervals import LEVEL
 
 _PANELS = {"bias_pct": "Bias, % of the truth", "rmse_pct": "RMSE, % of the truth", "coverage_pct": "Coverage, %"}
 # Columns that are drawn as a tick, with their panel and name.
@@ -15,7 +16,8 @@ _REFERENCES = {
     "planned_se_pct": ("rmse_pct", "Planned standard error"),
 }
 _FULL_HEIGHT = {"y0": 0, "y1": 1, "yref": "paper", "layer": "below"}
-_GAP = 0.05
+_GAP = 0.05  # between panels, as a share of the width
+_FRAME_PIXELS, _ROW_PIXELS = 130, 40
 
 
 def performance_chart(rows: pd.DataFrame) -> go.Figure:
@@ -34,7 +36,7 @@ def performance_chart(rows: pd.DataFrame) -> go.Figure:
             "showgrid": True,
             "zeroline": False,
         } | ({"range": [-4, 104]} if name == "coverage_pct" else {})
-        ideal = 95 if name == "coverage_pct" else 0
+        ideal = 100 * LEVEL if name == "coverage_pct" else 0
         line = {"color": NEUTRAL, "width": 1, "dash": "dash"}
         shapes.append({"type": "line", "xref": f"x{number}", "x0": ideal, "x1": ideal, "line": line} | _FULL_HEIGHT)
         traces += [_dot(row, position, name, f"x{number}") for position, (_, row) in enumerate(rows.iterrows())]
@@ -46,7 +48,7 @@ def performance_chart(rows: pd.DataFrame) -> go.Figure:
     vertical = {"tickvals": list(range(len(rows))), "ticktext": names, "range": [len(rows) - 0.2, -0.6]}
     return figure(
         traces,
-        height=130 + 40 * len(rows),
+        height=_FRAME_PIXELS + _ROW_PIXELS * len(rows),
         yaxis=vertical | {"automargin": True, "zeroline": False},
         shapes=shapes,
         showlegend=True,

@@ -23,7 +23,7 @@ _MOST_GROUPINGS = 2
 
 
 @dataclass(frozen=True, eq=False)
-class Persons:
+class SampledPersons:
     """One sample's persons, merged where identical. `row` is their row of the study's `Sample`."""
 
     row: Ints
@@ -33,9 +33,11 @@ class Persons:
     status: Floats
 
     @classmethod
-    def of(cls, study: Study, side: Side) -> "Persons":
+    def of(cls, study: Study, side: Side) -> "SampledPersons":
         """With their final weights, sorted by the design's rows, and counted for one copy of each of those."""
-        sample, records, design = study.sample(side), study.records, study.design
+        sample = study.sample(side)
+        records = study.records
+        design = study.design
         # The last entry is for records that were set aside.
         row_of_cell = np.full(len(design.weights) + 1, -1)
         row_of_cell[sample.source] = np.arange(len(sample.source))
@@ -48,8 +50,8 @@ class Persons:
         count = sum_by(group, records.count[used], len(first)) / design.copies[records.cluster[first]]
         return cls(row[first], records.cluster[first], weight[first], np.round(count).astype(np.int64), status[first])
 
-    def take(self, chosen: np.ndarray) -> "Persons":
-        return Persons(*(values[chosen] for values in vars(self).values()))
+    def take(self, chosen: np.ndarray) -> "SampledPersons":
+        return SampledPersons(*(values[chosen] for values in vars(self).values()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +61,7 @@ class Resampler:
     description: Mapping[str, Any]
     census: pd.DataFrame | None
     variables: Mapping[Side, pd.DataFrame]
-    persons: Mapping[Side, Persons]
+    persons: Mapping[Side, SampledPersons]
     stratum: Ints
     copies: Floats
     clustered: bool
@@ -67,9 +69,9 @@ class Resampler:
     @classmethod
     def of(cls, fits: Sequence[Fit]) -> "Resampler":
         study = fits[0].study
-        design = {"weight": WEIGHT, "count": COUNT, "stratum": STRATUM} | (
-            {"cluster": CLUSTER} if study.clustered else {}
-        )
+        design = {"weight": WEIGHT, "count": COUNT, "stratum": STRATUM}
+        if study.clustered:
+            design["cluster"] = CLUSTER
         description = settings_held(fits) | {"p_sample": design | {"match": STATUS}}
         if "e" in study.sides:
             description["e_sample"] = design | {"correct": STATUS}
@@ -77,21 +79,22 @@ class Resampler:
         if study.census:
             description["census"] = {"count": COUNT, "imputed": IMPUTED}
             census = as_frame(study.census.cells).assign(**{COUNT: study.census.count, IMPUTED: study.census.imputed})
-        # A lone cluster would be drawn every time, and show no variance.
+        # A lone cluster would be drawn every time, and show no variance, so all such share one stratum.
         stratum = np.where(study.design.stratum_sizes == 1, -1, np.arange(len(study.design.stratum_sizes)))
         return cls(
             description,
             census,
             {side: as_frame(study.sample(side).cells) for side in study.sides},
-            {side: Persons.of(study, side) for side in study.sides},
+            {side: SampledPersons.of(study, side) for side in study.sides},
             np.unique(stratum, return_inverse=True)[1][study.design.stratum],
             study.design.copies,
             study.clustered,
         )
 
-    def draw(self, multiple: float, random: np.random.Generator) -> tuple[dict[Side, Persons], Ints]:
+    def draw(self, multiple: float, random: np.random.Generator) -> tuple[dict[Side, SampledPersons], Ints]:
         """`multiple` times as many clusters in each stratum, but at least two, with replacement; and their strata."""
         sizes = np.bincount(self.stratum, self.copies)
+        # Rounded up or down at random, so that the multiple is met on average.
         wanted = np.maximum(np.floor(multiple * sizes + random.random(len(sizes))), 2).astype(np.int64)
         times = np.zeros(len(self.copies), dtype=np.int64)
         members = np.split(np.argsort(self.stratum, kind="stable"), np.cumsum(np.bincount(self.stratum))[:-1])
@@ -99,21 +102,23 @@ class Resampler:
             times[rows] = random.multinomial(count, self.copies[rows] / size)
         return self.repeated(times, (sizes / wanted)[self.stratum])
 
-    def repeated(self, times: Ints, factor: Floats) -> tuple[dict[Side, Persons], Ints]:
+    def repeated(self, times: Ints, factor: Floats) -> tuple[dict[Side, SampledPersons], Ints]:
         """Each row of the design so many `times`, with its weights times `factor`."""
-        drawn, source = {}, np.repeat(np.arange(len(times)), times if self.clustered else 1)
+        source = np.repeat(np.arange(len(times)), times if self.clustered else 1)
+        drawn = {}
         for side, persons in self.persons.items():
             persons = replace(persons, weight=persons.weight * factor[persons.cluster])
             if self.clustered:
                 lengths = np.bincount(persons.cluster, minlength=len(times))
                 cluster = np.repeat(np.arange(len(source)), lengths[source])
+                # From where a new cluster's rows end to where its source's do.
                 shift = np.cumsum(lengths)[source] - np.cumsum(lengths[source])
                 drawn[side] = replace(persons.take(np.arange(len(cluster)) + shift[cluster]), cluster=cluster)
             else:
                 drawn[side] = replace(persons, count=persons.count * times[persons.cluster])
         return drawn, self.stratum[source]
 
-    def study(self, samples: Mapping[Side, Persons], stratum: Ints) -> Study:
+    def study(self, samples: Mapping[Side, SampledPersons], stratum: Ints) -> Study:
         frames = {} if self.census is None else {"census": self.census}
         for side, persons in samples.items():
             some = persons.take(persons.count > 0)
@@ -164,13 +169,11 @@ def resampled_outcomes(
 
 def simplifications(study: Study) -> list[Problem]:
     """What new samples leave out of this study's design."""
-    said = {
-        "The times counted are simulated as the P and E samples that they imply.": study.spec.kind == "times-counted",
-        "Adjustments and imputed statuses are held fixed, so their own error is left out.": bool(
-            study.design.adjustments
-        ),
-        "New samples follow the cluster and stratum columns, not the replicate weights.": (
-            study.design.supplied_replicates is not None
-        ),
-    }
-    return [note("simplified-design", message) for message, applies in said.items() if applies]
+    messages = []
+    if study.kind.knows_times_counted:
+        messages.append("The times counted are simulated as the P and E samples that they imply.")
+    if study.design.adjustments:
+        messages.append("Adjustments and imputed statuses are held fixed, so their own error is left out.")
+    if study.design.supplied_replicates is not None:
+        messages.append("New samples follow the cluster and stratum columns, not the replicate weights.")
+    return [note("simplified-design", message) for message in messages]

@@ -17,6 +17,9 @@ DEFAULT_SEED = 1
 # Less work than this is over before other processes have started.
 _WORTH_WORKERS_SECONDS = 6.0
 _BATCH_SECONDS = 0.5
+_TIMED = 2  # replications run here first: the very first also pays for imports
+_BATCHES_PER_DASK_WORKER = 20
+_QUEUED_PER_WORKER = 3  # keeps each busy, yet leaves little to cancel
 
 
 def simulate(
@@ -42,16 +45,19 @@ def replicate(
     """
     if scheduler:
         with dask_workers(experiment, scheduler) as cluster:
-            yield from _in_order(cluster, numbers, seed, max(len(numbers) // (20 * cluster.count), 1))
+            yield from _in_order(
+                cluster, numbers, seed, max(len(numbers) // (_BATCHES_PER_DASK_WORKER * cluster.count), 1)
+            )
         return
     seconds = 1.0
-    for number in numbers[:2]:
+    for number in numbers[:_TIMED]:
         start = time.perf_counter()
         [result] = run_batch(experiment, seed, range(number, number + 1))
         seconds = time.perf_counter() - start
         yield result
-    numbers = numbers[2:]
-    count = min(workers or (cores() if seconds * len(numbers) > _WORTH_WORKERS_SECONDS else 1), len(numbers))
+    numbers = numbers[_TIMED:]
+    worthwhile = cores() if seconds * len(numbers) > _WORTH_WORKERS_SECONDS else 1
+    count = min(workers or worthwhile, len(numbers))
     size = max(min(int(_BATCH_SECONDS / seconds), len(numbers) // max(count, 1)), 1)
     if count > 1:
         with local_workers(experiment, count) as pool:
@@ -70,7 +76,7 @@ def _in_order(workers: Workers, numbers: range, seed: int, size: int) -> Generat
     try:
         for batch in _batches(numbers, size):
             waiting.append(workers.submit(seed, batch))
-            if len(waiting) >= 3 * workers.count:
+            if len(waiting) >= _QUEUED_PER_WORKER * workers.count:
                 yield from waiting.popleft().result()
         while waiting:
             yield from waiting.popleft().result()

@@ -51,7 +51,8 @@ class _Process(SpawnProcess):
     def start(self) -> None:
         """A spawned process would run `__main__` again, and in Streamlit that is the dashboard."""
         with _starting:
-            main, sys.modules["__main__"] = sys.modules["__main__"], types.ModuleType("__main__")
+            main = sys.modules["__main__"]
+            sys.modules["__main__"] = types.ModuleType("__main__")
             try:
                 super().start()
             finally:

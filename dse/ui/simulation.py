@@ -15,6 +15,7 @@ from dse.simulation.summary import summarise
 
 _REDRAW_SECONDS, _FIRST_LOOK_SECONDS = 1.0, 3.0
 _FIRST_LOOK_LEAST = 3
+_WORK_PER_REDRAW = 3  # so that slow drawing takes at most a quarter of the time
 
 
 @dataclass(eq=False)
@@ -32,14 +33,15 @@ class Run:
 
     def advance(self, total: int, workers: int | None = None) -> Generator[None, None, None]:
         """Runs up to `total`, pausing whenever a redraw is due. Streamlit stops a script only while it draws."""
-        due, first = 0.0, len(self.done)
+        due = 0.0
+        first = len(self.done)
         with closing(replicate(self.experiment, range(first, total), self.seed, workers=workers)) as results:
             for number, result in enumerate(results, first):
                 # A script that was interrupted may still be delivering this same replication.
                 self.done[number : number + 1] = [result]
                 if (start := time.monotonic()) > due:
                     yield
-                    due = time.monotonic() + max(_REDRAW_SECONDS, 3 * (time.monotonic() - start))
+                    due = time.monotonic() + max(_REDRAW_SECONDS, _WORK_PER_REDRAW * (time.monotonic() - start))
 
     def first_look(self, total: int) -> Generator[None, None, None]:
         """A few seconds' worth, with no other process."""

@@ -11,7 +11,7 @@ import dse
 from dse.simulation.experiments.plan import Plan
 from dse.simulation.experiments.study import OwnStudy
 from dse.simulation.populations.fitted_truth import fitted_rates, neighbour_correlation, with_new_statuses
-from dse.simulation.resampling import Persons, Resampler
+from dse.simulation.resampling import Resampler, SampledPersons
 from dse.simulation.runner import simulate
 from tests.studies import EXAMPLES, REFERENCE, loaded, numbers, parts_of, two_lists
 
@@ -83,7 +83,7 @@ def test_pregs_rates_are_those_of_post_strata_when_they_are_its_benchmarks():
 @pytest.mark.parametrize("correlation", [0.0, 0.25])
 def test_the_correlation_of_neighbours_is_recovered(correlation):
     cluster, rates = np.repeat(np.arange(5000), 2), np.array([0.95, 0.8])
-    persons = Persons(np.tile([0, 1], 5000), cluster, np.ones(10_000), np.full(10_000, 15), np.ones(10_000))
+    persons = SampledPersons(np.tile([0, 1], 5000), cluster, np.ones(10_000), np.full(10_000, 15), np.ones(10_000))
     drawn = with_new_statuses(persons, rates, correlation, np.random.default_rng(0))
     assert drawn.count @ drawn.status / drawn.count.sum() == pytest.approx(rates.mean(), abs=0.006)
     assert neighbour_correlation(drawn, rates[drawn.row]) == pytest.approx(correlation, abs=0.02)

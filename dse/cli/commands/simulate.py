@@ -11,6 +11,7 @@ from dse.problems import note, refuse, suggestion
 
 if TYPE_CHECKING:
     from dse.simulation.experiment import Experiment
+    from dse.study.study import Study
 
 
 class _Experiments(click.Group):
@@ -52,7 +53,7 @@ def _command_for(kind: type[Experiment]) -> click.Command:
     def run(**options: Any) -> None:
         settings = {name: options.pop(name) for name in kind.settings()}
         study = open_study(options.pop("study_path")) if kind.uses_study else None
-        _report(kind.build(study, **settings), **options)
+        _report(kind.build(study, **settings), study, **options)
 
     for name, one in reversed(kind.settings().items()):
         values = click.Choice(one.steps) if one.kind is str else one.kind
@@ -63,6 +64,7 @@ def _command_for(kind: type[Experiment]) -> click.Command:
 
 def _report(
     experiment: Experiment,
+    study: Study | None,
     replications: int,
     seed: int,
     workers: int | None,
@@ -72,6 +74,8 @@ def _report(
     out: Path | None,
 ) -> None:
     from dse.cli.output import emit, format_for
+    from dse.narrative.experiments import finding
+    from dse.narrative.scope import scope_sentences
     from dse.simulation.findings import as_text
     from dse.simulation.runner import simulate
     from dse.simulation.summary import EXPLANATION, at_a_glance, averages, failures, headline
@@ -85,6 +89,8 @@ def _report(
     say(failures(table))
     for_reading = format_for(output_format, out) == "table"
     views = {"overall": headline(table), "averages": averages(table), "levels": table}
-    shown = views[detail] if detail else at_a_glance(table) if for_reading else views["overall"]
-    footnotes = [experiment.finding(table), EXPLANATION, "Monte Carlo errors are in brackets."]
+    by_default = at_a_glance(table) if for_reading else views["overall"]
+    shown = views[detail] if detail else by_default
+    scope = scope_sentences(study) if study else []
+    footnotes = [finding(experiment, table), *scope, EXPLANATION, "Monte Carlo errors are in brackets."]
     emit(as_text(shown) if for_reading else shown, output_format, out, synthetic=True, footnotes=footnotes)

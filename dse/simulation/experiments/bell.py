@@ -13,14 +13,14 @@ from dse.coverage.tables.groups import Breakdown
 from dse.intake.loading import from_frames
 from dse.problems import InputError
 from dse.simulation.experiment import Experiment, setting
-from dse.simulation.findings import verdict
 from dse.simulation.outcomes import OVERALL, failed_outcome, table_outcome
 from dse.simulation.populations import australia
 from dse.simulation.populations.australia import AGES, CATEGORIES, STATE_OF, STATES, Country, ResponseModel
-from dse.simulation.summary import headline
 from dse.study.study import Study
 
-_DWELLINGS, _SEED = 300_000, 2007
+_DWELLINGS = 300_000
+_COUNTRY_SEED = 2007  # the country is the same in every run; only the samples vary
+_TAIL_ERRORS = 2  # table 8.10 counts how often the truth lies this many SEs away
 # In the paper: GS, GPS, PS, PS1, PSP, DSP and DSPY.
 ESTIMATORS: dict[str, Method] = {
     "greg": GREG(unit="dwelling"),
@@ -78,7 +78,7 @@ class Bell(Experiment):
 
     @cached_property
     def _country(self) -> Country:
-        return australia.country(_DWELLINGS, np.random.default_rng(_SEED))
+        return australia.country(_DWELLINGS, np.random.default_rng(_COUNTRY_SEED))
 
     def _totals(self, amount: str, prefix: str = "") -> pd.DataFrame:
         cells = self._country.persons.groupby([prefix + name for name in CATEGORIES], as_index=False)[amount].sum()
@@ -111,7 +111,8 @@ class Bell(Experiment):
         return from_frames(_STUDY, p_sample=pd.concat(parts, axis=1), census=self._census)
 
     def replicate(self, number: int, random: np.random.Generator) -> pd.DataFrame:
-        study, parts = self.study(random), []
+        study = self.study(random)
+        parts = []
         for name in ESTIMATORS if self.estimators == "all" else [self.estimators]:
             for scope, breakdown in SCOPES.items():
                 try:
@@ -121,8 +122,8 @@ class Bell(Experiment):
                     parts.append(failed_outcome(name, self._truths[scope], scope))
         rows = pd.concat(parts)
         errors = (rows["estimate"] - rows["truth"]) / rows["se"]
-        tails = {"truth_below_pct": errors > 2, "truth_above_pct": errors < -2}
-        shares = {name: (100.0 * beyond).where(errors.notna()) for name, beyond in tails.items()}
+        tails = {"truth_below_pct": errors > _TAIL_ERRORS, "truth_above_pct": errors < -_TAIL_ERRORS}
+        shares = {name: beyond.map({True: 100.0, False: 0.0}).where(errors.notna()) for name, beyond in tails.items()}
         return rows.assign(mean_se_pct=100 * rows["se"] / rows["truth"], **shares)
 
     def finish(self, table: pd.DataFrame) -> pd.DataFrame:
@@ -130,13 +131,6 @@ class Bell(Experiment):
         ratio = table.pop("mean_se_pct") / table["sd_pct"]
         error = 100 * ratio * table["sd_pct_se"] / table["sd_pct"]
         return table.assign(se_excess_pct=100 * (ratio - 1), se_excess_pct_se=error)
-
-    def finding(self, table: pd.DataFrame) -> str:
-        bias = headline(table).set_index("method")["bias_pct"].dropna()
-        if not {"greg", "preg-by-dwelling"} <= set(bias.index):
-            return verdict(table)
-        greg, preg = bias["greg"], bias["preg-by-dwelling"]
-        return f"GREG's bias is {greg:+.2f}%, and PREG's by dwelling {preg:+.2f}%. {verdict(table)}"
 
 
 def _labelled(persons: pd.DataFrame, prefix: str = "") -> pd.DataFrame:

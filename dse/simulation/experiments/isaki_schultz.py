@@ -12,7 +12,6 @@ from dse.models.dependence import estimate_dependence
 from dse.models.dependence.formulas import FOURTH_CELL
 from dse.problems import InputError
 from dse.simulation.experiment import Experiment, dependence_setting, heterogeneity_setting, setting
-from dse.simulation.findings import verdict
 from dse.simulation.outcomes import outcome
 from dse.simulation.populations.dependent_lists import four_chances
 
@@ -20,7 +19,7 @@ AREAS = [f"area {number}" for number in range(1, 21)]
 METHODS = ["pooled", *FOURTH_CELL]
 # Table 1's men of 25 to 29 who are not Black: the census, then the survey.
 RATES = (0.915, 0.871)
-_LOG_ODDS_RANGE = 0.5
+_LOG_ODDS_RANGE = 0.5  # how far the extreme areas lie from those rates
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -69,11 +68,7 @@ class IsakiSchultz(Experiment):
         estimates = np.array([found.get(name, blank) for name in METHODS])
         bias = 100 * (np.array([self._theory.get(name, blank) for name in METHODS]) - 1)
         overall = outcome(METHODS, estimates.sum(axis=1), total, theory_bias_pct=bias.mean(axis=1))
-        names, levels = [name for name in METHODS for _ in AREAS], AREAS * len(METHODS)
+        names = [name for name in METHODS for _ in AREAS]
+        levels = AREAS * len(METHODS)
         areas = outcome(names, estimates.ravel(), self.size, scope="area", level=levels, theory_bias_pct=bias.ravel())
         return pd.concat([overall, areas])
-
-    def finding(self, table: pd.DataFrame) -> str:
-        bias = table.set_index("method")["bias_pct"]["petersen"].iloc[0]
-        in_areas = verdict(table[table["scope"] == "area"], " in areas")
-        return f"Petersen's total is off by {bias:+.1f}%. {in_areas}"

@@ -11,7 +11,6 @@ from dse.models.indirect import Frame, creg
 from dse.problems import InputError
 from dse.simulation.experiment import Experiment, setting
 from dse.simulation.outcomes import outcome
-from dse.simulation.summary import headline
 
 # Tables 1 and 2, in thousandths: the chances of 0 to 4 links to each frame, when either covers 80% of the units.
 LINKS = {
@@ -26,6 +25,9 @@ LINKS = {
 }
 POPULATIONS = list(product(LINKS, (0.8, 0.95), (100, 500, 2000)))
 PAPER_FRACTION = 0.4
+_PRINTED_COVERAGE = 0.8
+_LINK_COUNTS = 5  # 0 to 4
+_GAMMA_SHAPE = 10  # of the values, whose scale grows with a unit's links
 # Table 3: the relative bias and RMSE in each of `POPULATIONS`.
 PAPER = {
     ("size", "creg"): (
@@ -49,7 +51,8 @@ PAPER = {
 
 def link_chances(correlation: str, coverage: float) -> Floats:
     """The paper prints no matrices for 95%, so the blocks with and without links are rescaled to it."""
-    scale = np.array([(1 - coverage) / 0.2, *[coverage / 0.8] * 4])
+    scale = np.full(_LINK_COUNTS, coverage / _PRINTED_COVERAGE)
+    scale[0] = (1 - coverage) / (1 - _PRINTED_COVERAGE)
     return np.array(LINKS[correlation]) / 1000 * np.outer(scale, scale)
 
 
@@ -81,13 +84,15 @@ class LavalleeRivest(Experiment):
 
     def _estimates(self, correlation: str, coverage: float, units: int, random: np.random.Generator) -> Floats:
         """For the size and for the total: the truth, CReG, its design SE, and Petersen."""
-        links = np.divmod(random.choice(25, units, p=link_chances(correlation, coverage).ravel()), 5)
+        chances = link_chances(correlation, coverage)
+        links = np.unravel_index(random.choice(chances.size, units, p=chances.ravel()), chances.shape)
         frames = [self._sample(one, random) for one in links]
         first, second = links[0] > 0, links[1] > 0
         rows = np.full((2, 4), np.nan)
-        for row, values in zip(rows, (np.ones(units), random.gamma(10, (links[0] + 1) * (links[1] + 1))), strict=True):
+        to_total = random.gamma(_GAMMA_SHAPE, (links[0] + 1) * (links[1] + 1))
+        for row, values in zip(rows, (np.ones(units), to_total), strict=True):
             # As in the paper, the truth is what a census of both frames would give.
-            row[0] = (values @ first) * (values @ second) / (values @ (first & second))
+            row[0] = values[first].sum() * values[second].sum() / values[first & second].sum()
             try:
                 total = creg(frames[0], frames[1], values)
             except InputError:
@@ -99,13 +104,6 @@ class LavalleeRivest(Experiment):
         """Each link is a frame unit of its own."""
         count = max(round(self.size * links.sum()), 2)
         unit = random.choice(np.repeat(np.arange(len(links)), links), count, replace=False)
-        chance, size = np.full(count, count / links.sum()), np.full(count, float(count))
+        chance = np.full(count, count / links.sum())
+        size = np.full(count, float(count))
         return Frame.from_links(np.arange(count), unit, chance, links.astype(float), sample_size=size)
-
-    def finding(self, table: pd.DataFrame) -> str:
-        rows = headline(table).set_index("method")
-        return (
-            f"Over the twelve populations, Petersen's size is biased by {rows.bias_pct['petersen']:.1f}% on average "
-            f"and CReG's by {rows.bias_pct['creg']:.1f}%. CReG's 95% intervals held the truth "
-            f"{rows.coverage_pct['creg']:.0f}% of the time."
-        )

@@ -16,9 +16,8 @@ from dse.coverage.tables.groups import Breakdown
 from dse.intake.loading import from_frames, rebuilt
 from dse.problems import refuse
 from dse.simulation.experiment import Experiment, heterogeneity_setting, setting
-from dse.simulation.findings import method_title, verdict
 from dse.simulation.outcomes import OVERALL
-from dse.simulation.populations.dependent_lists import four_chances
+from dse.simulation.populations.dependent_lists import NEITHER, ON_FIRST, ON_SECOND, four_chances
 from dse.simulation.populations.fitted_truth import fitted_rates, gives_rates, neighbour_correlation, with_new_statuses
 from dse.simulation.resampling import (
     COUNT,
@@ -29,7 +28,6 @@ from dse.simulation.resampling import (
     settings_held,
     simplifications,
 )
-from dse.simulation.summary import averages
 from dse.study.domains import domains_of
 from dse.study.study import Side, Study
 
@@ -47,14 +45,18 @@ class _Survey:
 
     @classmethod
     def of(cls, fit: Fit, resampler: Resampler, heterogeneity: float) -> "_Survey":
-        study, rates, correlations = fit.study, {}, {}
+        study = fit.study
+        rates, correlations = {}, {}
         for side, persons in resampler.persons.items():
             cells = study.sample(side).cells
             rates[side] = fitted_rates(fit, side, cells, heterogeneity)
             as_fitted = fitted_rates(fit, side, cells)[persons.row]
             correlations[side] = neighbour_correlation(persons, as_fitted) if study.clustered else 0.0
         on_frame = {side: fitted_rates(fit, side, study.frame, heterogeneity) for side in study.sides}
-        return cls(resampler, rates, correlations, study.frame_counts * on_frame.get("e", 1.0) / on_frame["p"])
+        population = study.frame_counts * on_frame.get("e", 1.0) / on_frame["p"]
+        if study.census:
+            population = population + study.census.unadjusted
+        return cls(resampler, rates, correlations, population)
 
     def draw(self, multiple: float, random: np.random.Generator) -> tuple[Callable[[], Study], Floats]:
         samples, stratum = self.resampler.draw(multiple, random)
@@ -74,7 +76,8 @@ class _TwoLists:
 
     @classmethod
     def of(cls, fit: Fit, swapped: Study, settings: Mapping[str, Any], heterogeneity: float) -> "_TwoLists":
-        frame, by_second = fit.study.frame, method_named(fit.method).fit(swapped)
+        frame = fit.study.frame
+        by_second = method_named(fit.method).fit(swapped)
         first, second = (fitted_rates(one, "p", frame, heterogeneity) for one in (fit, by_second))
         description = {**settings, "lists": {"first": ":first", "second": ":second", "count": COUNT}}
         population = fit.study.frame_counts / fitted_rates(fit, "p", frame)
@@ -82,9 +85,9 @@ class _TwoLists:
 
     def draw(self, multiple: float, random: np.random.Generator) -> tuple[Callable[[], Study], Floats]:
         population = np.floor(multiple * self.population + random.random(len(self.population)))
-        counts = random.multinomial(population.astype(np.int64), self.chances)[:, :3]
-        row, kind = np.nonzero(counts)
-        columns = {":first": (kind != 2) * 1, ":second": (kind != 1) * 1, COUNT: counts[row, kind]}
+        seen = random.multinomial(population.astype(np.int64), self.chances)[:, :NEITHER]
+        row, kind = np.nonzero(seen)
+        columns = {":first": ON_FIRST[kind], ":second": ON_SECOND[kind], COUNT: seen[row, kind]}
         return partial(from_frames, self.description, lists=self.variables.take(row).assign(**columns)), population
 
 
@@ -114,18 +117,21 @@ class OwnStudy(Experiment):
         assert study is not None
         cls.check(settings)
         fits, left_out = fit_all(study)
-        heterogeneity, models = settings.get("heterogeneity", cls.heterogeneity), list(filter(gives_rates, fits))
+        heterogeneity = settings.get("heterogeneity", cls.heterogeneity)
+        models = list(filter(gives_rates, fits))
         if not models:
             raise refuse("no-truth", "No chosen method can serve as a truth.", "Add ps, lr, local-ps or preg.")
         truths: dict[str, _Survey | _TwoLists]
         if lists := study.spec.lists:
             other_way = lists.model_copy(update={"first": lists.second, "second": lists.first})
-            swapped, held = rebuilt(study, dict(study.spec) | {"lists": other_way}), settings_held(fits)
+            swapped = rebuilt(study, dict(study.spec) | {"lists": other_way})
+            held = settings_held(fits)
             truths = {fit.method: _TwoLists.of(fit, swapped, held, heterogeneity) for fit in models}
         else:
             resampler = Resampler.of(fits)
             truths = {fit.method: _Survey.of(fit, resampler, heterogeneity) for fit in models}
-        scopes, domains = scopes_of(study), {}
+        scopes = scopes_of(study)
+        domains = {}
         for scope, breakdown in scopes.items():
             found = domains_of(study, breakdown.by)
             domains[scope] = found.of_frame, breakdown.labels(found.cells.to_frame())
@@ -147,11 +153,3 @@ class OwnStudy(Experiment):
         rank = table.groupby(["scope", "level", "levels"])["rmse_pct"].rank(method="min")
         worst = table[(table["scope"] == TRUTH) & (table["levels"] == 1)].groupby("method")["rmse_pct"].max()
         return table.assign(rank=rank, worst_rmse_pct=table["method"].map(worst).where(table["scope"] == OVERALL))
-
-    def finding(self, table: pd.DataFrame) -> str:
-        rows = averages(table[~table["scope"].isin([OVERALL, TRUTH])]).dropna(subset="rank")
-        best = rows.sort_values("rank", kind="stable").drop_duplicates("scope").sort_index()
-        others = [
-            f"{method_title(method)} {scope}" for method, scope in zip(best["method"], best["scope"], strict=True)
-        ]
-        return verdict(table) + f" Best in detail: {'; '.join(others)}." * bool(others)

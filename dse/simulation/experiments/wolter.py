@@ -13,8 +13,7 @@ from dse.models.households.efficiency import US_1984_SIZES
 from dse.problems import InputError
 from dse.simulation.experiment import Experiment, dependence_setting, setting
 from dse.simulation.outcomes import outcome
-from dse.simulation.populations.dependent_lists import four_chances
-from dse.simulation.summary import headline
+from dse.simulation.populations.dependent_lists import ON_FIRST, ON_SECOND, four_chances
 
 # Low, so that a bias of a fraction of a person can be told from Monte Carlo error.
 PERSON_RATES = np.array([0.7, 0.6])
@@ -40,6 +39,7 @@ class Wolter(Experiment):
 
     @cached_property
     def _members(self) -> Ints:
+        """Each household's size, in the shares of 1984 as nearly as their number allows."""
         shares = np.cumsum(list(US_1984_SIZES.values()))
         places = np.searchsorted(shares / shares[-1], (np.arange(self.size) + 0.5) / self.size)
         return np.array(list(US_1984_SIZES))[places]
@@ -52,34 +52,28 @@ class Wolter(Experiment):
     def _theory(self) -> dict[str, Any]:
         if self.dependence != 1:
             return {}
-        persons, pairs = self._members.sum(), self._members @ (self._members - 1)
+        persons = self._members.sum()
+        pairs = self._members @ (self._members - 1)
         of_persons, of_households = (np.prod(1 / rates - 1) for rates in (PERSON_RATES, self._household_rates))
         # Each bias is its variance over the true number.
-        relative = np.array(
-            [(of_persons + pairs / persons * of_households) / persons] * 2 + [of_households / self.size]
-        )
+        for_persons = (of_persons + pairs / persons * of_households) / persons
+        relative = np.array([for_persons, for_persons, of_households / self.size])
         return {"theory_bias_pct": 100 * relative, "theory_sd_pct": 100 * np.sqrt(relative)}
 
     def replicate(self, number: int, random: np.random.Generator) -> pd.DataFrame:
-        whole, within = self._household_rates, np.minimum(PERSON_RATES / self._household_rates, 1)
+        whole = self._household_rates
+        within = np.minimum(PERSON_RATES / whole, 1)
         kind = random.choice(4, self.size, p=four_chances(whole[0], whole[1], self.dependence))
-        in_a, in_b = np.array([kind < 2, kind % 2 == 0], dtype=np.float64)
+        in_a, in_b = (on_list[kind].astype(np.float64) for on_list in (ON_FIRST, ON_SECOND))
         both, a_alone, b_alone, _ = random.multinomial(
             self._members, four_chances(within[0], within[1], self.dependence)
         ).T
         lists = Households(in_a, in_b, in_a * (both + a_alone), in_b * (both + b_alone), in_a * in_b * both)
-        truth = [self._members.sum()] * 2 + [self.size]
+        truth = [self._members.sum(), self._members.sum(), self.size]
         try:
             fit = fit_households(lists)
         except InputError:
             return outcome(METHODS, np.full(3, np.nan), truth)
-        estimates = [fit.persons.estimate] * 2 + [fit.households.estimate]
+        estimates = [fit.persons.estimate, fit.persons.estimate, fit.households.estimate]
         errors = np.sqrt([fit.persons.variance, fit.naive_variance, fit.households.variance])
         return outcome(METHODS, estimates, truth, errors, **self._theory)
-
-    def finding(self, table: pd.DataFrame) -> str:
-        coverage = headline(table).set_index("method")["coverage_pct"]
-        return (
-            f"Wolter's 95% interval held the true number of persons {coverage[METHODS[0]]:.0f}% of the time. The usual "
-            f"one, which takes persons to be missed singly, held it {coverage[METHODS[1]]:.0f}% of the time."
-        )

@@ -1,6 +1,7 @@
 """A synthetic country in Australia's shape, built as in section 7 of Bell, Clarke and Whiting (2007).
 
-The paper fitted its models to confidential records and prints no coefficients, so every figure here is invented.
+The paper fitted its models to confidential records and prints no coefficients, so every figure here is invented:
+the numbers in the formulas below are those coefficients.
 """
 
 from dataclasses import dataclass
@@ -13,7 +14,9 @@ from scipy.special import expit
 from dse.arrays import Bools, Floats, Ints
 
 ResponseModel = Literal["dwelling", "person", "mixed"]
-BLOCK, SKIP = 24, 3
+BLOCK, SKIP = 24, 3  # a cluster is every third dwelling of a block
+_FEWEST_BLOCKS, _MOST_BLOCKS = 2, 6  # in a district
+_INDIGENOUS_SPREAD = 0.5  # between districts, on the log scale
 CLUSTER = BLOCK // SKIP
 AGES = np.arange(0, 80, 5)
 # Each region's state, share of the dwellings (the small ones enlarged), Indigenous share, and log odds of a miss.
@@ -58,23 +61,31 @@ class Country:
 
 def country(size: int, random: np.random.Generator) -> Country:
     """About `size` occupied dwellings, their persons, and what the census made of them."""
-    districts = np.maximum(np.round(REGIONS["share"] / 100 * size / (4 * BLOCK)), 1).astype(int)
+    mean_district = BLOCK * (_FEWEST_BLOCKS + _MOST_BLOCKS) / 2
+    districts = np.maximum(np.round(REGIONS["share"] / 100 * size / mean_district), 1).astype(int)
     region_of = np.repeat(np.arange(len(REGIONS)), districts)
-    district = np.repeat(np.arange(len(region_of)), BLOCK * random.integers(2, 7, len(region_of)))
-    count, region = len(district), region_of[district]
+    blocks = random.integers(_FEWEST_BLOCKS, _MOST_BLOCKS + 1, len(region_of))
+    district = np.repeat(np.arange(len(region_of)), BLOCK * blocks)
+    count = len(district)
+    region = region_of[district]
 
     def by_district(spread: float) -> Floats:
         return random.normal(0, spread, len(region_of))[district]
 
-    indigenous = random.random(count) < REGIONS["indigenous"].to_numpy()[region] * np.exp(by_district(0.5) - 0.125)
+    luck = random.random(count)
+    concentration = np.exp(by_district(_INDIGENOUS_SPREAD) - _INDIGENOUS_SPREAD**2 / 2)  # 1 on average
+    indigenous = luck < REGIONS["indigenous"].to_numpy()[region] * concentration
     head = np.clip(20 + 66 * random.beta(1.5, 1.9, count), 20, 79)
     flat = random.random(count) < expit(-1.4 + 0.8 * (head < 32) + by_district(0.7))
     couple = random.random(count) < np.where(flat, 0.4, 0.72)
-    children = random.poisson(1.5 * np.exp(-(((head - 41) / 13) ** 2)) * (1 + 0.5 * indigenous) * (1 - 0.5 * flat))
-    sizes = 1 + couple + children
+    by_age_of_head = 1.5 * np.exp(-(((head - 41) / 13) ** 2))
+    children = random.poisson(by_age_of_head * np.where(indigenous, 1.5, 1) * np.where(flat, 0.5, 1))
+    adults = np.where(couple, 2, 1)
+    sizes = adults + children
 
     home = np.repeat(np.arange(count), sizes)
-    adult = np.arange(len(home)) - (np.cumsum(sizes) - sizes)[home] <= couple[home]
+    place_in_home = np.arange(len(home)) - (np.cumsum(sizes) - sizes)[home]
+    adult = place_in_home < adults[home]
     years = np.where(
         adult, head[home] + random.normal(0, 3, len(home)), np.abs(head[home] - random.normal(30, 6, len(home)))
     )
@@ -93,9 +104,12 @@ def country(size: int, random: np.random.Generator) -> Country:
     counted = random.random(count) > expit(-4.5 + odds)
     should = (random.random(count) > 0.004)[home] & (random.random(len(home)) > 0.008)
     odds = 1.1 * _young(persons) + 1.1 * persons["indigenous"] + 0.3 * persons["overseas_born"]
-    missed = expit(-4.8 + odds + random.normal(0, 0.8, count)[home]) * (sizes[home] > 1)
+    # Someone who lives alone is missed only with their dwelling.
+    missed = np.where(sizes[home] > 1, expit(-4.8 + odds + random.normal(0, 0.8, count)[home]), 0)
     found = counted[home] & (random.random(len(home)) > np.where(should, missed, 0.8))
-    persons["should"], persons["times"] = should * 1, found * (1 + (random.random(len(home)) < 0.008))
+    twice = random.random(len(home)) < 0.008
+    persons["should"] = should.astype(np.int64)
+    persons["times"] = np.select([~found, twice], [0, 2], 1)
     _misclassify(persons, random)
     about = {"region": region, "district": district, "flat": flat, "size": sizes, "counted": counted}
     return Country(pd.DataFrame(about | {"reluctance": by_district(0.04)}), persons)
@@ -111,7 +125,8 @@ def _misclassify(persons: pd.DataFrame, random: np.random.Generator) -> None:
         return random.random(len(persons)) < rate
 
     elsewhere = random.choice(len(REGIONS), len(persons), p=REGIONS["share"] / REGIONS["share"].sum())
-    older = random.choice([-1, 1], len(persons), p=[0.6, 0.4]) * chance(0.02)
+    direction = random.choice([-1, 1], len(persons), p=[0.6, 0.4])
+    older = np.where(chance(0.02), direction, 0)
     persons["census_region"] = np.where(chance(0.004), elsewhere, persons["region"])
     persons["census_age"] = np.clip(persons["age"] + older, 0, len(AGES) - 1)
     persons["census_male"] = persons["male"] ^ chance(0.003)
@@ -125,10 +140,12 @@ def select(dwellings: pd.DataFrame, clusters: int, random: np.random.Generator) 
     so that a sample this large for its population still has the variance of a small one.
     """
     state_of_block = STATE_OF[dwellings["region"].to_numpy()[::BLOCK]]
+    # Square-root allocation, which favours the small states.
     shares = np.sqrt(np.bincount(state_of_block))
     parts = []
     for state, share in enumerate(shares / shares.sum()):
-        blocks, count = np.flatnonzero(state_of_block == state), max(round(clusters * share), 2)
+        blocks = np.flatnonzero(state_of_block == state)
+        count = max(round(clusters * share), 2)
         starts = random.choice(blocks, count) * BLOCK + random.integers(SKIP, size=count)
         design = {"stratum": STATES[state], "cluster": np.repeat(np.arange(count), CLUSTER) + 1}
         rows = (starts[:, None] + np.arange(0, BLOCK, SKIP)).ravel()
@@ -143,15 +160,17 @@ def covered(
 
     The inverse of a person's chance is linear in age, sex and Indigenous status, and a dwelling's is its persons' mean.
     """
-    should, size = persons["should"].to_numpy(), len(reluctance)
+    should = persons["should"].to_numpy()
+    size = len(reluctance)
     excess = (
         0.06
         + 0.16 * _young(persons)
         + 0.25 * persons["indigenous"].to_numpy()
-        + 0.08 * (persons["age"].to_numpy() > 14)
+        + 0.08 * (AGES[persons["age"].to_numpy()] >= 75)
     )
     singly = random.random(len(persons)) * (1 + excess) < 1
-    luck, alone = random.random(size), random.random(size) < 0.2
+    luck = random.random(size)
+    alone = random.random(size) < 0.2
     if model == "person":
         return singly
     if model == "mixed":

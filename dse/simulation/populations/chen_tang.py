@@ -17,7 +17,9 @@ Z_LEVELS = X_LEVELS | {"followup": 2}
 # Arrays run over the 112 cells of X, the E-only covariate and age.
 SHAPE = (112, 2, len(AGES))
 
+_DEGREE = 3
 _COEFFICIENT_SEED = 2011
+# Of the spline's coefficients.
 _VARIANCES = (0.2, 0.001, 0.001, 0.2, 0.1, 0.1, 0.1)
 _P_MEANS = (3.0, 0.5, -0.5, -3.5, 3.0, -2.5, 1.0)
 _E_MEANS = ((3.0, 0.8, -0.3, -3.5, 3.0, -2.0, 1.0), (1.0, 0.8, -0.3, -3.5, 3.0, -2.0, 1.0))
@@ -25,7 +27,8 @@ _E_MEANS = ((3.0, 0.8, -0.3, -3.5, 3.0, -2.0, 1.0), (1.0, 0.8, -0.3, -3.5, 3.0, 
 
 def spline(knots: tuple[int, ...]) -> Floats:
     """Ages by columns: an intercept, and the cubic B-splines but the first."""
-    basis = BSpline.design_matrix(AGES.astype(float), [AGES[0]] * 4 + [*knots] + [AGES[-1]] * 4, 3).toarray()
+    padded = np.pad([AGES[0], *knots, AGES[-1]], _DEGREE, mode="edge")
+    basis = BSpline.design_matrix(AGES.astype(float), padded, _DEGREE).toarray()
     basis[:, 0] = 1
     return basis
 
@@ -54,7 +57,9 @@ class Rates:
         random = np.random.default_rng(_COEFFICIENT_SEED)
 
         def rate(*means: tuple[float, ...]) -> Floats:
-            logits = random.normal(means, np.sqrt(_VARIANCES), (SHAPE[0], len(means), 7)) @ spline(KNOTS).T
+            logits = (
+                random.normal(means, np.sqrt(_VARIANCES), (SHAPE[0], len(means), len(_VARIANCES))) @ spline(KNOTS).T
+            )
             return special.expit(logits.mean() + heterogeneity * (logits - logits.mean()))
 
         return cls(rate(_P_MEANS), rate(_P_MEANS), rate(*_E_MEANS))

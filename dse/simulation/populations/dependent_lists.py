@@ -4,6 +4,11 @@ import numpy as np
 
 from dse.arrays import Floats
 
+# For each of the four chances, whether it puts a person on that list.
+ON_FIRST = np.array([1, 1, 0, 0])
+ON_SECOND = np.array([1, 0, 1, 0])
+NEITHER = 3  # the place of the last
+
 
 def four_chances(first: Floats | float, second: Floats | float, odds_ratio: float) -> Floats:
     """Along the last axis, the chance of being on both lists, the first alone, the second alone and neither.

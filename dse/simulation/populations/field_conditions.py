@@ -11,6 +11,7 @@ from dse.arrays import Bools
 from dse.locations import DATA
 
 _MOVERS = ["non-mover", "in-mover", "out-mover"]
+_NON_MOVER, _IN_MOVER, _OUT_MOVER = range(len(_MOVERS))
 
 
 def field_parameters() -> dict[str, Any]:
@@ -34,7 +35,8 @@ def in_the_field(
     residents, e_sample = samples["p_sample"], samples["e_sample"]
     # As many move in as out, on average, and they are the same kind of people.
     arrivals = np.flatnonzero(by_match(residents, "movers"))
-    mover = np.append(2 * by_match(residents, "movers"), np.ones(len(arrivals), dtype=np.int64))
+    leaves = by_match(residents, "movers")
+    mover = np.append(np.where(leaves, _OUT_MOVER, _NON_MOVER), np.full(len(arrivals), _IN_MOVER))
     person = np.append(np.arange(len(residents)), arrivals)
     order = np.argsort(person, kind="stable")
     p_sample = residents.take(person[order]).reset_index(drop=True)

@@ -10,14 +10,16 @@ from scipy import optimize, sparse, special
 from dse.arrays import Floats, indicators, sum_by
 from dse.coverage.fit import Fit
 from dse.coverage.methods.synthetic import Synthetic
-from dse.simulation.resampling import Persons
+from dse.simulation.resampling import SampledPersons
 from dse.study.cells import Cells, stack
 from dse.study.defaults import split_term
 from dse.study.study import Side
 
 # A debiased or additive rate can leave the range of a chance.
 _LEAST_RATE, _MOST_RATE = 0.01, 1 - 1e-6
+# Up to this correlation, the terms of the tetrachoric series beyond these are negligible.
 _MOST_CORRELATION, _SERIES_TERMS = 0.7, 10
+_RANK_TOLERANCE = 1e-11  # benchmarks overlap, so their matrix is singular
 
 
 def gives_rates(fit: Fit) -> bool:
@@ -43,7 +45,8 @@ def _additive_rates(
     fit: Fit, side: Side, cells: Cells, benchmarks: Sequence[str], cuts: Mapping[str, Sequence[float]]
 ) -> Floats:
     """PREG's model: 1 / p and e are sums of an effect for each benchmark."""
-    sample, terms = fit.study.sample(side), [split_term(term) for term in benchmarks]
+    sample = fit.study.sample(side)
+    terms = [split_term(term) for term in benchmarks]
     names = list(dict.fromkeys(name for term in terms for name in term))
     both = stack([sample.cells.select(names), cells.select(names)])
     groups = [both.select(term, cuts).distinct() for term in [(), *terms]]
@@ -53,19 +56,21 @@ def _additive_rates(
     left, right = (successes, sample.weights) if side == "p" else (sample.weights, successes)
     # About the overall rate, which a benchmark with no sample then keeps.
     overall = right.sum() / left.sum()
-    effects = np.linalg.lstsq((own.T @ (own * left[:, None])).toarray(), own.T @ (right - overall * left), 1e-11)[0]
+    cross_products = (own.T @ (own * left[:, None])).toarray()
+    effects = np.linalg.lstsq(cross_products, own.T @ (right - overall * left), _RANK_TOLERANCE)[0]
     fitted = overall + wanted @ effects
     return 1 / np.maximum(fitted, 1) if side == "p" else fitted
 
 
-def neighbour_correlation(persons: Persons, rates: Floats) -> float:
+def neighbour_correlation(persons: SampledPersons, rates: Floats) -> float:
     """The correlation within clusters, on the normal scale, that gives the residuals their covariance there."""
 
     def over_pairs(values: Floats) -> float:
         sums = sum_by(persons.cluster, persons.count * values, persons.cluster.max() + 1)
         return float(sums @ sums - persons.count @ values**2)
 
-    observed, z = over_pairs(persons.status - rates), special.ndtri(rates)
+    observed = over_pairs(persons.status - rates)
+    z = special.ndtri(rates)
     density = np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
     # The tetrachoric series for the covariance of two thresholded normals.
     series = [over_pairs(density * special.eval_hermitenorm(k, z)) / factorial(k + 1) for k in range(_SERIES_TERMS)]
@@ -75,7 +80,9 @@ def neighbour_correlation(persons: Persons, rates: Floats) -> float:
     return _MOST_CORRELATION if excess(_MOST_CORRELATION) < 0 else optimize.brentq(excess, 0, _MOST_CORRELATION)
 
 
-def with_new_statuses(persons: Persons, rates: Floats, correlation: float, random: np.random.Generator) -> Persons:
+def with_new_statuses(
+    persons: SampledPersons, rates: Floats, correlation: float, random: np.random.Generator
+) -> SampledPersons:
     """`rates` are by the sample's rows. Each entry splits into those who succeed and those who do not."""
     luck = np.sqrt(correlation) * random.normal(size=persons.cluster.max() + 1)[persons.cluster]
     successes = random.binomial(

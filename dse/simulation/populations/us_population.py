@@ -22,7 +22,8 @@ def demo_parameters() -> dict[str, Any]:
 def population(parameters: Parameters, random: np.random.Generator) -> pd.DataFrame:
     """One row a cell, sorted by state, group and tenure: its true `population`, `p` and `e`, and its census."""
     states = pd.read_csv(DATA / "demo" / "states.csv")
-    groups, shape = parameters["groups"], parameters["population"]
+    groups = parameters["groups"]
+    shape = parameters["population"]
     axes = {
         "state": states["state"].tolist(),
         "group": list(groups),
@@ -64,10 +65,10 @@ def population(parameters: Parameters, random: np.random.Generator) -> pd.DataFr
 
 
 def _log_odds(cells: pd.DataFrame, effects: Parameters) -> Floats:
-    total = effects["base"] + effects["renter"] * (cells["tenure"] == "Renter").to_numpy()
+    total = effects["base"] + np.where(cells["tenure"] == "Renter", effects["renter"], 0)
     for bump in effects["bumps"]:
         height = bump["height"] * np.exp(-0.5 * ((cells["age"].to_numpy() - bump["age"]) / bump["width"]) ** 2)
         for name in bump.keys() & {"sex", "tenure"}:
-            height = height * (cells[name] == bump[name]).to_numpy()
+            height = np.where(cells[name] == bump[name], height, 0)
         total = total + height
     return total

@@ -19,11 +19,12 @@ def draw_samples(cells: pd.DataFrame, design: Parameters, random: np.random.Gene
     cluster = np.repeat(np.arange(clusters.sum()), random.poisson(design["persons_per_cluster"], clusters.sum()))
     cell = _draw_neighbours(cells, state, state_of_cluster, cluster, design["neighbours_alike"], random)
 
-    shared, spread = design["miss_correlation"], design["weight_sd"]
+    shared = design["miss_correlation"]
     luck = np.sqrt(shared) * random.normal(size=clusters.sum())[cluster]
     luck += np.sqrt(1 - shared) * random.normal(size=len(cluster))
     counted = special.ndtr(luck) < cells["p"].to_numpy()[cell]
     cluster_weight = (sizes / clusters / design["persons_per_cluster"])[state_of_cluster]
+    spread = design["weight_sd"]
     weight = (cluster_weight * random.lognormal(-(spread**2) / 2, spread, clusters.sum()))[cluster]
 
     def records(persons: Ints, factor: float = 1.0) -> pd.DataFrame:
@@ -31,8 +32,9 @@ def draw_samples(cells: pd.DataFrame, design: Parameters, random: np.random.Gene
         return table.assign(cluster=cluster[persons] + 1, weight=np.round(weight[persons] * factor, 2))
 
     surveyed = np.flatnonzero(random.random(len(cell)) < design["response_rate"])
-    records_each = counted * (1 + random.poisson(1 / cells["e"].to_numpy()[cell] - 1))
+    records_each = np.where(counted, 1 + random.poisson(1 / cells["e"].to_numpy()[cell] - 1), 0)
     enumerated = np.repeat(np.arange(len(cell)), records_each)
+    # A person's first record is the correct one.
     correct = np.append(True, np.diff(enumerated) > 0)
     chance = np.where(correct, design["followup"]["correct"], design["followup"]["erroneous"])
     followup = pd.Categorical.from_codes((random.random(len(chance)) < chance).astype(np.int8), ["No", "Yes"])
@@ -45,6 +47,7 @@ def draw_samples(cells: pd.DataFrame, design: Parameters, random: np.random.Gene
 def _draw_neighbours(
     cells: pd.DataFrame, state: Ints, state_of_cluster: Ints, cluster: Ints, alike: float, random: np.random.Generator
 ) -> Ints:
+    """Each person's cell: with chance `alike`, one of their cluster's group and tenure; or else any of its state."""
     running = np.cumsum(cells["population"].to_numpy())
 
     def draw_within(block_of_cell: Ints, block: Ints) -> Ints:
