@@ -33,7 +33,8 @@ class Problem:
         return ", ".join(part for part in parts if part)
 
     def __str__(self) -> str:
-        return f"{self.place}: " * bool(self.place) + f"{self.message} {self.remedy}".strip()
+        text = f"{self.message} {self.remedy}".strip()
+        return f"{self.place}: {text}" if self.place else text
 
 
 class InputError(ValueError):

@@ -1,24 +1,28 @@
 """The ways to get a study: from a study file, from uploaded files, or from DataFrames."""
 
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from dse.arrays import Ints
 from dse.intake import archive
 from dse.intake.building.assembly import build_study
-from dse.intake.checks.between_files import cross_checked
+from dse.intake.checks.open_ages import with_uneven_tops_noted
 from dse.intake.large_census import is_large, stream_census, with_repeats_counted
-from dse.intake.shaping.reconciling import label_variables, reconciled
-from dse.problems import InputError, Problem, emit_warnings, raise_errors, refuse
+from dse.intake.shaping.shaped import Shaped, collecting
+from dse.intake.shaping.steps import shape
+from dse.intake.uploads import found_among, named_files
+from dse.problems import InputError, Problem, emit_warnings, raise_errors, refuse, suggestion
 from dse.reading import Source, Table, read_table
-from dse.reading.totals import without_totals
-from dse.spec.file_section import LAYOUT_KEYS, TableSection
+from dse.spec.file_section import LAYOUT_KEYS, FileSection
 from dse.spec.study_file import checked, parse_spec
-from dse.spec.study_spec import Spec
+from dse.spec.study_spec import ROLES, Spec
 from dse.study.study import Study
 
 
@@ -29,25 +33,28 @@ def load(path: str | PathLike[str]) -> Study:
     if archive.is_archive(source):
         return from_archive(source)
     spec = parse_spec(source.content, path.name)
+    names = Counter(Path(name).name for name in named_files(spec))
 
-    def read(role: str, section: TableSection) -> Table:
-        if role == "census" and section.file and is_large(path.parent / section.file):
+    @cache
+    def find(file: str) -> Source:
+        found = Source.from_path(path.parent / file)
+        # Messages must tell p/sample.csv from e/sample.csv.
+        return replace(found, name=file) if names[found.name] > 1 else found
+
+    def read(slot: str, section: FileSection) -> Table:
+        # Filling labels down needs the rows in their order, which counting them would lose.
+        streams = slot == "census" and not spec.tables[slot].fill_down
+        if streams and section.file and is_large(path.parent / section.file):
             return stream_census(path.parent / section.file, spec)
-        return _read(role, section, lambda file: Source.from_path(path.parent / file))
+        return _read(slot, section, find)
 
-    return _from_tables(spec, read)
+    return _from_files(spec, read)
 
 
 def from_sources(spec: Spec, sources: Mapping[str, Source]) -> Study:
     """A study of uploaded files. Its file names are looked up among `sources`, never on disk."""
-
-    def find(file: str) -> Source:
-        name = file.replace("\\", "/").rpartition("/")[2]
-        if name not in sources:
-            raise refuse("missing-upload", "The study names this file, but it was not uploaded.", "Upload it.", name)
-        return sources[name]
-
-    return _from_tables(spec, lambda role, section: _read(role, section, find))
+    found = found_among(named_files(spec), sources)
+    return _from_files(spec, lambda slot, section: _read(slot, section, found.__getitem__))
 
 
 def from_archive(source: Source) -> Study:
@@ -55,49 +62,84 @@ def from_archive(source: Source) -> Study:
 
 
 def from_frames(description: Mapping[str, Any], **frames: pd.DataFrame) -> Study:
-    """A study of DataFrames named `p_sample`, `e_sample`, `census` or `lists`.
+    """A study of DataFrames named like its sections: `p_sample`, `e_sample`, `match_list`, `census` and so on.
 
-    `description` has the study file's sections and keys, without `file`.
+    `description` has the study file's sections and keys, without `file`. The `file` of a join names another frame.
     """
-    spec = checked(Spec, {role: {} for role in frames} | dict(description))
-    for role in spec.tables.keys() - frames.keys():
-        raise refuse("missing-table", f"The study describes [{role}] but has no such table.", f"Pass {role}=frame.")
-    return _from_tables(spec, lambda role, _: Table.from_frame(frames[role], role))
+    roles: dict[str, Any] = {role: {} for role in frames if role in Spec.model_fields}
+    spec = checked(Spec, roles | dict(description))
+    names = {
+        slot: slot if slot in spec.tables else _frame_name(section.file or slot, frames)
+        for slot, section in spec.files.items()
+    }
+    if missing := [name for name in names.values() if name not in frames]:
+        raise refuse(
+            "missing-table", f"The study describes [{missing[0]}] but has no such table.", f"Pass {missing[0]}=frame."
+        )
+    if spare := [name for name in frames if name not in names.values()]:
+        raise refuse("unknown-key", f"The study has no use for the frame '{spare[0]}'.", suggestion(spare[0], ROLES))
+    return _from_files(spec, lambda slot, _: Table.from_frame(frames[names[slot]], names[slot]))
+
+
+def _frame_name(file: str, frames: Mapping[str, pd.DataFrame]) -> str:
+    return file if file in frames else Path(file).stem
 
 
 def rebuilt(study: Study, description: Mapping[str, Any]) -> Study:
-    """The same tables under another description."""
+    """The same files under another description."""
 
-    def read(role: str, section: TableSection) -> Table:
-        if role not in study.tables:
-            raise refuse("missing-table", f"The study has no table for [{role}].", "Load it with its files.")
-        table = study.tables[role]
+    def read(slot: str, section: FileSection) -> Table:
+        if slot not in study.files:
+            raise refuse("missing-table", f"The study has no table for [{slot}].", "Load it with its files.")
+        table = study.files[slot]
         same = all(getattr(section, key) == getattr(table.reading, key) for key in LAYOUT_KEYS)
         return table if same or not table.source else read_table(table.source, section, table.catalog)
 
-    return replace(_from_tables(checked(Spec, description), read), truth=study.truth)
+    return replace(_from_files(checked(Spec, description), read), truth=study.truth)
 
 
-def _read(role: str, section: TableSection, find: Callable[[str], Source]) -> Table:
+def from_tables(spec: Spec, tables: Mapping[str, Table]) -> Study:
+    """A study of tables that are read already, by their slots in `spec.files`."""
+    return _from_files(spec, lambda slot, _: tables[slot])
+
+
+def built(spec: Spec, tables: Mapping[str, Table], split: Ints | None = None) -> Study:
+    """A study of tidy tables. Rows of the survey that differ in `split` never share a cell."""
+    if "census" not in tables or tables["census"].repeats is None:
+        return build_study(spec, tables, split)
+    counted_spec, census = with_repeats_counted(spec, tables["census"])
+    return replace(build_study(counted_spec, {**tables, "census": census}, split), spec=spec, tables=tables)
+
+
+def _read(slot: str, section: FileSection, find: Callable[[str], Source]) -> Table:
     if section.file is None:
-        raise refuse("missing-key", f"The key '{role}.file' is missing.", "Name the table's file.")
+        raise refuse("missing-key", f"The key '{slot}.file' is missing.", "Name the table's file.")
     return read_table(find(section.file), section, find(section.catalog) if section.catalog else None)
 
 
-def _from_tables(spec: Spec, read: Callable[[str, TableSection], Table]) -> Study:
-    tables: dict[str, Table] = {}
+def _from_files(spec: Spec, read: Callable[[str, FileSection], Table]) -> Study:
+    files: dict[str, Table] = {}
     problems: list[Problem] = []
-    for role, section in spec.tables.items():
-        try:
-            tables[role] = without_totals(replace(read(role, section), reading=section))
-        except InputError as error:
-            problems += error.problems
+    for slot, section in spec.files.items():
+        with collecting(problems):
+            files[slot] = replace(read(slot, section), reading=section)
     raise_errors(problems)
-    tables = cross_checked(spec, reconciled(tables, label_variables(spec)))
-    if "census" in tables and tables["census"].repeats is not None:
-        counted_spec, census = with_repeats_counted(spec, tables["census"])
-        study = replace(build_study(counted_spec, tables | {"census": census}), spec=spec, tables=tables)
-    else:
-        study = build_study(spec, tables)
+    tidy = shape(spec, files)
+    tables = with_uneven_tops_noted(tidy.spec, tidy.tables)
+    try:
+        study = built(tidy.spec, tables)
+    except InputError as error:
+        raise InputError(*_in_own_names(error.problems, tables)) from None
+    found = (*(tidy.links.notes if tidy.links else ()), *study.problems)
+    study = replace(
+        study, spec=spec, shaped_spec=tidy.spec, files=files, links=tidy.links, problems=_in_own_names(found, tables)
+    )
     emit_warnings(study.problems)
     return study
+
+
+def _in_own_names(problems: Sequence[Problem], tables: Mapping[str, Shaped]) -> tuple[Problem, ...]:
+    """Each problem once, with its column named as the file names it."""
+    own = {(table.name, header): name for table in tables.values() for header, name in table.own_names.items()}
+    renamed = (replace(one, column=own.get((one.file or "", one.column or ""), one.column)) for one in problems)
+    return tuple(dict.fromkeys(renamed))

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from dse.intake.shaping.shaped import Shaped
 from dse.study.accounting import FATE_TITLES, Fate
 from dse.study.practice_classes import class_names
 from dse.study.study import Study
@@ -10,6 +11,8 @@ from dse.study.study import Study
 ROLE_TITLES = {
     "p_sample": "P sample",
     "e_sample": "E sample",
+    "match_list": "Match list",
+    "links": "Links",
     "census": "Census",
     "lists": "Two lists",
     "dwellings": "Dwellings",
@@ -32,24 +35,48 @@ def table_summary(study: Study) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def file_title(slot: str) -> str:
+    role, joined, _ = slot.partition(".join.")
+    return (
+        f"Joined to the {ROLE_TITLES[role].replace('Census', 'census').replace('Match', 'match')}"
+        if joined
+        else ROLE_TITLES[role]
+    )
+
+
 def row_accounts(study: Study) -> pd.DataFrame:
-    """For each table, the rows read, then what became of them. `rows` after the first line add up to it."""
+    """For each table, the rows read and any that a cross-tab adds, then what became of them all."""
     lines: list[tuple[object, ...]] = []
     for role, table in study.tables.items():
-        title, counts = ROLE_TITLES.get(role, role), [count for count in study.row_counts if count.role == role]
+        title, counts = ROLE_TITLES[role], [count for count in study.row_counts if count.role == role]
         if not counts:
             continue
-        section = study.spec.dwellings if role == "p_sample" and study.dwellings else study.spec.tables.get(role)
+        section = study.spec.dwellings if role == "p_sample" and study.dwellings else study.tidy_spec.tables[role]
         weighted = bool(getattr(section, "weight", None))
-        persons, weight = sum(one.persons for one in counts), sum(one.weighted_persons for one in counts)
-        lines.append((title, "Read", table.row_count + sum(table.skipped.values()), persons, weight, weighted))
-        lines += [(title, f"Not data: {reason}", rows, None, None, False) for reason, rows in table.skipped.items()]
-        lines += [
-            (title, FATE_TITLES[one.fate], one.rows, one.persons, one.weighted_persons, weighted) for one in counts
-        ]
-    accounts = pd.DataFrame(lines, columns=["table", "outcome", "rows", "persons", "weighted_persons", "weighted"])
-    accounts["weighted_persons"] = accounts["weighted_persons"].where(accounts.pop("weighted"))
-    return accounts
+        persons = sum(one.persons for one in counts)
+        weight = sum(one.weighted_persons for one in counts) if weighted else None
+        lines += _before_use(title, Shaped.of(table), persons, weight)
+        for one in counts:
+            lines.append(
+                (title, FATE_TITLES[one.fate], one.rows, one.persons, one.weighted_persons if weighted else None)
+            )
+    if study.links:
+        lines += _before_use("Links", Shaped.of(study.links), None, None)
+        lines.append(("Links", "Used as links", study.links.row_count, None, None))
+    accounts = pd.DataFrame(lines, columns=["table", "outcome", "rows", "persons", "weighted_persons"])
+    return accounts.astype({"persons": float, "weighted_persons": float})
+
+
+def _before_use(title: str, table: Shaped, persons: float | None, weight: float | None) -> list[tuple[object, ...]]:
+    """The persons of the first line are those of the rows that reach the checks."""
+    gone = {f"Not data: {reason}": rows for reason, rows in table.skipped.items()}
+    gone |= {f"Left out, since {reason}": rows for reason, rows in table.left_out.items()}
+    lines: list[tuple[object, ...]] = [
+        (title, "Read", table.row_count + sum(gone.values()) - table.added, persons, weight)
+    ]
+    if table.added:
+        lines.append((title, "Added: a row for each further column of counts", table.added, None, None))
+    return lines + [(title, outcome, rows, None, None) for outcome, rows in gone.items()]
 
 
 def practice_lines(study: Study) -> list[str]:
@@ -70,11 +97,13 @@ def practice_lines(study: Study) -> list[str]:
     if unresolved := study.records.count[~np.isnan(study.records.imputed)].sum():
         lines.append(f"Unresolved statuses imputed: {unresolved:,.0f}.")
     for fates, words in (
+        ((Fate.OUT_OF_SCOPE,), "Persons out of scope, in all tables"),
         ((Fate.NON_INTERVIEW,), "Non-interviews, whose weight was passed on"),
         ((Fate.INCOMPLETE,), "Persons with a missing covariate imputed"),
         ((Fate.INVALID_WEIGHT, Fate.DROPPED_UNRESOLVED, Fate.DROPPED_INCOMPLETE), "Persons dropped"),
     ):
-        lines += [f"{words}: {persons(*fates):,.0f}."] * bool(persons(*fates))
+        if number := persons(*fates):
+            lines.append(f"{words}: {number:,.0f}.")
     if len(study.design.adjustments) > (len(study.dwellings.steps) if study.dwellings else 0):
         lines.append(f"Classes: {', '.join(class_names(study.spec)) or 'everyone in one'}.")
     return lines

@@ -28,7 +28,7 @@ def _spec_to_save(study: Study) -> Spec:
 
 def saved_bytes(study: Study, *, with_data: bool) -> bytes:
     if with_data:
-        return archive.pack(_spec_to_save(study), study.tables, study.truth)
+        return archive.pack(_spec_to_save(study), study.files, study.truth)
     if not has_files(study):
         message = "This study's tables are not files, so a study file alone could not find them again."
         raise refuse("no-files", message, f"Save it with its data, as {archive.SUFFIX}.")

@@ -1,20 +1,31 @@
 """What every table's section has: its file, and how to read it."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from dse.spec.section import Section
+from dse.spec.shaping_keys import Names, Values
 
 UNRESOLVED = "unresolved"
+OUT_OF_SCOPE = "out of scope"
+DUPLICATE = "duplicate"
+# What a code of a match list's status can stand for, beside the last two above.
+MATCH_RESULTS = ("matched", "survey only", "census only", "erroneous", "survey unresolved", "census unresolved")
 
 
 def _status(value: object) -> float | str:
-    if value == UNRESOLVED:
-        return UNRESOLVED
+    if isinstance(value, bool):
+        return int(value)
     if isinstance(value, int | float) and 0 <= value <= 1:
-        return value + 0  # true is 1
-    raise ValueError(f'a code stands for 1, 0, a probability between them, or "{UNRESOLVED}"')
+        return value
+    if isinstance(value, str) and value in (UNRESOLVED, OUT_OF_SCOPE, DUPLICATE, *MATCH_RESULTS):
+        return value
+    results = ", ".join(f'"{result}"' for result in MATCH_RESULTS)
+    raise ValueError(
+        f'a code stands for 1, 0, a probability between them, "{UNRESOLVED}", "{DUPLICATE}" or "{OUT_OF_SCOPE}"; '
+        f"or in a match list for {results}"
+    )
 
 
 def _encoding(name: str) -> str:
@@ -26,7 +37,7 @@ def _encoding(name: str) -> str:
 
 
 # The keys that decide which rows and columns a file gives. The others only say what values mean.
-LAYOUT_KEYS = ("sheet", "header_row", "separator", "encoding", "totals")
+LAYOUT_KEYS = ("sheet", "header_row", "separator", "encoding")
 
 
 class Reading(Section):
@@ -47,6 +58,53 @@ class Reading(Section):
         return {key: value for key in Reading.model_fields if (value := getattr(self, key))}
 
 
-class TableSection(Reading):
+class FileSection(Reading):
     file: str | None = None
+
+
+class Join(FileSection):
+    """Another file whose columns are added. Each row must find exactly one of its rows."""
+
+    on: Annotated[Names, Field(min_length=1)]
+    # The other file's names for the keys, where they differ.
+    their_keys: Names | None = None
+
+    @model_validator(mode="after")
+    def _keys_pair_up(self) -> Self:
+        if self.their_keys is not None and len(self.their_keys) != len(self.on):
+            raise ValueError("'their_keys' must name one column for each of 'on'")
+        return self
+
+
+class TableSection(FileSection):
     count: str | None = None
+    # By variable, this file's name for it.
+    columns: dict[str, str] = {}  # noqa: RUF012
+    join: tuple[Join, ...] = ()
+    keep: Values = {}  # noqa: RUF012
+    drop: Values = {}  # noqa: RUF012
+    # By variable, the levels that head the columns of counts.
+    wide: Values = {}  # noqa: RUF012
+    # The columns whose label stands only on the first of its rows. Left out: those that plainly do.
+    fill_down: Names | None = None
+
+    @property
+    def result_column(self) -> str | None:
+        """The column whose codes stand for `MATCH_RESULTS`."""
+        return None
+
+    @model_validator(mode="after")
+    def _counts_have_one_source(self) -> Self:
+        if self.wide and self.count:
+            raise ValueError("the columns under 'wide' hold the counts, so leave 'count' out")
+        return self
+
+    @model_validator(mode="after")
+    def _codes_suit_their_column(self) -> Self:
+        for column, codes in self.status_codes.items():
+            is_result = column.casefold() == (self.result_column or "").casefold()
+            for code, meaning in codes.items():
+                if meaning not in (OUT_OF_SCOPE, DUPLICATE) and (meaning in MATCH_RESULTS) != is_result:
+                    wanted = ", ".join(f'"{result}"' for result in MATCH_RESULTS) if is_result else "1 or 0"
+                    raise ValueError(f"code '{code}' of '{column}' cannot stand for {meaning!r} here; use {wanted}")
+        return self

@@ -7,7 +7,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 from dse.spec.section import Breaks, Section
 from dse.survey.replicates import ReplicateMethod
 
-Mover = Literal["non-mover", "in-mover", "out-mover"]
+Mover = Literal["non-mover", "in-mover", "out-mover", "out of scope"]
 Procedure = Literal["A", "B", "C"]
 
 

@@ -4,24 +4,31 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from dse.spec.file_section import TableSection
+from dse.spec.file_section import FileSection, TableSection
 from dse.spec.method_sections import EstimationSection, LocalPSSection, LRSection, PSSection
 from dse.spec.practice_sections import PracticeSection, ReplicatesSection
 from dse.spec.preg_section import PREGSection
 from dse.spec.section import Section
-from dse.spec.shaping_keys import Scope
+from dse.spec.shaping_keys import Labels, Scope
 from dse.spec.table_sections import (
     CensusDwellingsSection,
     CensusSection,
     Covariates,
     DwellingsSection,
     ESampleSection,
+    LinksSection,
     ListsSection,
+    MatchListSection,
     PSampleSection,
     TruthSection,
 )
 
 KindName = Literal["samples", "times-counted", "two-lists"]
+ROLES = ("p_sample", "e_sample", "match_list", "links", "census", "lists", "dwellings", "census_dwellings", "truth")
+
+
+def join_slot(role: str, place: int) -> str:
+    return f"{role}.join.{place}"
 
 
 class Spec(Section):
@@ -32,12 +39,15 @@ class Spec(Section):
     covariates: Covariates = Covariates()
     p_sample: PSampleSection | None = None
     e_sample: ESampleSection | None = None
+    match_list: MatchListSection | None = None
+    links: LinksSection | None = None
     census: CensusSection | None = None
     lists: ListsSection | None = None
     dwellings: DwellingsSection | None = None
     census_dwellings: CensusDwellingsSection | None = None
     truth: TruthSection | None = None
-    scope: Scope = {}  # noqa: RUF012 (pydantic copies defaults)
+    labels: Labels = {}  # noqa: RUF012 (pydantic copies defaults)
+    scope: Scope = {}  # noqa: RUF012
     practice: PracticeSection = PracticeSection()
     replicates: ReplicatesSection | None = None
     estimation: EstimationSection = EstimationSection()
@@ -55,26 +65,38 @@ class Spec(Section):
 
     @property
     def kind(self) -> KindName:
-        if self.p_sample is None:
+        if self.lists:
             return "two-lists"
-        return "samples" if self.p_sample.match else "times-counted"
+        return "times-counted" if self.p_sample and self.p_sample.times_counted else "samples"
 
     @property
     def tables(self) -> dict[str, TableSection]:
         """Every section that names a table, by its role."""
         return {role: section for role, section in self if isinstance(section, TableSection)}
 
+    @property
+    def files(self) -> dict[str, FileSection]:
+        """`tables`, and the files that are joined to them, under `join_slot`."""
+        files: dict[str, FileSection] = dict(self.tables)
+        for role, section in self.tables.items():
+            files |= {join_slot(role, place): join for place, join in enumerate(section.join)}
+        return files
+
     @model_validator(mode="after")
     def _tables_fit_together(self) -> Self:
         p_sample, e_sample = self.p_sample, self.e_sample
-        if self.covariates.e_only and not e_sample:
+        if self.covariates.e_only and not (e_sample or self.match_list):
             raise ValueError("'e_only' covariates need an [e_sample]")
         if self.lists:
-            if p_sample or e_sample or self.census:
+            if p_sample or e_sample or self.census or self.match_list or self.links:
                 raise ValueError("[lists] replaces [p_sample], [e_sample] and [census]; give one or the other")
             return self
+        if self.match_list:
+            if p_sample or e_sample or self.links:
+                raise ValueError("[match_list] replaces [p_sample], [e_sample] and [links]; give one or the other")
+            return self
         if not p_sample:
-            raise ValueError("a study needs a [p_sample] or [lists]")
+            raise ValueError("a study needs a [p_sample] or [lists], or a [match_list]")
         if self.kind == "times-counted" and (e_sample or not self.census):
             raise ValueError("times-counted data need a [census] and have no [e_sample]")
         if not (e_sample or self.census):
@@ -84,6 +106,41 @@ class Spec(Section):
         for name in p_sample.as_counted:
             if name not in self.covariates.shared:
                 raise ValueError(f"'as_counted' names '{name}', which is no covariate or area")
+        return self
+
+    @model_validator(mode="after")
+    def _statuses_have_one_source(self) -> Self:
+        p_sample, e_sample, links = self.p_sample, self.e_sample, self.links
+        if not links:
+            if p_sample and not (p_sample.match or p_sample.times_counted):
+                raise ValueError("give 'p_sample.match', or the [links] that say who is matched")
+            if e_sample and not e_sample.correct:
+                raise ValueError("the key 'e_sample.correct' is missing")
+            return self
+        if p_sample and (p_sample.match or p_sample.times_counted):
+            raise ValueError("[links] says who is matched, so [p_sample] has no 'match' or 'times_counted'")
+        for role, sample in (("p_sample", p_sample), ("e_sample", e_sample)):
+            if sample and len(sample.id or ()) != len(getattr(links, role)):
+                raise ValueError(f"'{role}.id' must name the sample's own column for each of 'links.{role}'")
+            if sample and sample.count:
+                raise ValueError(f"with [links] each row is one person, so there is no '{role}.count'")
+        return self
+
+    @model_validator(mode="after")
+    def _shaping_names_variables(self) -> Self:
+        covariates = self.covariates
+        classes = self.dwellings.broad + self.dwellings.fine if self.dwellings else ()
+        known = covariates.shared + covariates.e_only + classes
+        named = {f"{role}.columns": list(section.columns) for role, section in self.tables.items()}
+        for key, names in (named | {"labels": list(self.labels)}).items():
+            if unknown := [name for name in names if name not in known]:
+                raise ValueError(f"'{key}' names '{unknown[0]}', which is no covariate or area")
+        for name, values in self.scope.items():
+            if name not in covariates.shared:
+                raise ValueError(f"[scope] names '{name}', which is no covariate or area")
+            ends = [value for value in values if not isinstance(value, str)]
+            if name in covariates.continuous and not (len(values) == len(ends) == 2 and ends[0] <= ends[1]):
+                raise ValueError(f"the scope of '{name}' is its lowest and highest value, as in [18, 120]")
         return self
 
     @model_validator(mode="after")
@@ -105,7 +162,7 @@ class Spec(Section):
 
     @model_validator(mode="after")
     def _practice_fits_the_tables(self) -> Self:
-        practice, covariates, p_sample = self.practice, self.covariates, self.p_sample
+        practice, covariates, p_sample = self.practice, self.covariates, self.p_sample or self.match_list
         for name in (*practice.ranges, *practice.cuts):
             if name not in covariates.continuous:
                 raise ValueError(f"[practice] gives a range or cuts for '{name}', which is no continuous covariate")

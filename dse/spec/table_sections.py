@@ -1,13 +1,14 @@
 """The study file's sections that name the tables and say what their columns mean."""
 
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import model_validator
+from pydantic import Field, PositiveInt, model_validator
 
 from dse.spec.file_section import TableSection
 from dse.spec.practice_sections import Mover
 from dse.spec.roles import names_a_sex, names_an_age
 from dse.spec.section import Section
+from dse.spec.shaping_keys import Names, Text, Values
 
 
 class Covariates(Section):
@@ -65,7 +66,11 @@ class SampleSection(TableSection):
     replicate_weights: str | tuple[str, ...] | None = None
 
 
-class PSampleSection(SampleSection):
+class PersonsSection(SampleSection):
+    id: Names | None = None  # what [links] knows the persons by
+
+
+class PSampleSection(PersonsSection):
     match: str | None = None
     times_counted: str | None = None
     should_count: str | None = None
@@ -77,29 +82,85 @@ class PSampleSection(SampleSection):
     # 1 = should have been counted in a dwelling that was imputed, or whose form came late.
     non_contact: str | None = None
     mover: str | None = None
-    mover_codes: dict[str, Mover] = {}  # noqa: RUF012
+    mover_codes: dict[Text, Mover] = {}  # noqa: RUF012
 
     @model_validator(mode="after")
     def _has_one_kind_of_status(self) -> Self:
         counted = (self.times_counted, self.should_count)
-        if not (all(counted) if self.match is None else not any(counted) and not self.as_counted):
+        # With an ID, the match status can come from [links].
+        matched = bool(self.match or (self.id and not any(counted)))
+        if not ((not any(counted) and not self.as_counted) if matched else all(counted)):
             raise ValueError("give either 'match', or both 'times_counted' and 'should_count'")
-        if self.mover and self.match is None:
+        if self.mover and not matched:
             raise ValueError("'mover' needs a 'match' status; times-counted data have no mover procedure")
         for key in ("dwelling", "non_private", "late_return", "non_contact"):
-            if self.match and getattr(self, key):
+            if matched and getattr(self, key):
                 raise ValueError(f"'{key}' needs 'times_counted' and 'should_count' in place of 'match'")
         return self
 
 
-class ESampleSection(SampleSection):
-    correct: str
+class ESampleSection(PersonsSection):
+    correct: str | None = None
+
+
+class MatchListSection(SampleSection):
+    """One row for each person whom the survey or the census found in the sampled areas."""
+
+    status: str | None = None
+    in_census: str | None = None
+    in_survey: str | None = None
+    correct: str | None = None
+    mover: str | None = None
+    mover_codes: dict[Text, Mover] = {}  # noqa: RUF012
+
+    @property
+    def result_column(self) -> str | None:
+        return self.status
+
+    @model_validator(mode="after")
+    def _has_a_status_or_flags(self) -> Self:
+        flags = (self.in_census, self.in_survey)
+        if not (not any(flags) if self.status else all(flags)):
+            raise ValueError("give either 'status', or both 'in_census' and 'in_survey'")
+        if self.in_census and self.in_census == self.in_survey:
+            raise ValueError("'in_census' and 'in_survey' name the same column")
+        return self
+
+
+class LinksSection(TableSection):
+    """One row for each pair of a survey person and a census record that are the same person."""
+
+    p_sample: Names
+    e_sample: Names
+    # Where the file also has candidate pairs: only those whose score reaches the threshold are links.
+    score: str | None = None
+    threshold: float | None = None
+
+    @model_validator(mode="after")
+    def _is_a_list_of_pairs(self) -> Self:
+        if self.count or self.wide:
+            raise ValueError("each link has a row of its own, so there is no 'count' or 'wide'")
+        if self.p_sample == self.e_sample:
+            raise ValueError("'p_sample' and 'e_sample' name the same column")
+        if (self.score is None) != (self.threshold is None):
+            raise ValueError("give both 'score' and 'threshold', or neither")
+        return self
 
 
 class CensusSection(TableSection):
     imputed: str | None = None
     non_private: str | None = None
     late_return: str | None = None
+    # The rows that the survey does not cover.
+    unadjusted: Values = {}  # noqa: RUF012
+    # The column that says how many identical rows each stands for. A streamed census is saved with one.
+    repeats: str | None = None
+
+    @model_validator(mode="after")
+    def _parts_have_one_count(self) -> Self:
+        if self.wide and self.parts:
+            raise ValueError(f"'{next(iter(self.parts))}' is a part of one count, so it cannot go with 'wide'")
+        return self
 
     @property
     def parts(self) -> dict[str, str]:
@@ -134,11 +195,21 @@ class TruthSection(TableSection):
 
 
 class ListsSection(TableSection):
-    first: str
-    second: str
+    first: str | None = None
+    second: str | None = None
+    # The columns of further lists, which are only compared. Left out: those that plainly are lists.
+    others: Names | None = None
+    history: str | None = None
+    # The places in a history of the two lists to use, from 1.
+    occasions: Annotated[tuple[PositiveInt, ...], Field(min_length=2, max_length=2)] = (1, 2)
 
     @model_validator(mode="after")
     def _lists_differ(self) -> Self:
-        if self.first == self.second:
+        columns = (self.first, self.second)
+        if not (not any(columns) if self.history else all(columns)):
+            raise ValueError("give either 'history', or both 'first' and 'second'")
+        if self.first and self.first == self.second:
             raise ValueError("'first' and 'second' name the same column")
+        if self.occasions[0] == self.occasions[1]:
+            raise ValueError("'occasions' names the same list twice")
         return self

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dse.arrays import Ints, group_rows
+from dse.problems import listing, refuse
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,20 +21,40 @@ class Variable:
     # Each level's place in an order that ignores its spelling, for breaking ties.
     rank: Ints
 
+    # Where a file has the variable in bands: the start of each. `levels` are then the bands' middles.
+    edges: tuple[float, ...] = ()
+
     def __len__(self) -> int:
         return len(self.levels)
 
     def banded(self, cuts: Sequence[float]) -> tuple["Variable", Ints]:
         """The variable cut into bands closed on the left, and the band of each level."""
         low, high = self.levels[0], self.levels[-1]
+        whole = bool(np.all(self.levels % 1 == 0))
+        if self.edges:
+            cuts = self.nearest_edges(cuts)
+            low = max((edge for edge in self.edges if edge <= low), default=low)
+            whole = all(edge % 1 == 0 for edge in self.edges)
         inside = [cut for cut in cuts if low < cut <= high]
-        if np.all(self.levels % 1 == 0) and all(cut % 1 == 0 for cut in inside):
+        if whole and all(cut % 1 == 0 for cut in inside):
             labels = [f"{a:g}" if b - a == 1 else f"{a:g}–{b - 1:g}" for a, b in pairwise([low, *inside])]
         else:
             labels = [f"{a:g} to under {b:g}" for a, b in pairwise([low, *inside])]
         labels.append(f"{inside[-1]:g}+" if inside else "all")
         bands = Variable(self.name, True, np.array(labels, dtype=object), np.arange(len(labels)))
         return bands, np.searchsorted(inside, self.levels, side="right")
+
+    def nearest_edges(self, cuts: Iterable[float]) -> tuple[float, ...]:
+        if len(self.edges) < 2:
+            return tuple(cuts)
+        return tuple(sorted({min(self.edges[1:], key=lambda edge: abs(edge - cut)) for cut in cuts}))
+
+    def require_edges(self, cuts: Iterable[float]) -> None:
+        """A default cut may move to the nearest edge, but one that was asked for may not."""
+        if within := [cut for cut in cuts if self.edges and cut > self.edges[0] and cut not in self.edges]:
+            message = f"The data have {self.name} in bands, and a cut at {within[0]:g} would split one."
+            edges = listing(map(level_text, self.edges[1:]), most=25, quote="")
+            raise refuse("bad-cuts", message, f"Cut where a band starts: {edges}.")
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,7 +23,7 @@ def is_age(study: Study, name: str) -> bool:
 
 def on_edges(study: Study, name: str, cuts: Iterable[float]) -> tuple[float, ...]:
     """Default cuts, moved where need be to where the variable can be cut. Every default goes through this."""
-    return tuple(cuts)
+    return study.variables[name].nearest_edges(cuts)
 
 
 def quantile_cuts(study: Study, name: str, bands: int) -> tuple[float, ...]:
@@ -31,13 +31,14 @@ def quantile_cuts(study: Study, name: str, bands: int) -> tuple[float, ...]:
     variable = study.variables[name]
     share = np.cumsum(sum_by(study.p.cells.codes[name], study.p.persons * study.p.outcome, len(variable)))
     places = np.searchsorted(np.round(share / share[-1], 9), np.arange(1, bands) / bands)
-    return tuple(float(variable.levels[place]) for place in np.unique(places) if 0 < place < len(variable) - 1)
+    inner = [place for place in np.unique(places) if 0 < place < len(variable) - 1]
+    return on_edges(study, name, (float(variable.levels[place]) for place in inner))
 
 
 def default_cuts(study: Study, name: str) -> tuple[float, ...]:
     """The usual census age groups, or else quartiles."""
     if is_age(study, name):
-        return tuple(cut for cut in AGE_CUTS if cut > study.variables[name].levels[0])
+        return on_edges(study, name, (cut for cut in AGE_CUTS if cut > study.variables[name].levels[0]))
     return quantile_cuts(study, name, 4)
 
 
@@ -47,6 +48,8 @@ def cuts_for(
     """Cuts for each continuous variable among `names`: those `given` under the study file's `key`, or the default."""
     given = given or {}
     require_known(given, study.spec.covariates.continuous, key, "continuous covariate")
+    for name, cuts in given.items():
+        study.variables[name].require_edges(cuts)
     continuous = [name for name in names if study.variables[name].continuous]
     return {name: tuple(given[name]) if name in given else default_cuts(study, name) for name in continuous}
 

@@ -22,7 +22,7 @@ from dse.survey.design import Design
 from dse.survey.variance import Variance
 
 Side = Literal["p", "e"]
-_DATA_KEYS = ("tables", "covariates", "practice", "replicates")
+_DATA_KEYS = ("tables", "covariates", "labels", "scope", "practice", "replicates")
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +55,7 @@ class Study:
     """Build one with `dse.load`, `dse.from_frames` or `dse.demo`."""
 
     spec: Spec
+    # The tidy tables, by role: a match list has become a P and an E sample here, and a cross-tab a list of counts.
     tables: Mapping[str, Table]
     design: Design
     records: Records
@@ -66,6 +67,10 @@ class Study:
     dwellings: DwellingWeighting | None = None
     problems: tuple[Problem, ...] = ()
     row_counts: tuple[RowCount, ...] = ()
+    # The files as they were read, by their slots in `spec.files`.
+    files: Mapping[str, Table] = field(default_factory=dict)
+    shaped_spec: Spec | None = None
+    links: Table | None = None  # the pairs that count as links
     # Synthetic data: for each cell, its variables, `population`, `p` and `e`.
     truth: pd.DataFrame | None = None
     # For results that depend on the data and on their key alone, so every setting of one study can share them.
@@ -78,6 +83,11 @@ class Study:
     @property
     def name(self) -> str:
         return self.spec.name or next(iter(self.tables.values())).name
+
+    @property
+    def tidy_spec(self) -> Spec:
+        """What describes `tables`, as `spec` describes `files`."""
+        return self.shaped_spec or self.spec
 
     @property
     def variables(self) -> Mapping[str, Variable]:
@@ -117,7 +127,8 @@ class Study:
 
     @property
     def clustered(self) -> bool:
-        return bool(self.spec.p_sample and (self.spec.p_sample.cluster or self.spec.p_sample.dwelling))
+        p_sample = self.tidy_spec.p_sample
+        return bool(p_sample and (p_sample.cluster or p_sample.dwelling))
 
     @property
     def variance(self) -> Variance:

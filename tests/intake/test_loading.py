@@ -78,7 +78,7 @@ def test_a_total_under_a_name_of_its_own_is_left_out(tmp_path):
     nation = census.groupby(["age", "group", "sex", "tenure"], as_index=False)["count"].sum().assign(state="Ruritania")
     content = text(pd.concat([census, nation]))
     study = dse.load(saved(tmp_path, census=(content, {})))
-    assert same(study, loaded(CLEAN)) and study.tables["census"].skipped == {"totals": len(nation)}
+    assert same(study, loaded(CLEAN)) and study.tables["census"].left_out == {"they are totals": len(nation)}
     kept = dse.load(saved(tmp_path, census=(content, {"totals": "keep"})))
     assert kept.census.count.sum() == 2 * census["count"].sum()
 

@@ -29,11 +29,15 @@ def code_tables(covariates: Covariates, tables: Mapping[str, CleanTable]) -> dic
         continuous = name in covariates.continuous
         levels, coded = code_levels(columns, continuous)
         rank = np.arange(len(levels)) if continuous else _rank_by_content(len(levels), coded, tables)
-        variables[name] = Variable(name, continuous, levels, rank)
+        variables[name] = Variable(name, continuous, levels, rank, _edges(name, tables))
         for role, column in coded.items():
             codes.setdefault(role, {})[name] = column
     sizes = {role: len(tables.get(role, tables.get("p_sample", ()))) for role in codes}
     return {role: Cells(variables, columns, sizes[role]) for role, columns in codes.items()}
+
+
+def _edges(name: str, tables: Mapping[str, CleanTable]) -> tuple[float, ...]:
+    return next((table.shaped.edges[name] for table in tables.values() if name in table.shaped.edges), ())
 
 
 def code_levels(columns: Mapping[str, Values], continuous: bool) -> tuple[np.ndarray, dict[str, Ints]]:

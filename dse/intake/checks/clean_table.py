@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from dse.arrays import Bools, Floats, Ints
+from dse.intake.shaping.shaped import Shaped
 from dse.reading.columns import Columns
 from dse.spec.file_section import TableSection
 from dse.spec.practice_sections import Procedure
@@ -37,6 +38,10 @@ class CleanTable:
 
     def __len__(self) -> int:
         return len(self.fates)
+
+    @property
+    def shaped(self) -> Shaped:
+        return Shaped.of(self.columns.table)
 
     @property
     def statuses(self) -> dict[str, Floats]:
@@ -80,4 +85,4 @@ def erased(values: Values, rows: Bools) -> Values:
 def setting(key: str, *values: str) -> str:
     """How a remedy names a setting."""
     choices = " or ".join(f'"{value}"' for value in values)
-    return f"set 'practice.{key}'{f' to {choices}' * bool(values)} (Survey practice, on the Data page)"
+    return f"set 'practice.{key}' to {choices}" if values else f"set 'practice.{key}'"

@@ -9,6 +9,7 @@ from dse.intake.checks.clusters import report_lone_clusters
 from dse.intake.checks.covariates import check_covariates
 from dse.intake.checks.dwellings import link_dwellings, read_dwellings
 from dse.intake.checks.movers import read_movers
+from dse.intake.checks.out_of_scope import mark_out_of_scope, weigh_by_scope
 from dse.intake.checks.replicate_columns import check_replicates, read_replicates
 from dse.problems import Problem, raise_errors
 from dse.reading import Table
@@ -30,7 +31,8 @@ _ROUNDING = 1e-12
 
 
 def clean_tables(spec: Spec, tables: Mapping[str, Table]) -> tuple[dict[str, CleanTable], list[Problem]]:
-    problems = [note for table in tables.values() for note in table.notes]
+    # A match list's notes are on both of its samples.
+    problems = list(dict.fromkeys(note for table in tables.values() for note in table.notes))
     sections = {role: section for role, section in spec.tables.items() if role != "truth"}
     clean = {role: _clean(spec, section, Columns(tables[role], problems)) for role, section in sections.items()}
     check_covariates(spec, clean)
@@ -50,16 +52,17 @@ def _clean(spec: Spec, section: TableSection, columns: Columns) -> CleanTable:
     ones = np.ones(len(columns))
     table = CleanTable(section, columns, np.full(len(columns), Fate.USED, dtype=np.int8))
     table.numbers = {"weight": ones, "count": ones}
+    mark_out_of_scope(table)
+    if isinstance(section, ListsSection):
+        _read_lists(section, table)
     if section.count:
-        whole = not isinstance(section, CensusSection | CensusDwellingsSection)
-        table.numbers["count"] = columns.numbers(section.count, low=0, whole=whole)
-        table.mark(table.numbers["count"] == 0, Fate.EMPTY)
+        _read_count(section.count, table)
     if isinstance(section, SampleSection):
         _read_design(spec, section, table)
     if isinstance(section, PSampleSection) and section.mover:
         read_movers(table, section, spec.practice.movers)
     match section:
-        case PSampleSection(match=str(column)) | ESampleSection(correct=column):
+        case PSampleSection(match=str(column)) | ESampleSection(correct=str(column)):
             _read_outcome(spec, column, table)
         case PSampleSection():
             _read_times_counted(spec, section, table)
@@ -74,19 +77,47 @@ def _clean(spec: Spec, section: TableSection, columns: Columns) -> CleanTable:
             table.classes = {name: columns.labels(name, needed=table.kept) for name in names}
             return table
         case ListsSection():
-            table.numbers["first"] = columns.statuses(section.first, fractions=False)
-            table.numbers["second"] = columns.statuses(section.second, fractions=False)
-            neither = (table.numbers["first"] == 0) & (table.numbers["second"] == 0)
+            neither = table.fates == Fate.NEITHER_LIST
             message = f"{table.numbers['count'][neither].sum():,.0f} persons are on neither list, and are not used."
             columns.report("neither-list", message, "", None, neither, "warning")
-            table.mark(neither, Fate.NEITHER_LIST)
-    covariates = spec.covariates
-    needed = table.answered & (spec.practice.missing_covariates == "refuse")
-    with table.offering(f"Fill it in, or {setting('missing_covariates', 'impute', 'drop')}.", "blank"):
-        for name in covariates.shared + covariates.e_only * isinstance(section, ESampleSection):
-            read = columns.numbers if name in covariates.continuous else columns.labels
-            table.variables[name] = read(name, needed=needed)
+    _read_variables(spec, table)
+    weigh_by_scope(table)
     return table
+
+
+def _read_lists(section: ListsSection, table: CleanTable) -> None:
+    assert section.first and section.second
+    for key, column in (("first", section.first), ("second", section.second)):
+        table.numbers[key] = table.columns.statuses(column, fractions=False, needed=table.kept, allow_out_of_scope=True)
+    table.mark((table.numbers["first"] == 0) & (table.numbers["second"] == 0), Fate.NEITHER_LIST)
+
+
+def _read_count(column: str, table: CleanTable) -> None:
+    """The number on neither list may be blank, since it is the unknown."""
+    whole = not isinstance(table.section, CensusSection | CensusDwellingsSection)
+    needed = table.kept & (table.fates != Fate.NEITHER_LIST)
+    count = table.columns.numbers(column, low=0, whole=whole, needed=needed)
+    table.numbers["count"] = np.where(np.isnan(count) & ~needed, 0.0, count)
+    table.mark(table.numbers["count"] == 0, Fate.EMPTY)
+
+
+def _read_variables(spec: Spec, table: CleanTable) -> None:
+    covariates, columns, practice = spec.covariates, table.columns, spec.practice.missing_covariates
+    names = covariates.shared + (covariates.e_only if isinstance(table.section, ESampleSection) else ())
+    needed = table.answered & (practice == "refuse")
+    with table.offering(f"Fill it in, or {setting('missing_covariates', 'impute', 'drop')}.", "blank"):
+        for name in names:
+            read = columns.numbers if name in covariates.continuous else columns.labels
+            not_stated = table.shaped.not_stated.get(name, np.zeros(len(table), dtype=bool)) & needed
+            table.variables[name] = read(name, needed=needed & ~not_stated)
+            # A published table's "not stated" is no slip to refuse, so it is spread even where blanks are not.
+            persons = table.numbers["count"][not_stated].sum()
+            message = (
+                f"This is not stated for {persons:,.0f} persons, who are shared among the rows that agree with them."
+            )
+            remedy = f"To confirm or change this, {setting('missing_covariates', 'impute', 'drop')}."
+            columns.report("not-stated", message, remedy, name, not_stated, "warning")
+            table.mark(not_stated, Fate.INCOMPLETE)
 
 
 def _read_design(spec: Spec, section: SampleSection, table: CleanTable) -> None:
@@ -104,9 +135,11 @@ def _read_design(spec: Spec, section: SampleSection, table: CleanTable) -> None:
         table.numbers["weight"] = np.where(invalid, 0.0, weight)
     for key, column in (("stratum", section.stratum), ("cluster", section.cluster)):
         if column:
-            table.design[key] = columns.labels(column, needed=table.kept)
+            read = columns.identifiers if key == "cluster" else columns.labels
+            table.design[key] = read(column, needed=table.kept)
     if section.interview and not isinstance(section, DwellingsSection):
-        table.mark(columns.statuses(section.interview, fractions=False, needed=table.kept) == 0, Fate.NON_INTERVIEW)
+        interviewed = columns.statuses(section.interview, fractions=False, needed=table.kept, allow_out_of_scope=True)
+        table.mark(interviewed == 0, Fate.NON_INTERVIEW)
     table.replicates = read_replicates(section, table)
 
 
@@ -114,7 +147,7 @@ def _read_outcome(spec: Spec, column: str, table: CleanTable) -> None:
     columns, choice = table.columns, spec.practice.unresolved
     asked, before = table.fates == Fate.USED, len(columns.problems)
     with table.offering(f"Resolve it, or {setting('unresolved', 'impute', 'drop')}.", "blank"):
-        outcome = columns.statuses(column, needed=asked & (choice == "refuse"))
+        outcome = columns.statuses(column, needed=asked & (choice == "refuse"), allow_out_of_scope=True)
     table.numbers["outcome"] = outcome = np.where(asked, outcome, np.nan)
     unresolved = asked & np.isnan(outcome)
     if any(problem.severity == "error" for problem in columns.problems[before:]) or not unresolved.any():
@@ -139,7 +172,9 @@ def _read_times_counted(spec: Spec, section: PSampleSection, table: CleanTable) 
     assert section.times_counted and section.should_count
     columns = table.columns
     table.numbers["times_counted"] = columns.numbers(section.times_counted, low=0, needed=table.answered)
-    table.numbers["should_count"] = columns.statuses(section.should_count, needed=table.answered)
+    table.numbers["should_count"] = columns.statuses(
+        section.should_count, needed=table.answered, allow_out_of_scope=True
+    )
     _read_sectors(section, table)
     counted = (table.numbers["times_counted"] > 0) & table.answered
     for name, column in section.as_counted.items():
@@ -178,6 +213,11 @@ def _read_census_parts(section: CensusSection, table: CleanTable) -> None:
         else:
             remedy = "Imputations, late returns and non-private dwellings are separate parts of the count."
             columns.report("too-many-counts", "The parts add up to more than the count.", remedy, column, too_many)
+    if (unadjusted := table.shaped.unadjusted) is not None:
+        # Such a row enters as counted, imputations and all.
+        table.numbers |= {key: np.where(unadjusted, 0.0, table.numbers[key]) for key in section.parts}
+        table.numbers["unadjusted"] = np.where(unadjusted, table.numbers["count"], 0.0)
+        table.mark(unadjusted, Fate.UNADJUSTED)
 
 
 def _report_emptiness(table: CleanTable) -> None:
@@ -195,15 +235,17 @@ def _report_emptiness(table: CleanTable) -> None:
         case DwellingsSection(times_counted=column):
             found, meaning = numbers["times_counted"], "0 means missed"
             fault = ("no-matches", "No dwelling is found in the census.")
-        case ListsSection(second=column):
+        case ListsSection(second=str(column)):
             found, fault, meaning = numbers["first"] * numbers["second"], matches, "1 means on the list"
-        case ESampleSection(correct=column):
+        case ESampleSection(correct=str(column)):
             found, fault = numbers["outcome"], ("none-correct", "No census record is correct.")
             meaning = "1 means a correct enumeration"
         case _:
-            found = numbers["count"] - sum(numbers.get(key, 0) for key in ("imputed", "late_return", "non_private"))
+            found = numbers["count"] - sum(
+                numbers.get(key, 0) for key in ("imputed", "late_return", "non_private", "unadjusted")
+            )
             fault = ("empty-census", "The census counts no one.")
-            column, meaning = table.section.count or "", "imputations cannot be the whole count"
+            column, meaning = table.section.count or "", "the imputed and the unadjusted cannot be the whole count"
     faulty = {problem.column for problem in columns.problems if problem.file == file and problem.severity == "error"}
     if not ((found > 0) & table.answered).any() and not faulty - set(table.variables):
         remedy = f"Check this column, and any weights: {meaning}."

@@ -1,36 +1,31 @@
 """The P sample's mover statuses, and which of them a procedure uses."""
 
-import re
-from typing import get_args
-
 import numpy as np
 
 from dse.intake.checks.clean_table import CleanTable
+from dse.intake.shaping.movers import UNKNOWN, mover_kinds
 from dse.problems import Problem, listing
-from dse.spec.practice_sections import Mover, Procedure
+from dse.spec.practice_sections import Procedure
 from dse.spec.table_sections import PSampleSection
 from dse.study.accounting import Fate
 
 NON_MOVER, IN_MOVER, OUT_MOVER = range(3)
-_SPELLINGS: dict[str, Mover] = {
-    **dict.fromkeys(("nonmover", "non", "n", "stayer"), "non-mover"),
-    **dict.fromkeys(("inmover", "in", "i"), "in-mover"),
-    **dict.fromkeys(("outmover", "out", "o"), "out-mover"),
-}
 
 
-def recognised_mover(label: str) -> Mover | None:
-    return _SPELLINGS.get(re.sub(r"[\s_-]", "", label.casefold()))
+def _allowed_procedure(moved_in: bool, moved_out: bool) -> Procedure:
+    if not moved_in:
+        return "A"
+    return "C" if moved_out else "B"
 
 
 def read_movers(table: CleanTable, section: PSampleSection, asked: Procedure | None) -> None:
     """Without a procedure `asked` for: C where both kinds of mover are there, or else the one that the file allows."""
     assert section.mover
-    columns, given = table.columns, {code.strip().casefold(): kind for code, kind in section.mover_codes.items()}
+    columns = table.columns
     labels = columns.labels(section.mover, needed=table.answered)
-    kinds = [given.get(label.casefold()) or recognised_mover(label) for label in labels.categories]
-    mover = np.array([get_args(Mover).index(kind) if kind else -1 for kind in kinds] + [NON_MOVER])[labels.codes]
-    unknown = (mover < 0) & table.answered
+    kinds = mover_kinds(columns.table, section.mover, section.mover_codes)
+    mover = np.select([kinds == "in-mover", kinds == "out-mover"], [IN_MOVER, OUT_MOVER], NON_MOVER)
+    unknown = (kinds == UNKNOWN) & table.answered
     columns.report(
         "unknown-mover",
         f"The mover status is unknown: found {listing(labels[unknown].unique())}.",
@@ -39,7 +34,7 @@ def read_movers(table: CleanTable, section: PSampleSection, asked: Procedure | N
         unknown,
     )
     moved_in, moved_out = (bool(((mover == kind) & table.answered).any()) for kind in (IN_MOVER, OUT_MOVER))
-    table.procedure = procedure = asked or ("A" if not moved_in else "C" if moved_out else "B")
+    table.procedure = procedure = asked or _allowed_procedure(moved_in, moved_out)
     if moved_in != moved_out and procedure != ("B" if moved_in else "A"):
         message = f"There is no {'out' if moved_in else 'in'}-mover, so procedure {procedure} leaves out the movers."
         remedy = f"Use procedure {'B' if moved_in else 'A'}."

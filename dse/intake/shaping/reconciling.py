@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from dse.reading import Table
+from dse.intake.shaping.shaped import Shaped
 from dse.reading.respelling import CODES, LabelColumn, agree_spellings
 from dse.spec.study_spec import Spec
 
@@ -11,7 +11,7 @@ from dse.spec.study_spec import Spec
 Places = list[tuple[str, str]]
 
 
-def reconciled(tables: Mapping[str, Table], variables: Iterable[Places]) -> dict[str, Table]:
+def reconciled(tables: Mapping[str, Shaped], variables: Iterable[Places]) -> dict[str, Shaped]:
     """The tables with their `spellings`, and a note on every merge. Their frames stay as they were read."""
     spellings: dict[str, dict[str, Mapping[str, str]]] = {role: {} for role in tables}
     notes = {role: [note for note in table.notes if note.code not in CODES] for role, table in tables.items()}
@@ -22,17 +22,28 @@ def reconciled(tables: Mapping[str, Table], variables: Iterable[Places]) -> dict
             spellings[role].setdefault(header, change)
         for problem in problems:
             owner = next(role for role, _ in found if tables[role].name == problem.file)
-            notes[owner] += [problem] * (problem not in notes[owner])
+            if problem not in notes[owner]:
+                notes[owner].append(problem)
     return {role: replace(table, spellings=spellings[role], notes=tuple(notes[role])) for role, table in tables.items()}
 
 
-def label_variables(spec: Spec) -> Iterator[Places]:
-    """The variables whose labels must agree between tables. The census comes first, so its spelling is kept."""
+def places_of(spec: Spec, name: str) -> Places:
+    """The columns that hold a covariate or area. The census comes first, so its spelling is kept."""
+    if name in spec.covariates.e_only:
+        return [("e_sample", name)]
     roles = sorted(spec.tables, key=lambda role: role != "census")
-    as_counted = spec.p_sample.as_counted if spec.p_sample else {}
+    places = [(role, name) for role in roles]
+    if spec.p_sample and name in spec.p_sample.as_counted:
+        places.append(("p_sample", spec.p_sample.as_counted[name]))
+    return places
+
+
+def label_variables(spec: Spec) -> Iterator[Places]:
+    """The variables whose labels must agree between tables."""
+    roles = sorted(spec.tables, key=lambda role: role != "census")
     for name in spec.covariates.shared:
         if name not in spec.covariates.continuous:
-            yield [(role, name) for role in roles] + ([("p_sample", as_counted[name])] if name in as_counted else [])
+            yield places_of(spec, name)
     for name in spec.dwellings.broad + spec.dwellings.fine if spec.dwellings else ():
         if name not in spec.covariates.shared or name in spec.covariates.continuous:
             yield [("census_dwellings", name), ("dwellings", name)]
