@@ -9,11 +9,14 @@ import pyarrow as pa
 from dse.arrays import Bools, Floats
 from dse.problems import EXAMPLES_SHOWN, Problem, Severity, listing, suggestion
 from dse.reading import identifiers
-from dse.reading.numerals import Parsed, open_ended_age, parse_numbers
+from dse.reading.missing_marks import NA, na_is_a_code, restates, says_not_known
+from dse.reading.numerals import DASH, ERROR_VALUE, Parsed, age_in_years, matching, open_ended_age, parse_numbers
 from dse.reading.respelling import LabelColumn, agree_spellings, respelt
-from dse.reading.spelling import PADDING, as_text, cell_text
+from dse.reading.spelling import PADDING, as_text, as_typed, cell_text
 from dse.reading.statuses import status_meanings
 from dse.reading.table import Table
+
+_LONGEST_SHOWN = 60
 
 
 @dataclass
@@ -39,20 +42,36 @@ class Columns:
             self._add(Problem(code, message, remedy, severity, self.table.name, column, examples, int(count)))
 
     def numbers(
-        self, name: str, *, low: float = -np.inf, high: float = np.inf, whole: bool = False, needed: Bools | None = None
+        self,
+        name: str,
+        *,
+        low: float = -np.inf,
+        high: float = np.inf,
+        whole: bool = False,
+        needed: Bools | None = None,
+        counts: bool = False,
     ) -> Floats:
         """Blanks are NaN, and a fault in the rows where a value is `needed` (by default, all).
 
-        Without a `low` bound the column is taken for a covariate, and may hold ages such as "85+" and "<1".
+        Without a `low` bound the column is taken for a covariate, and may hold ages such as "1 year" and "85+".
+        In `counts` of persons, which the table's own 'count' always holds, a dash is 0 and "5,000" is five thousand.
         """
         header = self._header(name)
         if header is None:
             return np.full(len(self), np.nan)
-        parsed = self._parse(self.table.frame[header], whole, high)
+        column, is_covariate = self.table.frame[header], low == -np.inf
+        counts = counts or header in self.table.headers_like(getattr(self.table.reading, "count", None) or "")
+        parsed = self._parse(column, whole, high, counts)
         values, blank = parsed.values, parsed.blank
-        if low == -np.inf:
-            values = self._with_open_ages(header, values, ~blank & np.isnan(values))
+        if is_covariate and pd.api.types.is_float_dtype(column):
+            values = as_typed(column)
+        if counts:
+            values = self._with_dashes(header, values, ~blank & np.isnan(values))
+        elif is_covariate:
+            values = self._with_worded_ages(header, values, ~blank & np.isnan(values))
         self._report_blanks(header, blank, needed)
+        if (not_known := self._heed_labels(header, needed)).any():
+            values, blank = np.where(not_known, np.nan, values), blank | not_known
         self._report_ambiguous(header, parsed)
         self._report_values("not-a-number", "is not a number", header, ~blank & ~np.isfinite(values))
         bounds = f"from {low:g} to {high:g}" if np.isfinite(high) else f"{low:g} or more"
@@ -74,7 +93,7 @@ class Columns:
             return np.full(len(self), np.nan)
         found = status_meanings(self.table, header)
         self._report_blanks(header, found.blank, needed)
-        remedy = "Resolve it, or say in the study how to treat unresolved cases."
+        remedy = "Resolve it, or set 'practice.unresolved'."
         self.report("blank", "The status is unresolved.", remedy, header, _among(found.unresolved, needed))
         if not allow_out_of_scope:
             message = 'This column cannot say that a row is "out of scope".'
@@ -96,7 +115,8 @@ class Columns:
 
     def identifiers(self, name: str, *, needed: Bools | None = None) -> pd.Categorical:
         """Labels that must tell units apart. One that is marked as missing is blank, and a rounded one is a fault."""
-        labels, header = self.labels(name, needed=needed), self._header(name)
+        header = self._header(name)
+        labels = self._labels(header, needed)
         if header is None:
             return labels
         missing = np.append(identifiers.marked_missing(labels.categories), False)[labels.codes]
@@ -116,7 +136,23 @@ class Columns:
         return labels.remove_categories(labels[missing].unique()) if missing.any() else labels
 
     def labels(self, name: str, *, needed: Bools | None = None) -> pd.Categorical:
+        """NA is blank where the file shows that it is R's, if no such row needs a value. Otherwise it is a category."""
         header = self._header(name)
+        labels = self._labels(header, needed)
+        if header is None or NA not in labels.categories or self.table.na_is_missing is False:
+            return labels
+        rows = np.asarray(labels == NA)
+        if self.table.na_is_missing and not _among(rows, needed).any():
+            message = "'NA' without quotes is R's missing value, and was read as blank."
+            self.report("na-blank", message, "", header, rows, "note")
+            return labels.remove_categories(NA)
+        if self.table.na_is_missing or not na_is_a_code(labels.categories):
+            message = "'NA' is read as a category of its own, though it often marks a missing value."
+            remedy = "If it does, make these cells blank. If not, give the category a fuller name."
+            self.report("na-category", message, remedy, header, rows, "warning")
+        return labels
+
+    def _labels(self, header: str | None, needed: Bools | None) -> pd.Categorical:
         if header is None:
             return pd.Categorical.from_codes(np.full(len(self), -1), pd.Index([], dtype="str"))
         column, spellings = LabelColumn.of(self.table, header), self.table.spellings.get(header)
@@ -141,19 +177,21 @@ class Columns:
         self._add(Problem(*fault, file=file, column=name))
         return None
 
-    def _parse(self, column: pd.Series, whole: bool, high: float) -> Parsed:
+    def _parse(self, column: pd.Series, whole: bool, high: float, counts: bool) -> Parsed:
         if pd.api.types.is_numeric_dtype(column):
             values = column.to_numpy(dtype=np.float64, na_value=np.nan)
             return Parsed(values, np.isnan(values), np.zeros(len(values), dtype=bool))
-        options = (self.table.reading.decimal, self.table.separator, whole, high)
+        options = (self.table.reading.decimal, self.table.separator, whole, high, counts)
         if isinstance(column.dtype, pd.StringDtype):
             return parse_numbers(pa.array(column.str.strip(PADDING)), *options)
         if isinstance(column.dtype, pd.CategoricalDtype) and pd.api.types.is_numeric_dtype(column.cat.categories):
-            return self._parse(column.astype(np.float64), whole, high)
+            return self._parse(column.astype(np.float64), whole, high, counts)
         # A spreadsheet's column can mix numbers with text, and only the text has a decimal mark.
         stored = np.zeros(len(column), dtype=bool)
         if column.dtype == object:
-            stored = np.array([isinstance(cell, int | float) and cell == cell for cell in column], dtype=bool)
+            stored = (
+                np.array([isinstance(cell, int | float) for cell in column], dtype=bool) & column.notna().to_numpy()
+            )
         text = as_text(column.mask(stored) if stored.any() else column)
         parsed = parse_numbers(pa.array(text.categories), *options)
         values = np.append(parsed.values, np.nan)[text.codes]
@@ -162,37 +200,84 @@ class Columns:
         blank, ambiguous = np.append(parsed.blank, True), np.append(parsed.ambiguous, False)
         return Parsed(values, blank[text.codes] & ~stored, ambiguous[text.codes], parsed.settled)
 
-    def _with_open_ages(self, header: str, values: Floats, unread: Bools) -> Floats:
+    def _with_dashes(self, header: str, values: Floats, unread: Bools) -> Floats:
+        dashes = self._rows_matching(header, unread, DASH)
+        self.report("dash-for-zero", "A dash was read as a count of 0.", "", header, dashes, "note")
+        return np.where(dashes, 0.0, values) if dashes.any() else values
+
+    def _with_worded_ages(self, header: str, values: Floats, unread: Bools) -> Floats:
         if not unread.any():
             return values
         text = as_text(self.table.frame[header][unread])
-        ages = np.array([open_ended_age(label) for label in text.categories])
-        values = values.copy()
-        values[unread] = ages[text.codes]
-        pairs = [f"'{label}' as {age:g}" for label, age in zip(text.categories, ages, strict=True) if age >= 0]
+        open_ended = np.array([open_ended_age(label) for label in text.categories])
+        exact = np.array([age_in_years(label) for label in text.categories])
+        values, is_open = values.copy(), np.zeros(len(values), dtype=bool)
+        values[unread] = np.fmin(exact, open_ended)[text.codes]
+        is_open[unread] = np.isfinite(open_ended)[text.codes]
+        pairs = [f"'{label}' as {age:g}" for label, age in zip(text.categories, open_ended, strict=True) if age >= 0]
         message = f"Open-ended values were read at their lower end: {listing(pairs, quote='')}."
-        self.report("open-ended", message, "", header, unread & np.isfinite(values), "note")
+        self.report("open-ended", message, "", header, is_open, "note")
         return values
 
+    def _heed_labels(self, header: str, needed: Bools | None) -> Bools:
+        """Reports the value labels of a column of numbers, and returns the rows that they mark as not known."""
+        labels = self.table.value_labels.get(header)
+        if not labels:
+            return np.zeros(len(self), dtype=bool)
+        text = as_text(self.table.frame[header])
+        present = [code for code in text.categories if code in labels]
+        unknown = [code for code in present if says_not_known(labels[code])]
+        other = [code for code in present if code not in unknown and not restates(code, labels[code])]
+
+        def worded(codes: list[str]) -> str:
+            return listing([f"{code} is '{labels[code]}'" for code in codes], quote="")
+
+        rows = np.asarray(text.isin(unknown))
+        message = f"A value is labelled as not known, so it is read as blank: {worded(unknown)}."
+        self.report("blank", message, "Fill it in, or remove the row.", header, _among(rows, needed))
+        if not _among(rows, needed).any():
+            self.report("labelled-missing", message, "", header, rows, "warning")
+        # Where every value has a label, the codes are a scale. A few labelled ones are more likely special.
+        severity: Severity = "note" if len(present) == len(text.categories) else "warning"
+        message = f"Labelled codes are read as plain numbers: {worded(other)}."
+        remedy = "If they are no quantities, declare them missing in the file, or treat the column as categorical."
+        self.report("labelled-numbers", message, remedy, header, np.asarray(text.isin(other)), severity)
+        return rows
+
     def _report_blanks(self, header: str, blank: Bools, needed: Bools | None) -> None:
-        rows = _among(blank, needed)
+        errors = self._rows_matching(header, blank, f"^({ERROR_VALUE})$")
+        if errors.any():
+            message = f"The cell holds a spreadsheet's error: found {self._found(header, errors)}."
+            remedy = "Mend the formula, or type the value in."
+            if _among(errors, needed).any():
+                self.report("error-cell", message, remedy, header, _among(errors, needed))
+            else:
+                self.report("error-cell", f"{message} It is treated as a blank.", remedy, header, errors, "warning")
+        rows = _among(blank & ~errors, needed)
         marked = rows.any() and len(as_text(self.table.frame[header][rows]).categories)
         message = "The value is blank, or marked as missing." if marked else "The value is blank."
         self.report("blank", message, "Fill it in, or remove the row.", header, rows)
+
+    def _rows_matching(self, header: str, among: Bools, pattern: str) -> Bools:
+        rows = np.zeros(len(self), dtype=bool)
+        if among.any():
+            text = as_text(self.table.frame[header][among])
+            rows[among] = np.append(matching(pa.array(text.categories), pattern), False)[text.codes]
+        return rows
 
     def _report_ambiguous(self, header: str, parsed: Parsed) -> None:
         rows = parsed.ambiguous
         if not rows.any():
             return
-        how = 'the decimal mark on the Data page, or set decimal = "." or "," in the study file.'
+        how = """'decimal' to "." or ","."""
         if parsed.settled:
             first = int(rows.argmax())
             example = f"'{self.table.frame[header].iloc[first]}' is {parsed.values[first]:g}"
             message = f"The decimal mark is taken to be a point, so {example}."
-            self.report("decimal-assumed", message, f"If not, choose {how}", header, rows, "note")
+            self.report("decimal-assumed", message, f"If not, set {how}", header, rows, "note")
         else:
             message = f"The mark in {self._found(header, rows)} could separate either thousands or decimals."
-            self.report("ambiguous-number", message, f"Choose {how}", header, rows)
+            self.report("ambiguous-number", message, f"Set {how}", header, rows)
 
     def _report_values(self, code: str, complaint: str, header: str, rows: Bools) -> None:
         if rows.any():
@@ -200,7 +285,7 @@ class Columns:
             self.report(code, message, "Correct it in the file.", header, rows)
 
     def _found(self, header: str, rows: Bools) -> str:
-        return listing(cell_text(value)[:60] for value in self.table.frame[header][rows].unique())
+        return listing(cell_text(value)[:_LONGEST_SHOWN] for value in self.table.frame[header][rows].unique())
 
     def _add(self, *problems: Problem) -> None:
         self.problems.extend(problem for problem in problems if problem not in self.problems)

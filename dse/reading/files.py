@@ -1,11 +1,12 @@
 """From a file's bytes to a table. A format's library is imported only when such a file comes."""
 
 import hashlib
+import io
 from dataclasses import replace
 
 from dse.problems import refuse
 from dse.reading.formats.delimited import read_text
-from dse.reading.source import FORMATS, Source, format_of, unpacked
+from dse.reading.source import FORMATS, Source, format_of, inner_format, unpacked
 from dse.reading.table import Table
 from dse.spec.file_section import Reading
 
@@ -36,8 +37,8 @@ def read_table(source: Source, reading: Reading | None = None, catalog: Source |
 
 def sheet_names(source: Source) -> list[str]:
     """The sheets that hold tables; none unless the file is a workbook."""
-    if format_of(source.content) != "workbook":
+    if inner_format(io.BytesIO(source.content)) != "workbook":
         return []
     from dse.reading.formats.workbooks import table_sheets
 
-    return table_sheets(source.content, source.name)
+    return table_sheets(unpacked(source), source.name)

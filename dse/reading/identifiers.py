@@ -7,7 +7,7 @@ import pyarrow as pa
 from dse.arrays import Bools
 from dse.reading.numerals import matching
 
-_MISSING = r"(?i)^(<?na>?|n/a|n\.a\.?|nan|nat|null|none|missing|unknown|\\n|[-–—.?]+|#(n/a|[a-z/0]+[!?]))$"
+_MISSING = r"(?i)^(<?na>?|n/a|n\.a\.?|nan|nat|null|none|missing|unknown|\\n|[-–—.?]+)$"
 # A spreadsheet writes 1.2E+15 for whatever does not fit. R writes 1e+05 only where that is exact, up to 15 digits.
 _SCIENTIFIC = r"^[0-9]([.,][0-9]+)?(E\+[0-9]+|e\+(1[5-9]|[2-9][0-9]))$"
 # A spreadsheet keeps 15 digits of a number, and puts zeros for the rest.

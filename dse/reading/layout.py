@@ -11,7 +11,7 @@ import pandas as pd
 from dse.arrays import Bools
 from dse.problems import EXAMPLES_SHOWN, InputError, Problem, Severity, listing, refuse
 from dse.reading.headers import Header, Merge, Rows, Top
-from dse.reading.numerals import looks_numeric
+from dse.reading.numerals import ERROR_VALUE, looks_numeric
 from dse.reading.spelling import cell_text
 from dse.reading.table import Table
 from dse.spec.file_section import Reading
@@ -46,6 +46,8 @@ class Layout:
     other_names: dict[int, tuple[str, ...]] = field(default_factory=dict)
     notes: list[Problem] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
+    # How a text file writes NA, where it quotes its other text: True for in quotes, False for bare.
+    na_quoted: set[bool] = field(default_factory=set)
     # The header's rows as they are written, by column, to know them when they come again.
     _written: list[dict[int, str]] = field(default_factory=list)
 
@@ -80,7 +82,7 @@ class Layout:
             self.skip("titles", list(titles), message, remedy, "warning")
         else:
             self.skip("titles", list(titles), message)
-        self._skip_empty([number for number in range(1, len(rows) + 1) if number not in titles])
+        self.skip_empty([number for number in range(1, len(rows) + 1) if number not in titles])
 
     def _take(self, header: Header, top: Top) -> None:
         self.header = header.names
@@ -103,7 +105,7 @@ class Layout:
         for _, column in frame.items():
             if empty.any():
                 empty &= column.isna().to_numpy()
-        self._skip_empty(frame.index[empty])
+        self.skip_empty(frame.index[empty])
         again = np.zeros(len(frame), dtype=bool)
         for cells in self._written:
             again |= _rows_like(frame, cells)
@@ -137,6 +139,8 @@ class Layout:
             column, text = next(iter(cells.items()))
             has_heading = bool(_NOTE_HEADING.match(text))
             is_loose = number in ragged or (len(cells) == 1 and named_columns > 1)
+            if re.fullmatch(ERROR_VALUE, text):
+                break
             if not (has_heading or is_loose) or (frame.iloc[:place, column] == text).any():
                 break
             texts[place] = " ".join(cells.values())
@@ -155,6 +159,7 @@ class Layout:
             skipped=dict(self.skipped),
             reading=reading,
             separator=separator,
+            na_is_missing=self.na_quoted == {False} if len(self.na_quoted) == 1 else None,
             header_parts={self.header[place]: parts for place, parts in self.parts.items()},
             other_names={self.header[place]: names for place, names in self.other_names.items()},
         )
@@ -177,11 +182,11 @@ class Layout:
         examples, count = tuple(int(row) for row in rows[:EXAMPLES_SHOWN]), len(rows)
         for earlier in [note for note in self.notes if note.message == message]:
             self.notes.remove(earlier)
-            examples, count = (earlier.rows + examples)[:EXAMPLES_SHOWN], earlier.row_count + count
+            examples, count = tuple(sorted(earlier.rows + examples))[:EXAMPLES_SHOWN], earlier.row_count + count
         code = f"skipped-{reason.replace(' ', '-')}"
         self.notes.append(Problem(code, message, remedy, severity, self.file, None, examples, count))
 
-    def _skip_empty(self, rows: Sequence[int] | pd.Index) -> None:
+    def skip_empty(self, rows: Sequence[int] | pd.Index) -> None:
         self.skip("empty rows", rows, "Left out as empty.")
 
 

@@ -7,7 +7,12 @@ UNPACKED_BYTES = 2 * 2**30
 ROWS = 50_000_000
 COLUMNS = 5_000
 VALUES = 500_000_000
-SHEET_CELLS = 50_000_000
+SHEET_CELLS = 20_000_000
+# An empty cell takes memory like any other, so a sheet or a text that is mostly empty may span only so many.
+SPARSE_SHEET_CELLS = 8_000_000
+SPARSE_TEXT_VALUES = 20_000_000
+# Mostly empty means that so many cells come to one value in a sheet, or to one byte in a text.
+_SPARSE_FROM = 5
 # A streamed census has no limit on its size, but on its distinct rows.
 DISTINCT_ROWS = 5_000_000
 
@@ -31,7 +36,28 @@ def check_shape(rows: int, columns: int, file: str) -> None:
             raise refuse("too-large", f"The table has {size:,} {unit}, and the limit is {limit:,}.", _REMEDY, file)
 
 
-def check_sheet(rows: int, columns: int, file: str) -> None:
-    if rows * columns > SHEET_CELLS:
-        message = f"A sheet spans {rows:,} rows by {columns:,} columns, and the limit is {SHEET_CELLS:,} cells."
-        raise refuse("too-large", message, "Clear any stray cell far from the table, or save it as CSV.", file)
+def check_text(lines: int, columns: int, size: int, file: str) -> None:
+    """`size` is in bytes."""
+    check_shape(lines, columns, file)
+    if lines * columns > max(SPARSE_TEXT_VALUES, _SPARSE_FROM * size):
+        message = f"The text has {lines:,} lines under {columns:,} columns, and most are empty or short."
+        limit = f"The limit for such a text is {SPARSE_TEXT_VALUES:,} values."
+        raise refuse("too-large", f"{message} {limit}", "Remove the empty lines.", file)
+
+
+def check_sheet(rows: int, columns: int, filled: int, file: str) -> None:
+    _check_span(f"A sheet spans {rows:,} rows by {columns:,} columns", rows * columns, filled, file)
+
+
+def check_sheets(cells: int, filled: int, file: str) -> None:
+    _check_span(f"The sheets span {cells:,} cells together", cells, filled, file)
+
+
+def _check_span(span: str, cells: int, filled: int, file: str) -> None:
+    remedy = "Clear any stray cell far from the table, or save it as CSV."
+    if cells > SHEET_CELLS:
+        raise refuse("too-large", f"{span}, and the limit is {SHEET_CELLS:,} cells.", remedy, file)
+    if cells > max(SPARSE_SHEET_CELLS, _SPARSE_FROM * filled):
+        raise refuse(
+            "too-large", f"{span}, mostly empty. The limit is then {SPARSE_SHEET_CELLS:,} cells.", remedy, file
+        )

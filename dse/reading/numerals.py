@@ -8,16 +8,23 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from dse.arrays import Bools, Floats
+from dse.reading.spelling import word_key
 
 _SPACES = " \xa0\u2009\u202f'’"
-_NO_NUMBER = r"(?i)^(na|n/a|#n/a|nan|null|\.)?$"
+# What a spreadsheet shows where a formula failed: #N/A, #REF!, #NAME?, #¡DIV/0!, Err:502.
+ERROR_VALUE = r"#(N/[AD]|NV|[¡¿]?[A-Z][A-Z/0_]+[!?])|Err:[0-9]{3}"
+DASH = r"^[-–—]$"
+_NO_NUMBER = rf"^((?i:na|n/a|#n/a|nan|null)|\.|{ERROR_VALUE})?$"
 _POINT_MAY_GROUP = r"^[+-]?([0-9]{1,3}|[1-9][0-9]{0,2}\.[0-9]{3})$"
 _NUMERAL = re.compile(rf"[+−-]?[.,]?[0-9][0-9.,{_SPACES}]*([eE][+-]?[0-9]+)?")
-_YEARS = r"(?: ?(?:years?|yrs?))?"
-_OPEN_ABOVE = re.compile(
-    rf"(?:>=|≥) ?([0-9]+){_YEARS}|([0-9]+){_YEARS} ?(?:\+|(?:and|or|&) (?:over|older|more)){_YEARS}"
-)
-_UNDER_ONE = re.compile(rf"(?:<|under|less than) ?1{_YEARS}")
+# Ages in English, Spanish, French and Portuguese, as `word_key` spells them.
+_YEAR = r" ?(?:years?(?: old)?|yrs?|anos?|ans?)"
+_OR_MORE = r"\+|(?:and|or|&) (?:over|older|more|above)|[yo] mas|(?:et|ou) plus|(?:e|ou) mais|(?:[yo]|et|ou|e) \+"
+_AGE = re.compile(rf"([0-9]{{1,3}}){_YEAR}")
+_OPEN_ABOVE = re.compile(rf"(?:>=|≥) ?([0-9]+)(?:{_YEAR})?|(?:de )?([0-9]+)(?:{_YEAR})? ?(?:{_OR_MORE})(?:{_YEAR})?")
+_UNDER_ONE = re.compile(rf"(?:<|under|less than|menos de|menor(?:es)? de|moins d[e']) ?(?:1|one|un|um)(?:{_YEAR})?")
+# A mark followed by three digits gives a value of at least this, if it separates thousands.
+_THOUSAND = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +38,13 @@ class Parsed:
     settled: bool = False
 
 
-def parse_numbers(text: pa.Array, decimal: str | None, separator: str | None, whole: bool, high: float) -> Parsed:
-    """Without `decimal`, the mark is the one under which more of the values are numbers."""
+def parse_numbers(
+    text: pa.Array, decimal: str | None, separator: str | None, whole: bool, high: float, counts: bool = False
+) -> Parsed:
+    """Without `decimal`, the mark is the one under which more of the values are numbers.
+
+    That the values are `whole`, `counts` of persons, or at most `high` can settle a doubt.
+    """
     nowhere = np.zeros(len(text), dtype=bool)
     if decimal != "," and (plain := _plain(text)) is not None and (decimal or not _point_may_group(text)):
         return Parsed(plain, np.isnan(plain), nowhere)
@@ -44,12 +56,12 @@ def parse_numbers(text: pa.Array, decimal: str | None, separator: str | None, wh
     differ = np.isfinite(point) & np.isfinite(comma) & (point != comma)
     if lead or not differ.any():
         return Parsed(comma if lead < 0 else point, blank, nowhere)
-    if high < 1000:
+    if high < _THOUSAND:
         return Parsed(np.fmin(point, comma), blank, nowhere)
     # Thousands separators mark only the larger values, while a fixed number of decimals marks all.
     some_unmarked = bool((point == comma).any())
     if (point[differ] > comma[differ]).all():
-        settled = separator == "," and (some_unmarked or whole)
+        settled = separator == "," and (some_unmarked or whole or counts)
     else:
         settled = separator == "," and not some_unmarked
     return Parsed(point, blank, differ, settled)
@@ -69,10 +81,16 @@ def with_mark(text: pa.Array, decimal: str) -> Floats:
 
 def open_ended_age(text: str) -> float:
     """85 for "85+" or "85 and over", and 0 for "<1". NaN for anything else."""
-    words = " ".join(text.casefold().split())
+    words = word_key(text.replace("-", "?"))  # no hyphen is a space here: -5+ is no age
     if above := _OPEN_ABOVE.fullmatch(words):
         return float(above[1] or above[2])
     return 0.0 if _UNDER_ONE.fullmatch(words) else np.nan
+
+
+def age_in_years(text: str) -> float:
+    """1 for "1 year" or "1 año". NaN for anything else."""
+    age = _AGE.fullmatch(word_key(text)) if text[:1].isdigit() else None
+    return float(age[1]) if age else np.nan
 
 
 def looks_numeric(cell: str) -> bool:

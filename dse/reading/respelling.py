@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from dse.problems import EXAMPLES_SHOWN, Problem, Severity, listing
+from dse.reading.numerals import ERROR_VALUE, matching
 from dse.reading.spelling import as_text, code_key, label_key, recoded
 from dse.reading.table import Table
 
@@ -23,8 +25,10 @@ class LabelColumn:
 
     @classmethod
     def of(cls, table: Table, header: str) -> "LabelColumn":
-        """The column's text, with value labels in place of codes."""
-        return cls(table, header, respelt(as_text(table.frame[header]), table.value_labels.get(header, {})))
+        """The column's text, with value labels in place of codes, and blanks in place of a spreadsheet's errors."""
+        text = as_text(table.frame[header])
+        errors = text.categories[matching(pa.array(text.categories), f"^({ERROR_VALUE})$")]
+        return cls(table, header, respelt(text, dict.fromkeys(errors, "") | dict(table.value_labels.get(header, {}))))
 
     def problem(self, code: str, message: str, remedy: str, severity: Severity, labels: Sequence[str]) -> Problem:
         rows = np.asarray(self.labels.isin(labels))
@@ -49,6 +53,8 @@ def agree_spellings(columns: Sequence[LabelColumn]) -> tuple[list[dict[str, str]
     if len(set(keys.values())) < len(keys):
         problems += _keep_codes_apart(columns, found, keys)
     named = {code_key(code): label for column in columns for code, label in _value_labels(column).items()}
+    named_keys = {code_key(name) for name in named.values()}
+    # Of the spellings of one label the first is chosen, unless a later one has kept its leading zeros.
     chosen: dict[str, str] = {}
     for label in (label for labels in found for label in labels):
         earlier = chosen.setdefault(keys[label], label)
@@ -58,11 +64,8 @@ def agree_spellings(columns: Sequence[LabelColumn]) -> tuple[list[dict[str, str]
     for column, labels in zip(columns, found, strict=True):
         change = {label: chosen[keys[label]] for label in labels}
         code, reason = "labels-merged", "Spellings of one label were merged"
-        if (
-            named
-            and not _value_labels(column)
-            and not any(keys[label] in map(code_key, named.values()) for label in labels)
-        ):
+        has_bare_codes = not _value_labels(column) and named_keys.isdisjoint(keys[label] for label in labels)
+        if named and has_bare_codes:
             change |= {label: chosen.get(code_key(name), name) for label in labels if (name := named.get(keys[label]))}
             code, reason = "codes-labelled", "Codes were given the value labels of another file"
         changes.append({label: new for label, new in change.items() if new != label})
@@ -103,5 +106,6 @@ def _zeros(label: str) -> int:
 
 
 def _by_frequency(labels: pd.Categorical) -> list[str]:
+    # Blanks have the code -1, and are counted first.
     counts = np.bincount(labels.codes.astype(np.int64) + 1, minlength=len(labels.categories) + 1)[1:]
     return labels.categories[np.argsort(-counts, kind="stable")].tolist()

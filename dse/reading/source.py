@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import BinaryIO, Literal
 
 from dse.problems import InputError, refuse
 from dse.reading import limits
@@ -15,6 +15,10 @@ from dse.reading import limits
 Format = Literal["text", "gzip", "workbook", "parquet", "dta", "sav", "sas7bdat", "xport", "other"]
 FORMATS = "CSV or text, Excel, ODS, Parquet, Stata, SPSS or SAS"
 
+SIGNATURE_BYTES = 32
+_BLOCK_BYTES = 2**24
+_LONGEST_REASON = 200
+# Stata before version 13 starts with its format's number, the order of bytes, and a 1.
 _SIGNATURES: dict[Format, tuple[bytes, ...]] = {
     "gzip": (b"\x1f\x8b",),
     "workbook": (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"),
@@ -52,6 +56,18 @@ def format_of(start: bytes) -> Format:
     return next((kind for kind, marks in _SIGNATURES.items() if start.startswith(marks)), "text")
 
 
+def inner_format(file: BinaryIO) -> Format:
+    """Like `format_of`, but of what is inside a gzipped file. A damaged one stays "gzip"."""
+    kind = format_of(file.read(SIGNATURE_BYTES))
+    if kind != "gzip":
+        return kind
+    file.seek(0)
+    try:
+        return format_of(gzip.GzipFile(fileobj=file).read(SIGNATURE_BYTES))
+    except (OSError, EOFError, zlib.error):
+        return kind
+
+
 def unpacked(source: Source) -> bytes:
     limits.check_file_size(len(source.content), source.name)
     if format_of(source.content) != "gzip":
@@ -59,7 +75,7 @@ def unpacked(source: Source) -> bytes:
     content = io.BytesIO()
     with damage_refused(source.name, "gzip", OSError, EOFError, zlib.error):
         stream = gzip.GzipFile(fileobj=io.BytesIO(source.content))
-        while block := stream.read(2**24):
+        while block := stream.read(_BLOCK_BYTES):
             content.write(block)
             limits.check_unpacked_size(content.tell(), source.name)
     return content.getvalue()
@@ -73,6 +89,6 @@ def damage_refused(file: str, kind: str, *errors: type[Exception]) -> Iterator[N
     except InputError:
         raise
     except errors as error:
-        reason = " ".join(str(error).split())[:200].rstrip(".")
+        reason = " ".join(str(error).split())[:_LONGEST_REASON].rstrip(".")
         remedy = "It may be damaged, cut short or locked by a password. Save or copy it again."
         raise refuse("unreadable-file", f"Cannot read this as {kind}: {reason}.", remedy, file) from None

@@ -6,7 +6,7 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
-from dse.arrays import Ints
+from dse.arrays import Floats, Ints
 
 # Spaces of every width, with the marks that fixed-width exports, DOS and joined files leave behind.
 PADDING = " \t\r\n\x00\x1a\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
@@ -39,7 +39,10 @@ def header_key(header: str) -> str:
 def cell_text(value: object) -> str:
     """A value as a user would type it; empty for a blank."""
     if isinstance(value, float | np.floating):
-        return "" if np.isnan(value) else str(int(value)) if value.is_integer() else f"{value:.15g}"
+        if np.isnan(value):
+            return ""
+        # Beyond 15 digits, or fewer in single precision, come the traces of binary arithmetic.
+        return str(int(value)) if value.is_integer() else f"{float(str(value)):.15g}"
     return "" if value is None or value is pd.NA or value is pd.NaT else str(value).strip(PADDING)
 
 
@@ -50,7 +53,16 @@ def as_text(column: pd.Series) -> pd.Categorical:
         distinct = distinct.categories.take(distinct.codes)
     if isinstance(distinct.dtype, pd.StringDtype):
         return recoded(codes, distinct.astype("str").str.strip(PADDING))
-    return recoded(codes, pd.Index([cell_text(value) for value in distinct], dtype="str"))
+    values = distinct.to_numpy() if pd.api.types.is_float_dtype(distinct) else distinct
+    return recoded(codes, pd.Index([cell_text(value) for value in values], dtype="str"))
+
+
+def as_typed(column: pd.Series) -> Floats:
+    """A numeric column's values, where 1.1 in single precision is 1.1 and not 1.10000002."""
+    if str(column.dtype).lower() != "float32":
+        return column.to_numpy(dtype=np.float64, na_value=np.nan)
+    codes, distinct = pd.factorize(column.to_numpy(dtype=np.float32, na_value=np.nan), use_na_sentinel=False)
+    return distinct.astype(str).astype(np.float64)[codes]
 
 
 def recoded(codes: Ints, labels: pd.Index) -> pd.Categorical:

@@ -30,6 +30,8 @@ class Table:
     reading: Reading = field(default_factory=Reading)
     # The separator of a text file.
     separator: str | None = None
+    # Whether the label NA marks a missing value, as it does where R writes it without quotes. None if nothing tells.
+    na_is_missing: bool | None = None
     # By column, the label of each code of a Stata, SPSS or SAS file.
     value_labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     # Under a header of several rows: by column, what each row calls it, from the top, without blanks.

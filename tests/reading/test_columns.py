@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from dse.reading import Source, read_table
 from dse.reading.columns import Columns
 from dse.reading.statuses import usual_meaning
+from dse.spec.file_section import TableSection
 from tests.files import read, workbook
 from tests.studies import codes
 
@@ -43,7 +45,7 @@ def test_an_ambiguous_mark_is_asked_about(separator, written):
     assert {column(written, separator, decimal=mark).numbers("x")[0] for mark in ".,"} == {1.234, 1234}
 
 
-@pytest.mark.parametrize("bad", ["1,5", "inf", "1.2.3", "about 3", "<5", "85+", "3 4", "#DIV/0!"])
+@pytest.mark.parametrize("bad", ["1,5", "inf", "1.2.3", "about 3", "<5", "85+", "3 4", "-", "3 years"])
 def test_a_stray_value_is_named_not_guessed(bad):
     columns = column(["1.5", "2.5", bad])
     columns.numbers("x", low=0)
@@ -79,9 +81,51 @@ def test_unresolved_and_blank_statuses_are_faults_only_where_needed():
     assert {problem.rows for problem in columns.problems} == {(4,), (5,)}
 
 
-def test_na_and_none_are_categories():
-    columns = column(["NA", "None", "null", "nan"])
-    assert list(columns.labels("x")) == ["NA", "None", "null", "nan"] and not columns.problems
+NOT_NEEDED = np.zeros(3, dtype=bool)
+
+
+@pytest.mark.parametrize(
+    ("content", "needed", "last", "remarks"),
+    [
+        ('"x","n"\n"F",1\n"Male",2\nNA,3\n', NOT_NEEDED, None, {"na-blank"}),
+        ('"n","x"\n1,"EU"\n2,"AS"\n3,NA', NOT_NEEDED, None, {"na-blank"}),
+        ('"x","n"\n"F",1\n"Male",2\nNA,3\n', None, "NA", {"na-category"}),
+        ('"x","n"\n"F",1\n"Male",2\n"NA",3\n', NOT_NEEDED, "NA", set()),
+        ("x,n\nF,1\nM,2\nNA,3\n", NOT_NEEDED, "NA", {"na-category"}),
+        ("x,n\nEU,1\nAS,2\nNA,3\n", NOT_NEEDED, "NA", set()),
+        ("x,n\nnull,1\nnan,2\nNone,3\n", NOT_NEEDED, "None", set()),
+    ],
+)
+def test_na_is_blank_only_where_r_wrote_it_and_a_blank_is_allowed(content, needed, last, remarks):
+    columns = Columns(read(content))
+    value = columns.labels("x", needed=needed)[-1]
+    assert (None if pd.isna(value) else value) == last and codes(columns.problems) == remarks
+
+
+@pytest.mark.parametrize("read_as", ["numbers", "labels", "statuses"])
+@pytest.mark.parametrize("error", ["#N/A", "#DIV/0!", "#¡REF!", "#NAME?"])
+def test_a_spreadsheets_error_is_never_a_value_nor_a_silent_blank(read_as, error):
+    for needed, severity in ((None, "error"), (NOT_NEEDED, "warning")):
+        columns = column(["1", "0", error])
+        assert pd.isna(getattr(columns, read_as)("x", needed=needed)[2])
+        (problem,) = columns.problems
+        assert (problem.severity, problem.rows) == (severity, (4,)) and error in problem.message
+
+
+def test_in_counts_a_dash_is_zero_and_a_comma_separates_thousands():
+    table = read_table(Source("data", b'id,x\na,"5,000"\nb,-\nc,"12,500"\n'), TableSection(count="x"))
+    for columns, keys in ((Columns(table), {}), (column(["5,000", "–", "12,500"]), {"counts": True})):
+        assert list(columns.numbers("x", low=0, **keys)) == [5000, 0, 12500]
+        assert {problem.severity for problem in columns.problems} == {"note"}
+
+
+def test_ages_in_words():
+    exact = {"1 year": 1, "2 Years": 2, "1 año": 1, "30 años": 30, "1 an": 1, "4 ans": 4, "1 ano": 1, "7": 7}
+    columns = column(exact)
+    assert list(columns.numbers("x")) == list(exact.values()) and not columns.problems
+    ends = {"Menos de 1 año": 0, "Moins d'un an": 0, "85 años y más": 85, "90 ans ou plus": 90, "80 anos ou mais": 80}
+    assert list(column(ends).numbers("x")) == list(ends.values())
+    assert np.isnan(column(["6 months", "5-9 years", "-5 years", "-5+"]).numbers("x")).all()
 
 
 def test_spellings_merge_into_the_commonest():
@@ -148,7 +192,8 @@ def test_out_of_scope_is_a_fault_unless_the_caller_allows_it():
 @pytest.mark.parametrize(
     ("written", "code", "severity"),
     [
-        *[(mark, "missing-id", "error") for mark in ("NA", "#N/A", "null", ".", "-", "#REF!")],
+        *[(mark, "missing-id", "error") for mark in ("NA", "null", ".", "-")],
+        ("#N/A", "error-cell", "error"),
         *[(number, "rounded-id", "error") for number in ("1.2E+15", "1,01001E+11", "1.23456789012346e+17")],
         ("123456789012345000", "rounded-id", "warning"),
     ],
@@ -156,8 +201,9 @@ def test_out_of_scope_is_a_fault_unless_the_caller_allows_it():
 def test_a_missing_or_rounded_identifier_is_reported(written, code, severity):
     columns = column(["101", written, "102"])
     columns.identifiers("x", needed=np.array([True, False, True]))
-    assert not columns.problems
-    assert columns.identifiers("x").isna()[1] == (code == "missing-id")
+    assert {problem.severity for problem in columns.problems} <= {"warning"}
+    columns.problems.clear()
+    assert columns.identifiers("x").isna()[1] == (code != "rounded-id")
     assert [(problem.code, problem.severity, problem.rows) for problem in columns.problems] == [(code, severity, (3,))]
 
 

@@ -4,13 +4,11 @@ import gzip
 import io
 import subprocess
 import sys
-from types import SimpleNamespace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyreadstat
 import pytest
-import xlsxwriter
 
 from dse.problems import InputError
 from dse.reading import Source, limits, read_table, sheet_names
@@ -73,12 +71,80 @@ def test_value_labels_and_missing_codes_are_honoured(saved):
     assert [(note.column, note.rows) for note in table.notes] == [("match", (3,)), ("age", (2,))]
 
 
-def test_a_sas_catalog_gives_the_labels(monkeypatch):
-    # No library can write a catalog, so its reader is stood in for.
-    formats = SimpleNamespace(value_labels={"SEXF": {1.0: "Male", 2.0: "Female"}})
-    monkeypatch.setattr(pyreadstat, "read_sas7bcat", lambda _: (None, formats))
-    data = Source("data.xpt", statistical("xport", FRAME, variable_format={"sex": "SEXF6."}))
-    assert list(Columns(read_table(data, catalog=Source("formats", b""))).labels("sex")) == ["Male", "Female", "Female"]
+def labelled(values, labels):
+    frame = pd.DataFrame({"x": values}, dtype=float)
+    return Columns(read(statistical("sav", frame, variable_value_labels={"x": labels})))
+
+
+@pytest.mark.parametrize(
+    ("labels", "meant", "severities"),
+    [
+        ({0: "Match", 1: "No match"}, [1, 0], {"note"}),
+        ({0: "0. Sí", 1: "1. No"}, [1, 0], {"note"}),
+        ({0: "No", 1: "Yes"}, [0, 1], set()),
+        ({0: "Match", 1: "Something else"}, [1, np.nan], {"note", "error"}),
+        ({0: "Not in the census", 1: "In the census"}, [0, 1], {"note"}),
+        ({0: "In the census", 1: "Not in the census"}, [0, 1], {"warning"}),
+    ],
+)
+def test_statuses_are_not_read_partly_by_label_and_partly_by_number(labels, meant, severities):
+    columns = labelled([0, 1], labels)
+    np.testing.assert_array_equal(columns.statuses("x"), meant)
+    assert {problem.severity for problem in columns.problems} == severities
+
+
+@pytest.mark.parametrize("label", ["Don’t know", "Not stated", "No sabe", "Ne sait pas", "Não declarado"])
+def test_a_number_labelled_as_not_known_is_blank(label):
+    for needed, severity in ((None, "error"), (np.zeros(3, dtype=bool), "warning")):
+        columns = labelled([0, 85, 98], {0: "Newborn", 85: "85 and over", 98: label})
+        np.testing.assert_array_equal(columns.numbers("x", needed=needed), [0, 85, np.nan])
+        (problem,) = columns.problems
+        assert (problem.severity, problem.rows) == (severity, (3,)) and "98" in problem.message
+
+
+def test_a_number_with_another_label_draws_a_warning():
+    columns = labelled([30, 97], {97: "Inconsistent"})
+    assert list(columns.numbers("x")) == [30, 97]
+    assert [(problem.severity, problem.rows) for problem in columns.problems] == [("warning", (2,))]
+
+
+@pytest.mark.parametrize(("written", "labels"), [("SEXF6.", ["Male", "Female"]), ("OTHER.", ["1", "2"])])
+def test_a_sas_catalog_gives_the_labels(written, labels):
+    # Written by ReadStat, with the one format SEXF.
+    catalog = Source.from_path(Path(__file__).parent / "data" / "formats.sas7bcat.gz")
+    table = read_table(Source("data.xpt", statistical("xport", FRAME, variable_format={"sex": written})), None, catalog)
+    assert list(Columns(table).labels("sex").categories) == labels
+    assert ("catalog-unused" in codes(table.notes)) == (written == "OTHER.")
+
+
+def test_accents_in_a_transport_file():
+    content = statistical("xport", pd.DataFrame({"area": ["Z?rich", "Gen?ve"]}))
+    content = content.replace(b"Z?r", b"Z\xfcr").replace(b"n?v", b"n\xe8v")
+    for keys, remarks in (({}, {"encoding-guessed"}), ({"encoding": "latin_1"}, set())):
+        table = read(content, **keys)
+        assert list(table.frame["area"]) == ["Zürich", "Genève"] and codes(table.notes) == remarks
+
+
+@pytest.mark.parametrize("way", ["parquet", "stata"])
+def test_codes_in_single_precision_are_read_as_they_were_typed(way):
+    frame, content = pd.DataFrame({"x": [1.1, 0.7, 2]}, dtype="float32"), io.BytesIO()
+    frame.to_parquet(content) if way == "parquet" else frame.to_stata(content)
+    columns = Columns(read(content.getvalue()))
+    assert list(columns.labels("x")) == ["1.1", "0.7", "2"] and list(columns.numbers("x")) == [1.1, 0.7, 2]
+
+
+@pytest.mark.parametrize("encoding", ["DELTA_BYTE_ARRAY", "DELTA_LENGTH_BYTE_ARRAY", "PLAIN"])
+def test_parquet_with_delta_encoded_text_and_bytes(encoding):
+    frame = pd.DataFrame({"sex": ["F", "M", None], "area": [b"N", "Sí".encode(), None], "hash": [b"\xff", b"a", None]})
+    table = read(frame.to_parquet(use_dictionary=False, column_encoding=encoding))
+    found = [list(Columns(table).labels(name).categories) for name in frame]
+    assert found == [["F", "M"], ["N", "Sí"], ["0xff", "a"]]
+
+
+@pytest.mark.parametrize("size", [200_000, 9_000_000])
+def test_a_very_long_field(size):
+    table = read(f'area,shape,n\nA,"{"1 2," * (size // 4)}",5\nB,,6\n')
+    assert list(table.frame["n"]) == ["5", "6"] and len(table.frame["shape"].iloc[0]) == size
 
 
 def test_parquet_keeps_long_identifiers_and_leaves_out_lists():
@@ -114,14 +180,9 @@ def test_past_a_limit_a_file_is_refused(monkeypatch, limit, value, ways):
             read(WRITERS[way](FRAME))
 
 
-def test_a_stray_cell_in_a_sheets_far_corner_is_refused():
-    content = io.BytesIO()
-    with xlsxwriter.Workbook(content) as book:
-        sheet = book.add_worksheet()
-        sheet.write("A1", "age")
-        sheet.write("ZZ200000", "x")
-    with pytest.raises(InputError, match="spans 200,000 rows by 702 columns"):
-        read(content.getvalue())
+def test_a_wide_text_of_empty_lines_is_refused():
+    with pytest.raises(InputError, match="most are empty"):
+        read(",".join(f"c{place}" for place in range(300)) + "\n" * 100_000)
 
 
 def test_a_packed_file_keeps_its_original():

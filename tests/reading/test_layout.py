@@ -88,6 +88,27 @@ def test_what_cannot_be_trusted_is_refused(content, code, rows):
     assert (refusal(content).code, refusal(content).rows) == (code, rows)
 
 
+@pytest.mark.parametrize("place", range(3))
+@pytest.mark.parametrize("apart", [1, 2])
+@pytest.mark.parametrize("separator", ",\t")
+def test_two_stray_quotes_never_swallow_rows(place, apart, separator):
+    rows = [["sex", "address", "match"], *(["Male", f"{number} Mill Road", "1"] for number in range(8))]
+    rows[2][place] = rows[2 + apart][place] = '"'
+    problem = refusal("".join(separator.join(row) + "\n" for row in rows))
+    assert (problem.code, problem.rows) == ("open-quote", (3,))
+
+
+@pytest.mark.parametrize("remark", ["Checked\nby A, B, and C", "One\ntwo\n\nthree", "Flat 1,\nMill Road, York"])
+def test_a_quoted_remark_may_have_several_lines(remark):
+    table = read(f'sex,count,remark\nMale,500,"{remark}"\nFemale,500,\n')
+    assert table.frame["remark"].iloc[0] == remark and len(table.frame) == 2 and not table.notes
+
+
+def test_a_remark_that_could_be_a_row_draws_a_warning():
+    table = read('name,remark\nAnn,"Checked\nby A, and B"\nBob,none\n')
+    assert [(note.code, note.severity, note.rows) for note in table.notes] == [("open-quote", "warning", (2,))]
+
+
 def test_the_header_row_can_be_named():
     table = read("Source,Census\nstate,count\n01,5\n", header_row=2)
     assert list(table.frame.columns) == ["state", "count"] and table.skipped == {"titles": 1}

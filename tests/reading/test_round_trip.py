@@ -6,7 +6,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dse.problems import InputError
 from dse.reading.columns import Columns
 from dse.reading.spelling import code_key
 from tests.files import WRITERS, read
@@ -49,7 +48,7 @@ def test_a_table_reads_back_the_same(way, frame):
     np.testing.assert_allclose(
         columns.numbers("weight", needed=frame["weight"].notna().to_numpy()), frame["weight"], 1e-14
     )
-    assert codes(columns.problems) <= {"decimal-assumed"} and not table.skipped
+    assert codes(columns.problems) <= {"decimal-assumed", "na-category"} and not table.skipped
 
 
 def _in_doubt(table):
@@ -72,18 +71,3 @@ def test_grouped_numbers_are_read_rightly_or_asked_about(values, decimals, marks
     assert not (decimals and _in_doubt(table))
     table = read(content, decimal=marks[1]) if _in_doubt(table) else table
     assert list(Columns(table).numbers("weight")) == numbers
-
-
-@settings(max_examples=100, deadline=None, derandomize=True, database=None)
-@given(st.lists(st.sampled_from([*'ab1,,;\t" \n\n\r#é\0', "Total", "Note: ", "1.5", "\n\n"]), max_size=40))
-def test_any_text_is_read_or_refused(parts):
-    try:
-        table = read("".join(parts))
-    except InputError as error:
-        assert all(problem.file == "data" and problem.remedy for problem in error.problems)
-    else:
-        columns = Columns(table)
-        for name in table.frame.columns:
-            assert (
-                len(columns.numbers(name)) == len(columns.labels(name)) == len(columns.statuses(name)) == len(columns)
-            )

@@ -17,18 +17,26 @@ from pyarrow import csv as arrow_csv
 from dse.problems import EXAMPLES_SHOWN, InputError, Problem
 from dse.reading import limits
 from dse.reading.formats.encodings import as_utf8, find_encoding
+from dse.reading.formats.quotes import QuoteCheck
 from dse.reading.headers import Top
 from dse.reading.layout import TOP_ROWS, Layout
-from dse.reading.numerals import matching
 from dse.reading.source import damage_refused
 from dse.reading.spelling import PADDING, recoded
 from dse.reading.table import Table
 from dse.reading.totals import named_total
 from dse.spec.file_section import Reading
 
+# The separator, the header and the columns' kinds are judged on the first rows, within the first bytes.
 _TOP_BYTES = 2**20
-_SAMPLE_ROWS = 1000
+_SAMPLE_ROWS, _FEWEST_LINES = 1000, 5
+# A column with more distinct values than this in the sample, in more than half of its rows, hardly repeats.
+_FEW_VALUES = 100
 _MOST_RAGGED = 10_000
+_BLOCK_BYTES = 2**22
+_LONGEST_FIELD = 2**31 - 1
+
+# The standard library stops at fields of 128 KB, which an area's outline or a long remark can pass.
+csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_FIELD))
 
 
 def read_text(content: bytes, name: str, reading: Reading) -> Table:
@@ -36,11 +44,7 @@ def read_text(content: bytes, name: str, reading: Reading) -> Table:
     content = as_utf8(content, encoding, name)
     layout = Layout(name, notes=notes)
     text, start = open_text(content, layout, reading)
-    if len(content) > limits.ROWS:
-        limits.check_shape(content.count(b"\n", start), text.width, name)
-    table = layout.table(text.rows(content, start, last=True), reading, text.separator)
-    limits.check_shape(*table.frame.shape, name)
-    return table
+    return layout.table(text.rows(content, start, last=True), reading, text.separator)
 
 
 @dataclass
@@ -55,11 +59,17 @@ class Text:
     varied: set[int]
     # Whether spaces come before quotes or between columns, which only the standard library's parser allows.
     spaced: bool
+    # Whether the header is in quotes, as it is where R quotes all text.
+    quotes_text: bool
     rows_read: int = field(default=0, init=False)
 
     def rows(self, content: bytes, start: int = 0, *, last: bool) -> pd.DataFrame:
         """The data in `content`, which must begin and end with a row."""
         first = not self.rows_read
+        lines = max(content.count(b"\n", start), content.count(b"\r", start) if b"\r" in content else 0)
+        limits.check_text(lines, self.width, len(content) - start, self.layout.file)
+        if self.quotes_text:
+            self._see_how_na_is_written(content, start)
         with damage_refused(self.layout.file, "text", pa.ArrowInvalid, csv.Error):
             if self.spaced:
                 content, start = _respaced(content[start:], self.separator), 0
@@ -71,6 +81,14 @@ class Text:
             suspects = frame.loc[frame.index.intersection(list(ragged))]
             self._refuse_ragged(list(suspects.index[~named_total(suspects[0])]), ragged)
         return frame
+
+    def _see_how_na_is_written(self, content: bytes, start: int) -> None:
+        if content.find(b'"NA"', start) >= 0:
+            self.layout.na_quoted.add(True)
+        edge = rb"[\r\n" + re.escape(self.separator.encode()) + rb"]"
+        # The letters come first in the pattern, which makes the search fast.
+        if re.compile(rb"NA(?:(?<=^NA)|(?<=%sNA))(?=%s|$)" % (edge, edge)).search(content, start):
+            self.layout.na_quoted.add(False)
 
     def _parse(self, content: bytes, start: int) -> tuple[pd.DataFrame, dict[int, int]]:
         """The rows under their numbers, and the length of each that is too short or too long."""
@@ -97,10 +115,10 @@ class Text:
             extra = pa.table([list(column) for column in zip(*padded, strict=True)], table.column_names)
             order = np.argsort(np.concatenate([index.difference(list(odd)), list(odd)]))
             table = pa.concat_tables([table, extra.cast(table.schema)]).unify_dictionaries().take(order)
+        if quoted:
+            self.layout.notes += QuoteCheck(table, index, self.separator, self.layout.file).doubts()
         frame = pd.DataFrame({place: _trimmed(column) for place, column in enumerate(table.columns)}, copy=False)
         frame.index = index
-        if quoted:
-            self._refuse_open_quotes(frame)
         return frame, {
             row: len(cells) for row, cells in odd.items() if len(cells) < self.width or any(cells[self.width :])
         }
@@ -110,10 +128,12 @@ class Text:
         types = {str(place): pa.large_string() if place in self.varied else labels for place in range(self.width)}
         if not body.size:
             return pa.schema(types).empty_table()
+        # No row may be longer than a block, so the careful second try takes the text as one.
+        block_size = min(body.size + 1, _LONGEST_FIELD) if on_ragged else _BLOCK_BYTES
         return arrow_csv.read_csv(
             pa.BufferReader(body),
             # A ragged row's number is known only on one thread.
-            arrow_csv.ReadOptions(column_names=list(types), use_threads=on_ragged is None, block_size=2**22),
+            arrow_csv.ReadOptions(column_names=list(types), use_threads=on_ragged is None, block_size=block_size),
             arrow_csv.ParseOptions(
                 delimiter=self.separator,
                 newlines_in_values=quoted,
@@ -130,22 +150,10 @@ class Text:
             problem = Problem("ragged-rows", message, remedy, file=self.layout.file, row_count=len(rows))
             raise InputError(replace(problem, rows=tuple(int(row) for row in rows[:EXAMPLES_SHOWN])))
 
-    def _refuse_open_quotes(self, frame: pd.DataFrame) -> None:
-        """A quote that is never closed makes one value of the rows after it."""
-        separator = re.escape(self.separator).replace("\\\t", "\t").replace("\\ ", " ")
-        swallowed = rf"[\r\n]([^\r\n]*{separator}){{{min(max(self.width - 1, 1), 20)}}}"
-        for _, column in frame.items():
-            values = column.cat.categories if isinstance(column.dtype, pd.CategoricalDtype) else column.array
-            if (found := matching(pa.array(values), swallowed)).any():
-                rows = (int(column.index[column.isin(values[found])][0]),)
-                message, remedy = "A quote opens here and takes in the rows below.", "Close or remove the quote."
-                raise InputError(Problem("open-quote", message, remedy, file=self.layout.file, rows=rows))
-
 
 def open_text(content: bytes, layout: Layout, reading: Reading) -> tuple[Text, int]:
     """A reader for this UTF-8 text, and the byte at which its rows start."""
-    lines = content[:_TOP_BYTES].splitlines(keepends=True)
-    lines = lines[: -1 if len(content) > _TOP_BYTES and len(lines) > 1 else None][:_SAMPLE_ROWS]
+    lines = _first_lines(content)
     decoded = [line.decode(errors="replace") for line in lines]
     with damage_refused(layout.file, "text", csv.Error):
         separator = reading.separator or _find_separator(decoded[:TOP_ROWS])
@@ -157,15 +165,31 @@ def open_text(content: bytes, layout: Layout, reading: Reading) -> tuple[Text, i
     # The header and the rows may differ by a separator at the end of the line, and by nothing else.
     if any(layout.header[width:]) or any(any(row[len(layout.header) :]) for row in below if len(row) == width):
         width = len(layout.header)
-    varied = {
-        place
-        for place in range(width)
-        if len({row[place] for row in below if place < len(row)}) > max(len(below), _SAMPLE_ROWS / 5) / 2
-    }
-    top = csv.reader(decoded, delimiter=separator, skipinitialspace=True)
+    sizes = {place: len({row[place] for row in below if place < len(row)}) for place in range(width)}
+    # A row with a quoted line break takes several lines.
+    top = csv.reader(_stripped(decoded, separator), delimiter=separator, skipinitialspace=True)
     list(islice(top, header_row))
-    spaced = separator == " " or any(f'{separator} "' in line for line in decoded)
-    return Text(layout, separator, width, header_row, varied, spaced), sum(map(len, lines[: top.line_num]))
+    text = Text(
+        layout,
+        separator,
+        width,
+        header_row,
+        varied={place for place, size in sizes.items() if size > max(len(below) / 2, _FEW_VALUES)},
+        spaced=separator == " " or any(f'{separator} "' in line for line in decoded),
+        quotes_text=bool(re.fullmatch(rf'("[^"]*"{re.escape(separator)}?)+\s*', decoded[top.line_num - 1])),
+    )
+    return text, sum(map(len, lines[: top.line_num]))
+
+
+def _first_lines(content: bytes) -> list[bytes]:
+    """With their line ends. Where lines are very long, enough of them to tell a header from the rows."""
+    size = _TOP_BYTES
+    while size < len(content):
+        whole_lines = content[:size].splitlines(keepends=True)[:-1]
+        if len(whole_lines) >= _FEWEST_LINES:
+            return whole_lines[:_SAMPLE_ROWS]
+        size *= 4
+    return content.splitlines(keepends=True)[:_SAMPLE_ROWS]
 
 
 def _find_separator(lines: list[str]) -> str:
@@ -173,20 +197,26 @@ def _find_separator(lines: list[str]) -> str:
     if lines and (told := re.fullmatch(r'"?sep=([,;\t|])"?\s*', lines[0])):
         return told[1]
 
-    def fit(separator: str) -> tuple[int, int]:
-        rows = list(_split(lines, separator))
-        header = Top(rows).anchor()
-        if header is None or sum(map(bool, rows[header])) < 2:
-            return 0, 0
-        return _usual_width([row for row in rows[header:] if len(row) > 1])[::-1]
-
     text = "".join(lines)
-    fits = {separator: fit(separator) for separator in "\t;|," if separator in text}
+    fits = {separator: _fit(lines, separator) for separator in "\t;|," if separator in text}
     best = max(fits, key=fits.__getitem__, default=",")
+    # Spaces are also found inside values, so they must split every row, and be all that the first line has.
     filled = [line for line in lines if line.strip()]
-    if fits.get(best, (0, 0))[0] < len(filled) and fit(" ")[0] == len(filled) and best not in "".join(filled[:1]):
+    splits_all = best in fits and fits[best][0] >= len(filled)
+    if filled and not splits_all and best not in filled[0] and _fit(lines, " ")[0] == len(filled):
         return " "
     return best
+
+
+def _fit(lines: list[str], separator: str) -> tuple[int, int]:
+    """How many rows from the header on have the usual width under this separator, and that width."""
+    # A wider table is refused later, so no time is spent on the rest of its rows.
+    rows = [row[: limits.COLUMNS + 1] for row in _split(lines, separator)]
+    header = Top(rows).anchor()
+    if header is None or sum(map(bool, rows[header])) < 2:
+        return 0, 0
+    width, count = _usual_width([row for row in rows[header:] if len(row) > 1])
+    return count, width
 
 
 def _usual_width(rows: list[list[str]]) -> tuple[int, int]:
@@ -195,10 +225,13 @@ def _usual_width(rows: list[list[str]]) -> tuple[int, int]:
 
 
 def _split(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
-    if separator == " ":
-        lines = (f"{line.strip()}\n" for line in lines)
-    for row in csv.reader(lines, delimiter=separator, skipinitialspace=True):
+    for row in csv.reader(_stripped(lines, separator), delimiter=separator, skipinitialspace=True):
         yield [cell.strip(PADDING) for cell in row]
+
+
+def _stripped(lines: Iterable[str], separator: str) -> Iterable[str]:
+    """Where spaces separate, those at a line's ends would make empty columns."""
+    return (f"{line.strip()}\n" for line in lines) if separator == " " else lines
 
 
 def _respaced(content: bytes, separator: str) -> bytes:

@@ -31,23 +31,36 @@ CODE_PAGES = {
 }
 _REMEDY = "Save it as UTF-8, or set 'encoding'."
 
+# UTF-16 and binary files are told by the share of zeros and of control bytes at the start.
+_START_BYTES = 2000
+_ZERO_SHARE, _CONTROL_SHARE = 1 / 8, 1 / 50
+_CONTROL_BYTE = re.compile(rb"[\x01-\x08\x0e-\x19]")
+_MUCH_MORE = 4
+# A code page is judged on the words near the first byte that is not UTF-8.
+_NEARBY_BYTES, _MOST_WORDS = 2**18, 500
+# In Latin script, accented letters seldom come three in a row.
+_RUN_SHARE = 1 / 10
+# What Central European letters turn into when they are read as Western: a symbol inside a word.
+_MISREAD = re.compile("\ufffd|[a-z][¡-¬®-³µ-¹»-¿][a-z]|[£¥][a-z]|[a-z][¹³¾]")
+
 
 def find_encoding(content: bytes, file: str) -> tuple[str, list[Problem]]:
     """The encoding, with a note where it is a guess. `content` may stop in mid-character."""
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding, []
-    start = content[:2000]
+    start = content[:_START_BYTES]
+    # In UTF-16, every other byte of plain letters and digits is zero.
     even, odd = start[::2].count(0), start[1::2].count(0)
-    if max(even, odd) > len(start) / 8 and min(even, odd) < max(even, odd) / 4:
+    if max(even, odd) > _ZERO_SHARE * len(start) and min(even, odd) < max(even, odd) / _MUCH_MORE:
         return "utf-16-le" if odd > even else "utf-16-be", []
-    if len(re.findall(rb"[\x01-\x08\x0e-\x19]", start)) > len(start) / 50:
+    if len(_CONTROL_BYTE.findall(start)) > _CONTROL_SHARE * len(start):
         raise refuse("unreadable-file", "This is not a table in a known format.", f"Save it as {FORMATS}.", file)
     try:
         if not content.isascii():
             codecs.getincrementaldecoder("utf-8")().decode(content)
     except UnicodeDecodeError as error:
-        return _code_page(content, error.start, file)
+        return code_page(content, error.start, file)
     return "utf-8", []
 
 
@@ -64,12 +77,14 @@ def not_in_encoding(encoding: str, file: str, *rows: int) -> InputError:
     return InputError(Problem("encoding", f"The text is not all in {encoding}.", _REMEDY, file=file, rows=rows))
 
 
-def _code_page(content: bytes, first_fault: int, file: str) -> tuple[str, list[Problem]]:
-    nearby = content[max(first_fault - 2**18, 0) : first_fault + 2**18]
+def code_page(content: bytes, first_fault: int, file: str) -> tuple[str, list[Problem]]:
+    """The likeliest code page of text that is not UTF-8, with a note that shows some of it."""
+    nearby = content[max(first_fault - _NEARBY_BYTES, 0) : first_fault + _NEARBY_BYTES]
     fields = dict.fromkeys(re.split(rb'[,;\t"\r\n]', nearby))
-    words = list(islice((field for field in fields if not field.isascii()), 500))
+    words = list(islice((field for field in fields if not field.isascii()), _MOST_WORDS))
     as_unicode = nearby.decode(errors="replace")
-    if len(re.findall("[^\x00-\x7f]", as_unicode)) > 4 * as_unicode.count("\ufffd"):
+    # Mostly sound UTF-8 is a mixture of two encodings, which no one of them can read.
+    if len(re.findall("[^\x00-\x7f]", as_unicode)) > _MUCH_MORE * as_unicode.count("\ufffd"):
         raise not_in_encoding("utf-8", file, content.count(b"\n", 0, first_fault) + 1)
     encoding = _likeliest(b" ".join(words))
     if encoding is None:
@@ -81,10 +96,9 @@ def _code_page(content: bytes, first_fault: int, file: str) -> tuple[str, list[P
 
 def _likeliest(sample: bytes) -> str | None:
     # A few labels are too little for a statistical guess, but accents among plain letters are a sure sign of Latin.
-    if len(re.findall(rb"[\x80-\xff]{3}", sample)) * 10 <= len(re.findall(rb"[\x80-\xff]", sample)):
+    if len(re.findall(rb"[\x80-\xff]{3}", sample)) <= _RUN_SHARE * len(re.findall(rb"[\x80-\xff]", sample)):
         for encoding in ("cp1252", "cp1250"):
-            text = sample.decode(encoding, "replace")
-            if not re.search("\ufffd|[a-z][¡-¬®-³µ-¹»-¿][a-z]|[£¥][a-z]|[a-z][¹³¾]", text):
+            if not _MISREAD.search(sample.decode(encoding, "replace")):
                 return encoding
     from charset_normalizer import from_bytes
 

@@ -25,7 +25,7 @@ from dse.reading.formats.encodings import find_encoding, not_in_encoding
 from dse.reading.formats.parquet import DAMAGE, is_text, to_series
 from dse.reading.formats.tally import MEMORY_MB, Tally, connect
 from dse.reading.layout import Layout
-from dse.reading.source import damage_refused, format_of
+from dse.reading.source import SIGNATURE_BYTES, damage_refused, format_of, inner_format
 from dse.reading.table import Table
 from dse.reading.totals import named_total
 from dse.spec.file_section import Reading
@@ -46,7 +46,7 @@ def stream_table(path: Path, reading: Reading, names: Collection[str]) -> Table:
     with ThreadPoolExecutor(1) as pool, connect() as database:
         checksum = pool.submit(_checksum, path)
         with path.open("rb") as file:
-            kind = format_of(file.read(32))
+            kind = format_of(file.read(SIGNATURE_BYTES))
         try:
             if kind == "parquet":
                 tally, separator = _tally_parquet(database, path, layout, names), None
@@ -72,13 +72,12 @@ def can_stream(path: Path) -> bool:
     """Whether the file is Parquet, or text that may be gzipped. Anything else must be read whole."""
     try:
         with path.open("rb") as file:
-            kind = format_of(file.read(32))
-        if kind == "gzip":
-            with gzip.open(path) as stream:
-                return format_of(stream.read(32)) == "text"
-    except (OSError, EOFError, zlib.error):
+            if format_of(file.read(SIGNATURE_BYTES)) == "parquet":
+                return True
+            file.seek(0)
+            return inner_format(file) == "text"
+    except OSError:
         return False  # the ordinary reader says what is wrong
-    return kind in ("text", "parquet")
 
 
 def _tally_parquet(database: duckdb.DuckDBPyConnection, path: Path, layout: Layout, names: Collection[str]) -> Tally:
