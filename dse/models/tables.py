@@ -44,9 +44,9 @@ def keys_for_two(
     return reading[0], reading[1]
 
 
-def columns_of(data: Data, name: str, amounts: Sequence[str] = ()) -> Columns:
-    """The table's rows of data. A row of totals is known by those of the columns `amounts` that it has."""
-    table = without_totals(table_of(data, name))
+def columns_of(data: Data, name: str, amounts: Sequence[str] = (), statuses: Sequence[str] = ()) -> Columns:
+    """The table's rows of data. Rows of totals are known by its columns of counts, `amounts`, and of `statuses`."""
+    table = without_totals(table_of(data, name), amounts, statuses)
     if not len(table.frame):
         raise refuse("empty-table", "The table has no rows.", "Check that it is the right file.", table.name)
     return Columns(table, list(table.notes))

@@ -15,10 +15,13 @@ from dse.intake.loading import from_frames
 from dse.problems import InputError, Problem, note
 from dse.simulation.outcomes import OVERALL, failed_outcome, method_outcomes
 from dse.study.cells import Cells
-from dse.study.study import Side, Study
+from dse.study.study import Census, Side, Study
 
 # The study's variables keep their names, and none of those can hold a colon.
 COUNT, WEIGHT, CLUSTER, STRATUM, STATUS, IMPUTED = ":count", ":weight", ":cluster", ":stratum", ":status", ":imputed"
+COVERED = ":covered"
+# The study's totals are gone already, and chance must not make a drawn row look like one.
+AS_GIVEN: dict[str, Any] = {"totals": "keep"}
 _MOST_GROUPINGS = 2
 
 
@@ -69,7 +72,7 @@ class Resampler:
     @classmethod
     def of(cls, fits: Sequence[Fit]) -> "Resampler":
         study = fits[0].study
-        design = {"weight": WEIGHT, "count": COUNT, "stratum": STRATUM}
+        design = AS_GIVEN | {"weight": WEIGHT, "count": COUNT, "stratum": STRATUM}
         if study.clustered:
             design["cluster"] = CLUSTER
         description = settings_held(fits) | {"p_sample": design | {"match": STATUS}}
@@ -77,8 +80,10 @@ class Resampler:
             description["e_sample"] = design | {"correct": STATUS}
         census = None
         if study.census:
-            description["census"] = {"count": COUNT, "imputed": IMPUTED}
-            census = as_frame(study.census.cells).assign(**{COUNT: study.census.count, IMPUTED: study.census.imputed})
+            description["census"] = AS_GIVEN | {"count": COUNT, "imputed": IMPUTED}
+            if study.census.unadjusted.any():
+                description["census"]["unadjusted"] = {COVERED: ["no"]}
+            census = _census_frame(study.census)
         # A lone cluster would be drawn every time, and show no variance, so all such share one stratum.
         stratum = np.where(study.design.stratum_sizes == 1, -1, np.arange(len(study.design.stratum_sizes)))
         return cls(
@@ -147,6 +152,15 @@ def as_frame(cells: Cells) -> pd.DataFrame:
         for name, codes in cells.codes.items()
     }
     return pd.DataFrame(columns, index=pd.RangeIndex(len(cells)))
+
+
+def _census_frame(census: Census) -> pd.DataFrame:
+    """A row for each cell, and a second for any part of it that the survey does not cover."""
+    cells = as_frame(census.cells)
+    covered = cells.assign(**{COUNT: census.count - census.unadjusted, IMPUTED: census.imputed, COVERED: "yes"})
+    unadjusted = cells.assign(**{COUNT: census.unadjusted, IMPUTED: 0.0, COVERED: "no"})
+    rows = pd.concat([covered, unadjusted], ignore_index=True)
+    return rows[rows[COUNT] > 0]
 
 
 def scopes_of(study: Study) -> dict[str, Breakdown]:

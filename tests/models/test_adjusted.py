@@ -9,6 +9,7 @@ from dse.coverage.comparison import fit_all
 from dse.models.dependence import adjusted_table, estimate_dependence
 from dse.models.dependence.adjusted import STUDY_ESTIMATORS, adjust
 from dse.models.dependence.sensitivity import study_sensitivity
+from dse.models.dependence.unseen import unseen_variance
 from dse.simulation.populations.demographic_analysis import demographic_totals
 from tests.studies import EXAMPLES, codes, loaded, numbers
 
@@ -151,3 +152,36 @@ def test_totals_that_do_not_fit_the_study_are_refused(code, columns):
     with pytest.raises(dse.InputError) as error:
         adjusted_table(dse.PS().fit(loaded(EXAMPLES / "samples")), pd.DataFrame(columns).assign(total=60_000))
     assert code in codes(error.value.problems)
+
+
+@pytest.mark.parametrize(("matched", "measured"), [(800, True), (950, False)])
+def test_the_surveys_coverage_is_measured_only_if_clearly_below_one(matched, measured):
+    """Of a census of 1,000. The weighted matches have a standard error of about 47."""
+    description = {"p_sample": {"match": "y", "count": "n", "weight": "w"}, "census": {"count": "n"}}
+    survey = pd.DataFrame({"y": [1, 0], "n": [matched // 10, 30], "w": 10})
+    study = dse.from_frames(description, p_sample=survey, census=pd.DataFrame({"n": [1000]}))
+    assert ("assumed-survey-coverage" not in codes(study_sensitivity(dse.PS().fit(study)).warnings)) == measured
+
+
+def test_each_areas_sensitivity_rests_on_its_own_fourth_cell():
+    cells = np.round(CHANCES * SIZES[:, None])
+    m, x, y, _ = cells.T
+    parts = study_sensitivity(dse.PS().fit(lists(cells)), "area").parts
+    assert parts["missed_by_both"].tolist() == pytest.approx([sum(x * y / m), *(x * y / m).reshape(2, 2).sum(axis=0)])
+
+
+def test_the_adjusted_limits_lie_at_196_standard_errors():
+    table = adjusted_table(dse.PS().fit(lists(np.round(CHANCES * SIZES[:, None]))), RATIOS, "area")
+    for value, se, limits in (("estimate", "se", "ci"), ("undercount_pct", "undercount_pct_se", "undercount_pct")):
+        assert table[f"{limits}_low"].tolist() == pytest.approx((table[value] - 1.959964 * table[se]).tolist())
+        assert table[f"{limits}_high"].tolist() == pytest.approx((table[value] + 1.959964 * table[se]).tolist())
+
+
+def test_a_total_below_the_number_seen_does_not_fix_the_unseen():
+    cells = np.round(CHANCES * SIZES[:, None])
+    fit = dse.PS().fit(lists(cells))
+    result = adjust(fit, pd.DataFrame({"total": [20_000]}))
+    assert result.table["estimate"][0] == pytest.approx(cells[:, :3].sum())
+    assert unseen_variance(result.cells, result.outside, np.zeros(1), np.array([True])) == pytest.approx(
+        fit.table()["estimate"][0] - cells[:, :3].sum()
+    )

@@ -130,3 +130,13 @@ def test_faulty_tables_are_refused(code, counts, totals):
     with pytest.raises(InputError) as error:
         estimate_dependence(counts, pd.DataFrame(totals.items(), columns=["group", "total"]))
     assert code in codes(error.value.problems)
+
+
+def test_the_distance_is_a_share_of_the_outside_total():
+    row = fitted(1250, (800, 900, 960)).table().set_index("estimator").loc["petersen"]
+    assert row[["estimate", "distance", "distance_pct"]].tolist() == pytest.approx([1080, -170, -13.6])
+
+
+@pytest.mark.parametrize(("total", "distant"), [(530, True), (550, False), (2150, False), (2170, True)])
+def test_a_total_over_twice_or_under_half_the_estimate_is_questioned(total, distant):
+    assert ("distant-total" in codes(fitted(total, (800, 900, 960)).warnings)) == distant

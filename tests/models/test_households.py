@@ -123,3 +123,25 @@ def test_the_charts_show_the_tables_intervals():
     assert (usual, right) == pytest.approx((1.959964 * row["naive_se"], row["estimate"] - row["ci_low"]))
     bar = bar_chart({"persons": fit.persons}, "").data[0].error_x
     assert (bar.arrayminus[0], bar.array[0]) == pytest.approx((right, row["ci_high"] - row["estimate"]))
+
+
+@pytest.mark.parametrize(("matched", "expected"), [(9, {"few-matches"}), (10, set())])
+def test_under_ten_matched_households_are_few(matched, expected):
+    rows = pd.DataFrame([(1, 1, 2, 2, 1), (1, 0, 2, 0, 0), (0, 1, 0, 2, 0)], columns=COLUMNS)
+    assert codes(estimate_households(rows.assign(count=[matched, 3, 2])).warnings) == expected
+
+
+def test_a_negative_variance_of_the_mean_size_is_left_blank():
+    # Only people who live alone are missed.
+    rows = pd.DataFrame([(1, 1, 2, 2, 2), (1, 0, 1, 0, 0), (0, 1, 0, 1, 0)], columns=COLUMNS)
+    fit = estimate_households(rows.assign(count=[100, 20, 20]))
+    assert np.isnan(fit.table().set_index("quantity").loc["mean_household_size", ["se", "ci_low", "ci_high"]]).all()
+    assert "negative-variance" in codes(fit.warnings)
+    assert "fewer-persons-than-households" in codes(estimate_households(rows.assign(count=[20, 200, 200])).warnings)
+
+
+def test_a_person_row_with_a_count_is_that_many_members():
+    persons = pd.DataFrame({"household": list("aabcd"), "in_a": [1, 0, 1, 0, 1], "in_b": [1, 1, 0, 1, 1]})
+    count = [3, 1, 2, 1, 2]
+    repeated = estimate_households(persons.loc[persons.index.repeat(count)])
+    pd.testing.assert_frame_equal(estimate_households(persons.assign(count=count)).table(), repeated.table())

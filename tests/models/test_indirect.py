@@ -184,3 +184,20 @@ def test_no_limit_is_below_what_was_seen_unless_values_can_be_negative():
     assert rows["ci_low"]["debt"] == pytest.approx(rows["estimate"]["debt"] - 1.959964 * rows["se"]["debt"])
     assert fit.warnings == ()
     assert codes(two_censuses(3, 0, 9).warnings) == {"small-overlap", "no-variance"}
+
+
+def test_each_frames_coverage_is_its_share_of_the_others_units():
+    assert two_censuses(30, 10, 10).size.coverage == pytest.approx((10 / 20, 10 / 40))
+
+
+def test_a_coverage_above_one_leaves_no_model_variance():
+    first = Frame.from_links(np.arange(3), np.arange(3), np.full(3, 0.5), np.ones(4))
+    second = Frame.from_links(np.arange(3), np.array([0, 1, 3]), np.ones(3), np.ones(4))
+    total = creg(first, second)
+    assert (total.coverage, total.model_variance) == (pytest.approx((4 / 3, 4 / 6)), 0)
+
+
+def test_a_stratum_with_one_unit_drawn_has_the_variance_of_a_poisson_sample():
+    one = np.zeros(1, dtype=int)
+    frame = Frame.from_links(one, one, np.array([0.25]), np.ones(1), sample_size=np.ones(1))
+    assert frame.variance(np.array([3.0])) == pytest.approx((1 - 0.25) * (3 / 0.25) ** 2)

@@ -13,6 +13,7 @@ from dse.simulation.experiments.study import OwnStudy
 from dse.simulation.populations.fitted_truth import fitted_rates, neighbour_correlation, with_new_statuses
 from dse.simulation.resampling import Resampler, SampledPersons
 from dse.simulation.runner import simulate
+from tests.models.test_study_population import fitted
 from tests.studies import EXAMPLES, REFERENCE, loaded, numbers, parts_of, two_lists
 
 
@@ -116,3 +117,21 @@ def test_pooling_unlike_people_ranks_last():
 def test_a_sample_too_thin_to_read_counts_as_a_failure():
     table = simulate(OwnStudy.build(with_methods(two_lists(10, 10, 3), "ps"), size=0.25), 12, workers=1)
     assert 0 < table["failed"][0] < 12
+
+
+@pytest.mark.parametrize("keys", [{}, {"scope": {"age": [18, 120]}}])
+def test_those_whom_the_survey_does_not_cover_are_in_every_sample_and_in_the_truth(keys):
+    fit = fitted(barracks=True, ps={"strata": ["sex"]}, estimation={"methods": ["ps"]}, **keys)
+    resampler = Resampler.of([fit])
+    again = resampler.study(*resampler.repeated(resampler.copies.astype(int), np.ones(len(resampler.copies))))
+    np.testing.assert_allclose(numbers(dse.PS().fit(again).table("area")), numbers(fit.table("area")), 1e-4, 1e-6)
+    rows = OwnStudy.build(fit.study).replicate(0, np.random.default_rng(0)).query("scope == 'by area'")
+    assert rows["truth"].tolist() == pytest.approx(fit.table("area")["estimate"].tolist())
+    assert rows["estimate"].tolist() == pytest.approx(rows["truth"].tolist(), rel=0.02)
+
+
+def test_capture_histories_are_drawn_as_their_two_lists_are():
+    lists = pd.DataFrame({"h": ["10", "01", "11"], "n": [300, 50, 100]})
+    by_history = dse.from_frames({"lists": {"history": "h", "count": "n"}}, lists=lists)
+    chances = OwnStudy.build(with_methods(by_history, "ps")).truths["ps"].chances
+    np.testing.assert_allclose(600 * chances[0], [100, 300, 50, 150])

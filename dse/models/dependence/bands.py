@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from dse.arrays import Bools, Floats
-from dse.problems import raise_errors
+from dse.intake.shaping.band_labels import band_of
+from dse.problems import listing, raise_errors
 from dse.reading.columns import Columns
+from dse.study.cells import Variable, level_text
 
 _NUMBER = r"-?\d+(?:\.\d+)?"
 _BAND = re.compile(rf"(?P<start>{_NUMBER})\s*(?:\+|(?P<link>-|–|to under|to)\s*(?P<end>{_NUMBER}))?")
@@ -25,18 +27,17 @@ class Bands:
     def read(cls, columns: Columns, name: str) -> "Bands":
         labels = columns.labels(name)
         raise_errors(columns.problems)
-        found = [_BAND.fullmatch(label) for label in labels]
+        found = [_limits(label) for label in labels]
         remedy = "Write a band as 18-29, 85+ or just its lowest value."
         columns.report("bad-band", "This is not a band.", remedy, name, np.array([band is None for band in found]))
         raise_errors(columns.problems)
-        starts = np.array([float(band["start"]) for band in found if band])
-        ends = np.array([_end(band) for band in found if band])
+        starts, ends = np.array(found).T
         return cls(name, starts, np.where(np.isnan(ends), _following(starts), ends))
 
     def take(self, rows: Bools) -> "Bands":
         return Bands(self.name, self.starts[rows], self.ends[rows])
 
-    def within(self, columns: Columns, low: float, high: float, levels: Floats, *, of_totals: bool) -> Bools:
+    def within(self, columns: Columns, low: float, high: float, variable: Variable, *, of_totals: bool) -> Bools:
         """The rows in a scope from `low` to `high`. A band across its edge spoils a total, but hardly a sex ratio."""
         inside = (self.ends > low) & (self.starts <= high)
         is_open = np.isinf(self.ends)
@@ -45,13 +46,21 @@ class Bands:
         message = f"This band reaches beyond the study's 'scope', which is {low:g} to {high:g}."
         remedy = "Give the figure for the part of the band that lies within it."
         columns.report("band-across-scope", message, remedy, self.name, across, "error" if of_totals else "warning")
-        if levels[-1] >= high:
+        if variable.levels[-1] >= high or high + 1 in variable.edges:
             message = f"This band is taken to end with the study's 'scope', at {high:g}."
             columns.report("band-across-scope", message, remedy, self.name, inside & is_open, "warning")
         return inside
 
-    def check_against(self, columns: Columns, levels: Floats) -> None:
-        """The bands must reach every value of the variable, and not overlap."""
+    def check_against(self, columns: Columns, variable: Variable) -> None:
+        """The bands must reach every value of the variable, not overlap, and split none of the study's own bands."""
+        levels = variable.levels
+        if edges := variable.edges:
+            limits = np.array([self.starts, self.ends])
+            splits = (limits > edges[0]) & (limits < levels[-1]) & ~np.isin(limits, edges)
+            splits[0] |= self.starts > edges[-1]
+            message = f"The study has {self.name} in bands, and this one would split one of them."
+            remedy = f"Start each band where one of the study's does: {listing(map(level_text, edges), 25, quote='')}."
+            columns.report("bad-band", message, remedy, self.name, splits.any(axis=0))
         uneven = np.searchsorted(levels, self.ends) != np.searchsorted(levels, _following(self.starts))
         message = "This band leaves a gap after it, or overlaps the next."
         remedy = "Use the same bands throughout, and end with one like 85+."
@@ -63,12 +72,17 @@ class Bands:
         columns.report("bad-band", message, "Add this band to the one before.", self.name, self.starts > levels[-1])
 
 
-def _end(band: re.Match[str]) -> float:
-    if band["end"] is None:
-        return np.nan
-    end = float(band["end"])
+def _limits(label: str) -> tuple[float, float] | None:
+    """The start and the end, which is NaN where the next band decides it."""
+    found = _BAND.fullmatch(label)
+    if found is None:
+        in_words = band_of(label)
+        return None if in_words is None else (in_words.low, in_words.end)
+    if found["end"] is None:
+        return float(found["start"]), np.nan
+    end = float(found["end"])
     # In completed years, 18-29 runs up to 30.
-    return end + 1 if end.is_integer() and band["link"] != "to under" else end
+    return float(found["start"]), end + 1 if end.is_integer() and found["link"] != "to under" else end
 
 
 def _following(starts: Floats) -> Floats:

@@ -43,7 +43,7 @@ def read_study_totals(data: Data, study: Study) -> StudyTotals:
             continue
         levels = study.variables[name].levels
         own = bands[name].take(inside)
-        own.check_against(columns, levels)
+        own.check_against(columns, study.variables[name])
         cuts[name] = np.unique(own.starts).tolist()
         codes[name] = np.searchsorted([cut for cut in cuts[name] if cut > levels[0]], own.starts, side="right")
     sexes = {name: columns.labels(name) for name in _SEXES} if gives_ratios(columns) else {}
@@ -63,7 +63,7 @@ def read_study_totals(data: Data, study: Study) -> StudyTotals:
 
 def _levels_of(study: Study, name: str) -> KnownLabels:
     codes = {code: label for table in study.tables.values() for code, label in value_labels(table, name).items()}
-    return KnownLabels(pd.Index(study.variables[name].levels), "the study", codes)
+    return KnownLabels(pd.Index(study.variables[name].levels), "the study", codes | study.spec.labels.get(name, {}))
 
 
 def _in_scope(columns: Columns, study: Study, bands: Mapping[str, Bands]) -> Bools:
@@ -72,8 +72,7 @@ def _in_scope(columns: Columns, study: Study, bands: Mapping[str, Bands]) -> Boo
     for name, values in study.spec.scope.items():
         if name in bands:
             low, high = map(float, values)
-            levels = study.variables[name].levels
-            inside &= bands[name].within(columns, low, high, levels, of_totals=not gives_ratios(columns))
+            inside &= bands[name].within(columns, low, high, study.variables[name], of_totals=not gives_ratios(columns))
         elif name in study.variables and columns.has(name):
             inside &= _levels_of(study, name).find(columns, name, columns.labels(name)) >= 0
     raise_errors(columns.problems)

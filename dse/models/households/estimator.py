@@ -106,9 +106,12 @@ def _doubts(data: Households, fit: HouseholdFit) -> list[Problem]:
     if (matched := data.total(data.in_a * data.in_b)) < _FEW_MATCHES:
         message = f"Only {matched:g} households are on both lists, so estimates and intervals are rough."
         problems.append(caution("few-matches", message))
+    remedy = "Coverage may depend on size, which the model rules out."
+    if fit.mean_size.estimate < 1 - _ROUNDING:
+        message = "The estimate has fewer persons than households."
+        problems.append(caution("fewer-persons-than-households", message, remedy))
     if np.isnan(fit.mean_size.variance):
         message = "The variance of the mean household size comes out negative, so it is left blank."
-        remedy = "Coverage may depend on size, which the model rules out."
         problems.append(caution("negative-variance", message, remedy))
     remedy = "Check that the lists were made independently."
     if not fit.persons.variance:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dse.arrays import Floats, sum_by
-from dse.models.tables import Data, columns_of, inconsistent, repeated
+from dse.models.tables import Data, columns_of, inconsistent, repeated, table_of
 from dse.problems import Problem, raise_errors, refuse
 from dse.reading.columns import Columns
 
@@ -32,7 +32,8 @@ class Households:
 
 
 def read_households(data: Data) -> Households:
-    columns = columns_of(data, "households", ("count", *_PERSONS))
+    table = table_of(data, "households")
+    columns = columns_of(table, table.name, ["count"] if table.headers_like("count") else _PERSONS, STATUS_COLUMNS)
     identifier = next((name for name in _IDENTIFIERS if columns.has(name)), None)
     by_household = any(columns.has(name) for name in _PERSONS)
     if not by_household and identifier is None:

@@ -20,6 +20,7 @@ from dse.simulation.outcomes import OVERALL
 from dse.simulation.populations.dependent_lists import NEITHER, ON_FIRST, ON_SECOND, four_chances
 from dse.simulation.populations.fitted_truth import fitted_rates, gives_rates, neighbour_correlation, with_new_statuses
 from dse.simulation.resampling import (
+    AS_GIVEN,
     COUNT,
     Resampler,
     as_frame,
@@ -79,7 +80,7 @@ class _TwoLists:
         frame = fit.study.frame
         by_second = method_named(fit.method).fit(swapped)
         first, second = (fitted_rates(one, "p", frame, heterogeneity) for one in (fit, by_second))
-        description = {**settings, "lists": {"first": ":first", "second": ":second", "count": COUNT}}
+        description = {**settings, "lists": AS_GIVEN | {"first": ":first", "second": ":second", "count": COUNT}}
         population = fit.study.frame_counts / fitted_rates(fit, "p", frame)
         return cls(description, as_frame(frame), four_chances(first, second, 1.0), population)
 
@@ -123,7 +124,9 @@ class OwnStudy(Experiment):
             raise refuse("no-truth", "No chosen method can serve as a truth.", "Add ps, lr, local-ps or preg.")
         truths: dict[str, _Survey | _TwoLists]
         if lists := study.spec.lists:
-            other_way = lists.model_copy(update={"first": lists.second, "second": lists.first})
+            other_way = lists.model_copy(
+                update={"first": lists.second, "second": lists.first, "occasions": lists.occasions[::-1]}
+            )
             swapped = rebuilt(study, dict(study.spec) | {"lists": other_way})
             held = settings_held(fits)
             truths = {fit.method: _TwoLists.of(fit, swapped, held, heterogeneity) for fit in models}
