@@ -30,9 +30,10 @@ class DwellingStep:
 
     def adjustment(self, dwelling: Ints, is_dwelling: Bools) -> Adjustment:
         """For the design's cells: those of persons follow their dwelling, but do not move the ratios."""
-        group, shape = self.of_row[dwelling], (len(dwelling), len(self.classes))
+        group = self.of_row[dwelling]
+        shape = (len(dwelling), len(self.classes))
         above, below = (
-            scatter(np.arange(len(group)), group, amount[dwelling] * is_dwelling, shape)
+            scatter(np.arange(len(group)), group, np.where(is_dwelling, amount[dwelling], 0.0), shape)
             for amount in (self.above, self.below)
         )
         receives = indicators(np.where(self.receives[dwelling], group, -1), shape[1])
@@ -47,8 +48,10 @@ class DwellingWeighting:
 
     def tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Each class's adjustment, and each dwelling's weight after every step."""
-        weights, rows = self.selection, np.arange(len(self.selection))
-        classes, columns = [], {"row": rows + 1, "selection_weight": weights}
+        weights = self.selection
+        rows = np.arange(len(weights))
+        columns = {"row": rows + 1, "selection_weight": weights}
+        classes = []
         for step in self.steps:
             adjustment = step.adjustment(rows, np.ones(len(rows), dtype=bool))
             sampled = sum_by(step.of_row, step.below > 0, len(step.classes))
@@ -63,6 +66,8 @@ class DwellingWeighting:
 
     def notes(self) -> list[Problem]:
         count = sum(len(step.classes.log) for step in self.steps)
-        message = f"Classes of under {FEWEST_IN_CLASS} dwellings were merged {count:,} time{'s' * (count > 1)}."
-        remedy = "The Weights page and `dse weights --table dwelling-merges` list them."
-        return [note("merged-dwelling-classes", message, remedy)] * bool(count)
+        if not count:
+            return []
+        times = "once" if count == 1 else f"{count:,} times"
+        message = f"Classes of under {FEWEST_IN_CLASS} dwellings were merged {times}."
+        return [note("merged-dwelling-classes", message, "`dse weights --table dwelling-merges` lists them.")]

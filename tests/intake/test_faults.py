@@ -1,3 +1,5 @@
+from contextlib import nullcontext
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -32,22 +34,62 @@ def test_one_pass_finds_every_fault_with_its_place_and_remedy(parts):
     description, frames = parts
     category = description["covariates"]["categorical"][0]
     faults = [
-        ("p_sample", "match", 3, 7, ""),
-        ("p_sample", "weight", 4, -2, "invalid_weights"),
-        ("e_sample", "weight", 5, None, "invalid_weights"),
-        ("e_sample", category, 6, None, "missing_covariates"),
-        ("p_sample", "age", 7, 999, "ranges"),
-        ("census", "age", 8, -1, "ranges"),
-        ("p_sample", category, 9, "Martian", "unknown_categories"),
-        ("census", category, 10, "Venusian", ""),
-        ("p_sample", "stratum", 11, "Island", "lone_clusters"),
+        ("p_sample", "match", 3, 7, "status_codes"),
+        ("p_sample", "weight", 4, -2, "'practice.invalid_weights'"),
+        ("e_sample", "weight", 5, None, "'practice.invalid_weights'"),
+        ("e_sample", category, 6, None, "'practice.missing_covariates'"),
+        ("p_sample", "age", 7, 999, "'practice.ranges'"),
+        ("census", "age", 8, -1, "'practice.ranges'"),
+        ("p_sample", category, 9, "Martian", "'practice.unknown_categories'"),
+        ("census", category, 10, "Venusian", "[scope]"),
+        ("p_sample", "stratum", 11, "Island", "'practice.lone_clusters'"),
     ]
     for role, column, row, value, _ in faults:
         spoil(frames[role], column, row, value)
     found = {(one.file, one.column, one.rows): one.remedy for one in problems_of(description, frames)}
     assert set(found) == {(role, column, (row,)) for role, column, row, *_ in faults}
     for role, column, row, _, key in faults:
-        assert (f"practice.{key}" if key else " ") in found[role, column, (row,)]
+        assert key in found[role, column, (row,)]
+
+
+@pytest.mark.parametrize(
+    ("column", "value", "key", "choice"),
+    [
+        ("weight", -2, "invalid_weights", "drop"),
+        ("sex", None, "missing_covariates", "impute"),
+        ("stratum", "Island", "lone_clusters", "merge"),
+        ("match", None, "unresolved", "impute"),
+    ],
+)
+def test_following_a_remedy_ends_the_complaint(parts, column, value, key, choice):
+    description, frames = parts
+    spoil(frames["p_sample"], column, 5, value)
+
+    def complaints(**practice):
+        try:
+            problems = dse.from_frames(description | {"practice": practice}, **frames).problems
+        except dse.InputError as error:
+            problems = error.problems
+        return [problem for problem in problems if problem.severity != "note"]
+
+    (before,) = complaints()
+    assert f"'practice.{key}'" in before.remedy
+    after = complaints(**{key: choice})
+    assert before.code not in codes(after) and all(problem.severity != "error" for problem in after)
+
+
+@pytest.mark.parametrize(("value", "refused"), [(127, False), (128, True), (-42, False), (-43, True)])
+def test_far_outside_is_beyond_half_the_span_of_the_census(value, refused):
+    description = {"covariates": {"continuous": ["x"]}, "p_sample": {"match": "y"}}
+    frames = {"census": pd.DataFrame({"x": [0, 85]}), "p_sample": pd.DataFrame({"x": [3, value], "y": 1})}
+    with pytest.raises(dse.InputError, match="far outside") if refused else nullcontext():
+        dse.from_frames(description, **frames)
+
+
+def test_a_sample_with_ages_in_months_is_told_so(parts):
+    description, frames = parts
+    frames["p_sample"]["age"] *= 12
+    assert "may be in months" in problems_of(description, frames)[0].message
 
 
 def test_no_rows_and_no_matches_come_with_the_other_faults(parts):

@@ -58,6 +58,7 @@ def test_every_method_passes_its_variance_through_the_steps(census):
         ("B", 6, (80 + 20) / (100 + 30)),
         ("C", 6, (80 + 30 * 6 / 12) / (100 + 30)),
         (None, 6, (80 + 30 * 6 / 12) / (100 + 30)),
+        ("C", 4, (80 + 30 * 4 / 10) / (100 + 30)),  # ten out-movers are just enough
         ("C", 3, (80 + 3) / (100 + 9)),
     ],
 )
@@ -96,6 +97,17 @@ def test_a_thin_class_is_widened_and_an_empty_cluster_passes_its_weight_to_the_c
     description = {"covariates": {"categorical": ["g"]}, "p_sample": {"match": "match", "count": "n"}}
     study = dse.from_frames(description, p_sample=persons, census=persons[["g"]])
     assert study.records.imputed[4] == pytest.approx(91 / 105) and "widened-class" in codes(study.problems)
+
+
+@pytest.mark.parametrize(("others", "widened"), [(9, True), (10, False)])
+def test_a_class_is_widened_under_ten_resolved_cases_or_interviews(others, widened):
+    persons = pd.DataFrame({"g": list("aabb"), "match": [1, 0, 1, None], "n": [50, 50, others, 1]})
+    description = {"covariates": {"categorical": ["g"]}, "p_sample": {"match": "match", "count": "n"}}
+    study = dse.from_frames(description, p_sample=persons, census=persons[["g"]])
+    assert study.records.imputed[3] == pytest.approx(59 / 109 if widened else 1)
+    description["p_sample"]["interview"] = "asked"
+    study = dse.from_frames(description, p_sample=persons.assign(asked=[1, 1, 1, 0]), census=persons[["g"]])
+    assert study.records.adjusted[2] == pytest.approx(110 / 109 if widened else 11 / 10)
 
 
 def test_the_range_is_the_estimate_with_every_unresolved_case_set_one_way():

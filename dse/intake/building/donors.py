@@ -10,7 +10,7 @@ from dse.arrays import Bools, Floats, Ints, Sparse, group_rows, indicators, sum_
 from dse.spec.table_sections import Covariates
 from dse.study.cells import Cells
 
-WIDENED = "No complete row agrees with this one in all that is known, so it is shared among less similar rows."
+BLANK = -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,39 +21,58 @@ class Donors:
 
 
 def find_donors(keys: Sequence[Ints], lacking: Bools, giving: Bools, persons: Floats, fewest: float = 0.0) -> Donors:
-    """A class agrees with its lacking cells in every key that they have (-1 is blank).
+    """A class agrees with its lacking cells in every key that they have.
 
     Where it has no donor, or under `fewest` persons, keys are given up from the last one back.
     """
     size = len(lacking)
-    of_lacking, widened = np.full(size, -1), np.zeros(size, dtype=bool)
-    donors, blocks = np.flatnonzero(giving), [sparse.csr_array((size, 0))]
-    needy, classes = np.flatnonzero(lacking), 0
-    pattern, examples = group_rows([key[needy] < 0 for key in keys], len(needy))
+    needy, donors = np.flatnonzero(lacking), np.flatnonzero(giving)
+    class_of = np.full(size, -1)
+    widened = np.zeros(size, dtype=bool)
+    members = [sparse.csr_array((size, 0))]
+    classes = 0
+    # Cells with the same blanks agree with their donors in the same keys, so they are served together.
+    pattern, examples = group_rows([key[needy] == BLANK for key in keys], len(needy))
     for place, example in enumerate(needy[examples]):
-        known, waiting = [key for key in keys if key[example] >= 0], needy[pattern == place]
-        for depth in range(len(known), -1, -1):
-            rows = np.concatenate([waiting, donors])
-            group, found = group_rows([key[rows] for key in known[:depth]], len(rows))
-            own, theirs = group[: len(waiting)], group[len(waiting) :]
-            supply = sum_by(theirs, persons[donors], len(found))
-            served = ((supply > 0) & (supply >= fewest))[own] | (depth == 0)
-            opened = np.unique(own[served])
-            number = np.full(len(found), -1)
-            number[opened] = np.arange(len(opened))
+        known = [key for key in keys if key[example] != BLANK]
+        waiting = needy[pattern == place]
+        while len(waiting):
+            own, theirs, opened = _open_classes(known, waiting, donors, persons, fewest)
             of_donor = np.full(size, -1)
-            of_donor[donors] = number[theirs]
-            blocks.append(indicators(of_donor, len(opened)))
-            of_lacking[waiting[served]] = classes + number[own[served]]
-            classes, waiting = classes + len(opened), waiting[~served]
+            of_donor[donors] = theirs
+            members.append(indicators(of_donor, opened))
+            served = own >= 0
+            class_of[waiting[served]] = classes + own[served]
+            classes += opened
+            waiting = waiting[~served]
             widened[waiting] = True
-            if not len(waiting):
-                break
-    return Donors(indicators(of_lacking, classes), sparse.hstack(blocks, format="csr"), widened)
+            known = known[:-1]
+    return Donors(indicators(class_of, classes), sparse.hstack(members, format="csr"), widened)
+
+
+def _open_classes(
+    keys: Sequence[Ints], waiting: Ints, donors: Ints, persons: Floats, fewest: float
+) -> tuple[Ints, Ints, int]:
+    """The class of each waiting cell and of each donor, or -1; and how many classes there are.
+
+    One opens for each combination of `keys` that is waited for and has donors enough. With no key left, all are served.
+    """
+    rows = np.concatenate([waiting, donors])
+    group, examples = group_rows([key[rows] for key in keys], len(rows))
+    own, theirs = group[: len(waiting)], group[len(waiting) :]
+    supply = sum_by(theirs, persons[donors], len(examples))
+    enough = (supply > 0) & (supply >= fewest)
+    opened = np.unique(own[enough[own]] if keys else own)
+    number = np.full(len(examples), -1)
+    number[opened] = np.arange(len(opened))
+    return number[own], number[theirs], len(opened)
 
 
 def incomplete(cells: Cells) -> Bools:
-    return np.any([np.zeros(len(cells), dtype=bool), *(codes < 0 for codes in cells.codes.values())], axis=0)
+    lacking = np.zeros(len(cells), dtype=bool)
+    for codes in cells.codes.values():
+        lacking |= codes == BLANK
+    return lacking
 
 
 def imputation_keys(covariates: Covariates, cells: Cells) -> list[Ints]:

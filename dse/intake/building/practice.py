@@ -1,11 +1,15 @@
-"""Survey practice as weighting steps: non-interviews, unresolved statuses, missing covariates and movers, in turn."""
+"""Survey practice as weighting steps: non-interviews, unresolved statuses, missing covariates and movers, in turn.
+
+Each step is an `Adjustment`. It works out one ratio of weighted sums in each class, and multiplies a cell's weight by
+`base + receives x ratio`. That one form lets both variances pass through every step.
+"""
 
 import numpy as np
-import pandas as pd
 
 from dse.arrays import Bools, Floats, Ints, Sparse, group_rows, indicators, sum_by
-from dse.intake.building.donors import WIDENED, Donors, find_donors, imputation_keys, incomplete
-from dse.intake.building.sample_cells import SampleCells, counted_by_procedure
+from dse.intake.building.donors import BLANK, Donors, find_donors, incomplete
+from dse.intake.building.filling import sample_keys
+from dse.intake.building.sample_cells import SampleCells, stand_for_non_interviews
 from dse.intake.checks.movers import IN_MOVER, OUT_MOVER
 from dse.problems import Severity
 from dse.spec.study_spec import Spec
@@ -13,17 +17,24 @@ from dse.study.accounting import Fate
 from dse.study.practice_classes import FEWEST_IN_CLASS, class_names, unresolved_step
 from dse.survey.adjustment import Adjustment
 
+# A split cell's fractions of persons may add up to just under a whole number.
+_ENOUGH = FEWEST_IN_CLASS - 1e-6
+# Until its status is imputed, an unresolved cell and its twin each have this share of the weight.
+_HALF = 0.5
+
 
 class Practice:
     """Runs one sample's steps. The arrays are by its cells, and the adjustments start at its first cell."""
 
     def __init__(self, spec: Spec, role: str, sample: SampleCells) -> None:
-        self._spec, self._role, self.sample = spec, role, sample
+        self._spec = spec
+        self._role = role
+        self.sample = sample
         count = sample.table.numbers["count"]
         self.weights = sample.sums(sample.row_weights[:, 0] * count)
         self.persons = sample.sums(count)
-        self.imputed = np.full(len(sample), np.nan)
-        self.used = np.ones(len(sample), dtype=bool)
+        self.imputed = np.full(len(sample), np.nan)  # the probability given to an unresolved cell's outcome
+        self.used = np.ones(len(sample), dtype=bool)  # False once a cell has passed its weight on
         self.adjustments: list[Adjustment] = []
         if sample.has("non_interview").any():
             self._spread_non_interviews()
@@ -34,55 +45,81 @@ class Practice:
         if sample.table.procedure == "C":
             self._weight_out_movers()
 
+    def status(self, key: str) -> Floats:
+        """Of the cells that are used."""
+        return self.sample.status(key)[self.used]
+
     def _spread_non_interviews(self) -> None:
-        sample, absent = self.sample, self.sample.has("non_interview")
-        counted = ~absent & counted_by_procedure(sample.table, sample.statuses.get("mover"))
-        donors = find_donors(self._class_keys(), absent, ~absent, self.persons * counted, FEWEST_IN_CLASS)
-        interviews = (donors.giving * counted[:, None]).tocsr()
-        self._add(f"{self._role}: non-interviews", ~absent, donors.giving, donors.lacking, interviews)
-        self.used &= ~absent
-        whole_cluster = "cluster" in sample.table.design and self._spec.practice.non_interviews == "cluster"
-        message = (
-            f"There was no interview{' in the whole cluster' * whole_cluster}, so the weight is spread over the "
-            "interviews of the same class."
+        """Those interviewed weigh 1 + non-interviews / interviews times as much."""
+        sample = self.sample
+        absent = sample.has("non_interview")
+        standing_in = ~absent & stand_for_non_interviews(sample.table, sample.status("mover"))
+        donors = find_donors(self._class_keys(), absent, ~absent, np.where(standing_in, self.persons, 0), _ENOUGH)
+        self._add_step(
+            f"{self._role}: non-interviews",
+            base=np.where(absent, 0.0, 1.0),
+            receives=donors.giving,
+            numerator=donors.lacking,
+            denominator=_rows_times(donors.giving, np.where(standing_in, 1.0, 0.0)),
         )
+        self.used &= ~absent
+        # Where the cluster was to take the weight, only those of clusters without an interview are left by now.
+        by_cluster = "cluster" in sample.table.design and self._spec.practice.non_interviews == "cluster"
+        cause = "There was no interview in the whole cluster" if by_cluster else "There was no interview"
+        message = f"{cause}, so the weight is spread over the interviews of the same class."
         self._report("non-interview", message, "interview", absent)
         self._report_widened(donors, "interviews", "interview")
 
     def _impute_statuses(self) -> None:
-        sample, unresolved = self.sample, self.sample.has("unresolved")
-        outcome, mover = sample.statuses["outcome"], self._mover
-        resolved = self.used & ~unresolved & ((mover != IN_MOVER) | (sample.table.procedure != "C"))
-        donors = find_donors([mover, *self._class_keys()], unresolved, resolved, self.persons, FEWEST_IN_CLASS)
-        # The half with outcome 1 is multiplied by twice the rate, and its twin by twice the rest.
-        receives = (donors.lacking * (4 * outcome - 2)[:, None]).tocsr()
-        successes = (donors.giving * outcome[:, None]).tocsr()
-        base = np.where(unresolved, 2 - 2 * outcome, 1.0)
-        factors = self._add(unresolved_step(self._role), base, receives, successes, donors.giving)
+        """With r the rate among resolved cases, the half with outcome 1 gets r of the weight, and its twin 1 - r."""
+        sample = self.sample
+        unresolved, outcome = sample.has("unresolved"), sample.statuses["outcome"]
+        resolved = self.used & ~unresolved
+        if sample.table.procedure == "C":
+            resolved &= self._mover != IN_MOVER  # they have no status
+        donors = find_donors([self._mover, *self._class_keys()], unresolved, resolved, self.persons, _ENOUGH)
+        # As base + receives x r, the two factors are (0 + r) / half and (1 - r) / half.
+        is_twin = outcome == 0
+        factors = self._add_step(
+            unresolved_step(self._role),
+            base=np.where(unresolved, np.where(is_twin, 1 / _HALF, 0.0), 1.0),
+            receives=_rows_times(donors.lacking, np.where(is_twin, -1.0, 1.0) / _HALF),
+            numerator=_rows_times(donors.giving, outcome),
+            denominator=donors.giving,
+        )
         self.persons = self.persons * factors
-        self.imputed = np.where(unresolved, factors / 2, np.nan)
+        self.imputed = np.where(unresolved, factors * _HALF, np.nan)
         self._report_widened(donors, "resolved cases", "match" if self._role == "p_sample" else "correct")
 
     def _impute_covariates(self, lacking: Bools) -> None:
-        """Fractional imputation. Donors share the status, since those with gaps are missed more often than others."""
-        sample = self.sample
-        statuses = [values for key, values in sample.statuses.items() if key not in ("unresolved", "non_interview")]
-        keys = [pd.factorize(values)[0] for values in statuses] + imputation_keys(self._spec.covariates, sample.cells)
-        lacking_weight = lacking & (self.weights > 0)
+        """Fractional imputation: donors weigh 1 + lacking / donors times as much."""
+        keys = sample_keys(self._spec.covariates, self.sample)
         donors = find_donors(keys, lacking, self.used & ~lacking, self.weights.clip(0))
-        self._add(f"{self._role}: missing covariates", ~lacking, donors.giving, donors.lacking, donors.giving)
+        message = (
+            "No complete row agrees with this one in all that is known. It weighs little, so it is shared among less "
+            "similar rows, and takes their values."
+        )
+        self._report("widened-class", message, None, donors.widened & (self.weights > 0))
+        self._add_step(
+            f"{self._role}: missing covariates",
+            base=np.where(lacking, 0.0, 1.0),
+            receives=donors.giving,
+            numerator=donors.lacking,
+            denominator=donors.giving,
+        )
         self.used &= ~lacking
-        self._report("widened-class", WIDENED, None, donors.widened & lacking_weight)
 
     def _weight_out_movers(self) -> None:
         """Procedure C: (M_non + IN M_out / OUT) / (NON + IN) is the match rate once out-movers weigh IN / OUT."""
-        moved_in, moved_out = ((self._mover == kind) & self.used for kind in (IN_MOVER, OUT_MOVER))
+        moved_in = (self._mover == IN_MOVER) & self.used
+        moved_out = (self._mover == OUT_MOVER) & self.used
         group, examples = group_rows(self._class_keys(), len(self.sample))
-        enough = (sum_by(group, self.persons * moved_out, len(examples)) > FEWEST_IN_CLASS - 1e-6)[group]
-        arrived, left = (
-            indicators(np.where(rows & enough, group, -1), len(examples)) for rows in (moved_in, moved_out)
-        )
-        self._add(f"{self._role}: movers", ~(moved_in | moved_out & enough), left, arrived, left)
+        enough = (sum_by(group, np.where(moved_out, self.persons, 0), len(examples)) >= _ENOUGH)[group]
+        arrived = indicators(np.where(moved_in & enough, group, -1), len(examples))
+        left = indicators(np.where(moved_out & enough, group, -1), len(examples))
+        # Where out-movers are too few they keep their own weight, which is procedure A.
+        base = np.where(moved_in | (moved_out & enough), 0.0, 1.0)
+        self._add_step(f"{self._role}: movers", base=base, receives=left, numerator=arrived, denominator=left)
         self.used &= ~moved_in
         self.sample.table.mark(self.sample.rows_in(moved_in & ~enough), Fate.UNUSED_MOVER)
         message = f"The class has under {FEWEST_IN_CLASS} out-movers, so procedure A stands in for C there."
@@ -91,16 +128,17 @@ class Practice:
 
     @property
     def _mover(self) -> Ints:
-        return self.sample.statuses.get("mover", np.zeros(len(self.sample))).astype(np.int64)
+        return self.sample.status("mover").astype(np.int64)
 
     def _class_keys(self) -> list[Ints]:
         cells = self.sample.cells
         names = [name for name in class_names(self._spec) if name in cells.codes]
         banded = cells.select(names, self._spec.practice.cuts)
-        return [np.where(cells.codes[name] < 0, -1, banded.codes[name]) for name in names]
+        return [np.where(cells.codes[name] == BLANK, BLANK, banded.codes[name]) for name in names]
 
-    def _add(self, name: str, base: np.ndarray, receives: Sparse, numerator: Sparse, denominator: Sparse) -> Floats:
-        adjustment = Adjustment(name, base.astype(np.float64), receives, numerator, denominator)
+    def _add_step(self, name: str, *, base: Floats, receives: Sparse, numerator: Sparse, denominator: Sparse) -> Floats:
+        """Applies the step, and returns the factor of each cell."""
+        adjustment = Adjustment(name, base, receives, numerator, denominator)
         factors = adjustment.factors(adjustment.ratios(self.weights))
         self.adjustments.append(adjustment)
         self.weights = self.weights * factors
@@ -113,6 +151,11 @@ class Practice:
     def _report(
         self, code: str, message: str, key: str | None, cells: Bools, remedy: str = "", severity: Severity = "note"
     ) -> None:
+        """`key` is that of the study file which names the column concerned."""
         table = self.sample.table
         column = getattr(table.section, key) if key else None
         table.columns.report(code, message, remedy, column, self.sample.rows_in(cells), severity)
+
+
+def _rows_times(matrix: Sparse, factors: Floats) -> Sparse:
+    return (matrix * factors[:, None]).tocsr()

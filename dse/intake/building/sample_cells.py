@@ -20,63 +20,74 @@ from dse.study.cells import Cells
 class SampleCells:
     """Rows merged where they agree in everything but weight and cluster.
 
-    An unresolved cell is split in two halves, one with outcome 1 and, among the last cells, its twin with outcome 0.
+    A cell may be split, and what is split off comes among the last cells. An unresolved cell keeps half its weight,
+    with outcome 1, and gives half to a twin with outcome 0. One with blanks and no donor is split in `filling.py`.
     """
 
     table: CleanTable
-    of_row: Ints
+    of_row: Ints  # -1 for a row that carries no weight
     example: Ints  # a row of each cell
     row_weights: Floats  # rows by (full sample, then each replicate), after any spreading within clusters
     cells: Cells
     as_counted: Cells
     statuses: Mapping[str, Floats]
-    halves: Sparse  # the rows' cells by all the cells
+    shares: Sparse  # the cells that have rows, by all the cells: where their weight goes
 
     def __len__(self) -> int:
         return len(self.cells)
 
-    def has(self, status: str) -> Bools:
-        return self.statuses.get(status, np.zeros(len(self))) > 0
+    @property
+    def has_split_cells(self) -> bool:
+        return self.shares.shape[1] > self.shares.shape[0]
+
+    def status(self, key: str) -> Floats:
+        """0 throughout if the table has no such column."""
+        return self.statuses.get(key, np.zeros(len(self)))
+
+    def has(self, key: str) -> Bools:
+        return self.status(key) > 0
 
     def sums(self, by_row: Floats) -> Floats:
-        return self.halves.T @ (indicators(self.of_row, self.halves.shape[0]).T @ by_row)
+        return self.shares.T @ (indicators(self.of_row, self.shares.shape[0]).T @ by_row)
 
     def rows_in(self, cells: Bools) -> Bools:
-        return np.append(self.halves @ cells > 0, False)[self.of_row]
+        return np.append(self.shares @ cells > 0, False)[self.of_row]
 
     @property
     def keys(self) -> NDArray[np.uint64]:
+        """A hash of each cell that does not depend on how its levels are spelt."""
         ranks = [np.append(self.cells.variables[name].rank, -1)[codes] for name, codes in self.cells.codes.items()]
         content = pd.DataFrame(dict(enumerate([*ranks, *self.statuses.values()])))
         return pd.util.hash_pandas_object(content, index=False).to_numpy()
 
 
 def sample_cells(spec: Spec, table: CleanTable, cells: Cells, recoded: Cells | None) -> SampleCells:
+    """`cells` are the table's rows, and `recoded` the categories under which the census holds them."""
     weights, kept = _row_weights(spec, table)
-    statuses, held = table.statuses, {}
+    held = {}
     if recoded and table.as_counted:
-        counted = statuses["times_counted"] > 0
+        counted = table.statuses["times_counted"] > 0
         held = {name: np.where(counted, codes, cells.codes[name]) for name, codes in recoded.codes.items()}
-    rows, of_row = np.flatnonzero(kept), np.full(len(table), -1)
-    columns = [column[rows] for column in (*cells.codes.values(), *held.values(), *statuses.values())]
-    columns += [split[rows] for split in table.splits.values()]
-    of_row[rows], example = group_rows(columns, len(rows))
-    size, example = len(example), rows[example]
+    columns = [*cells.codes.values(), *held.values(), *table.statuses.values(), *table.splits.values()]
+    rows = np.flatnonzero(kept)
+    of_row = np.full(len(table), -1)
+    of_row[rows], first = group_rows([column[rows] for column in columns], len(rows))
+    size = len(first)
     check_cells(size, table)
-    split = np.flatnonzero(statuses["unresolved"][example]) if "unresolved" in statuses else np.zeros(0, dtype=np.int64)
-    source = np.append(np.arange(size), split)
-    example = example[source]
-    statuses = {key: values[example] for key, values in statuses.items()}
-    if len(split):
-        statuses["outcome"][split] = 1
-    halves = scatter(source, np.arange(len(source)), 1 / np.bincount(source)[source], (size, len(source)))
+    unresolved = np.flatnonzero(table.statuses.get("unresolved", np.zeros(len(table)))[rows[first]])
+    source = np.append(np.arange(size), unresolved)
+    example = rows[first[source]]
+    statuses = {key: values[example] for key, values in table.statuses.items()}
+    if len(unresolved):
+        statuses["outcome"][unresolved] = 1  # their twins keep the 0 that stood for unresolved
+    shares = scatter(source, np.arange(len(source)), 1 / np.bincount(source)[source], (size, len(source)))
     as_counted = replace(cells, codes={**cells.codes, **held}).take(example)
-    return SampleCells(table, of_row, example, weights, cells.take(example), as_counted, statuses, halves)
+    return SampleCells(table, of_row, example, weights, cells.take(example), as_counted, statuses, shares)
 
 
-def counted_by_procedure(table: CleanTable, mover: Floats | None) -> Bools | bool:
+def stand_for_non_interviews(table: CleanTable, mover: Floats) -> Bools:
     """Procedure C takes only a match rate from its out-movers, so they stand for no non-interview."""
-    return mover != OUT_MOVER if table.procedure == "C" and mover is not None else True
+    return mover != OUT_MOVER if table.procedure == "C" else np.ones(len(mover), dtype=bool)
 
 
 def _row_weights(spec: Spec, table: CleanTable) -> tuple[Floats, Bools]:
@@ -85,19 +96,23 @@ def _row_weights(spec: Spec, table: CleanTable) -> tuple[Floats, Bools]:
     Spreading within a cluster involves no other cluster, so it can be done once, here, without harm to the variance.
     """
     kept, absent = table.kept, table.fates == Fate.NON_INTERVIEW
-    weights = (table.numbers["weight"] * kept)[:, None]
+    weights = table.numbers["weight"][:, None]
     if table.replicates is not None:
-        weights = np.column_stack([weights, table.replicates * kept[:, None]])
+        weights = np.column_stack([weights, table.replicates])
+    weights = np.where(kept[:, None], weights, 0.0)
     if not absent.any() or "cluster" not in table.design or spec.practice.non_interviews == "class":
         return weights, kept
     cluster, examples = group_rows([labels.codes for labels in table.design.values()], len(table))
-    interviewed = table.answered & counted_by_procedure(table, table.numbers.get("mover"))
-    members = indicators(cluster, len(examples)).T
-    present, lost = (members @ (weights * (rows * table.numbers["count"])[:, None]) for rows in (interviewed, absent))
-    served = (sum_by(cluster, interviewed, len(examples)) > 0)[cluster]
+    interviewed = table.answered & stand_for_non_interviews(table, table.numbers.get("mover", np.zeros(len(table))))
+
+    def by_cluster(rows: Bools) -> Floats:
+        return indicators(np.where(rows, cluster, -1), len(examples)).T @ (weights * table.numbers["count"][:, None])
+
+    present, lost = by_cluster(interviewed), by_cluster(absent)
     weights *= 1 + np.divide(lost, present, out=np.zeros(lost.shape), where=present > 0)[cluster]
+    passed_on = absent & (sum_by(cluster, interviewed, len(examples)) > 0)[cluster]
     column = getattr(table.section, "interview", None)
     message = "There was no interview, so the weight is spread over the interviews of the same cluster."
-    table.columns.report("non-interview", message, "", column, absent & served, "note")
-    weights[absent & served] = 0
-    return weights, kept & ~(absent & served)
+    table.columns.report("non-interview", message, "", column, passed_on, "note")
+    weights[passed_on] = 0
+    return weights, kept & ~passed_on

@@ -26,9 +26,10 @@ def find_clusters(spec: Spec, samples: Mapping[str, CleanTable], cell: Ints, wei
     strata, clusters, count = design_labels(samples)
     alone = clusters.codes < 0
     # Persons who are clusters of their own are merged where they are identical.
-    identity = [cell * alone, weight * alone] if alone.any() else []
+    identity = [np.where(alone, cell, 0), np.where(alone, weight, 0.0)] if alone.any() else []
     cluster, example = group_rows([strata.codes, clusters.codes, *identity], len(cell))
     copies = np.where(alone[example], sum_by(cluster, count, len(example)), 1.0)
+    # Rows that stand for no one make no cluster, so the others are numbered anew.
     cluster = np.where(copies > 0, np.cumsum(copies > 0) - 1, -1)[cluster]
     example, copies = example[copies > 0], copies[copies > 0]
     if copies.sum() < 2:

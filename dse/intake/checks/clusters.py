@@ -18,14 +18,15 @@ def report_lone_clusters(spec: Spec, samples: Mapping[str, CleanTable]) -> None:
     if spec.replicates or not any("stratum" in table.design for table in samples.values()):
         return
     strata, clusters, count = design_labels(samples)
-    stratum, alone = strata.codes.astype(np.int64), clusters.codes < 0
+    stratum = strata.codes.astype(np.int64)
+    alone = clusters.codes < 0  # without a cluster label, each person is a cluster
     example = group_rows([stratum, clusters.codes], len(stratum))[1]
     size = len(strata.categories)
-    sizes = sum_by(stratum[example], ~alone[example], size) + sum_by(stratum, count * alone, size)
-    lone, start = np.append(sizes == 1, False), 0
-    for table in samples.values():
-        own = stratum[start : start + len(table)]
-        rows, start = lone[own], start + len(table)
+    sizes = sum_by(stratum[example], ~alone[example], size) + sum_by(stratum[alone], count[alone], size)
+    lone = np.append(sizes == 1, False)  # the last is for rows with no stratum
+    ends = np.cumsum([len(table) for table in samples.values()])
+    for table, own in zip(samples.values(), np.split(stratum, ends[:-1]), strict=True):
+        rows = lone[own]
         message = f"Only one cluster is in stratum {listing(strata.categories[pd.unique(own[rows])])}, so "
         column = getattr(table.section, "stratum", None)
         if spec.practice.lone_clusters == "merge":
@@ -34,7 +35,7 @@ def report_lone_clusters(spec: Spec, samples: Mapping[str, CleanTable]) -> None:
             message += "it is centred on the overall mean for the variance."
             remedy = f"Join it to a similar stratum, or {setting('lone_clusters', 'merge')}."
             table.columns.report("lone-cluster", message, remedy, column, rows, "warning")
-        lone[own] = False
+        lone[own] = False  # said once, though both samples have the stratum
 
 
 def design_labels(samples: Mapping[str, CleanTable]) -> tuple[pd.Categorical, pd.Categorical, Floats]:
@@ -44,7 +45,8 @@ def design_labels(samples: Mapping[str, CleanTable]) -> tuple[pd.Categorical, pd
     clustered = np.concatenate([np.full(len(table), "cluster" in table.design) for table in samples.values()])
     placed = (strata.codes >= 0) & ((clusters.codes >= 0) | ~clustered)
     clusters = pd.Categorical.from_codes(np.where(placed, clusters.codes, -1), dtype=clusters.dtype)
-    return strata, clusters, np.concatenate([table.numbers["count"] for table in samples.values()]) * placed
+    count = np.concatenate([table.numbers["count"] for table in samples.values()])
+    return strata, clusters, np.where(placed, count, 0.0)
 
 
 def _strata(role: str, table: CleanTable) -> pd.Categorical:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from dse.arrays import Bools, Floats
+from dse.arrays import Bools, Floats, sum_by
 from dse.intake.checks.clean_table import CleanTable, Values, setting
 from dse.intake.checks.limits import within_level_limits
 from dse.problems import Severity, listing
@@ -16,6 +16,11 @@ from dse.study.defaults import OLDEST_AGE
 
 # A value is far outside the census's when it is beyond them by more than this share of their span.
 _FAR = 0.5
+# Impossible ages are stray codes if they are this few, or this few values. Otherwise the unit is not years.
+_MOST_STRAY_SHARE = 0.25
+_MOST_STRAY_VALUES = 3
+# Ages in months average about 12 times the years.
+MONTHS_TO_YEARS = (8, 18)
 
 
 def check_covariates(spec: Spec, clean: Mapping[str, CleanTable]) -> None:
@@ -38,19 +43,25 @@ def check_covariates(spec: Spec, clean: Mapping[str, CleanTable]) -> None:
 def _columns_of(table: CleanTable, name: str) -> list[tuple[str, Values]]:
     """The variable's own column, then any that gives it as the census holds it."""
     recoded = getattr(table.section, "as_counted", {})
-    return [(name, table.variables[name])] + ([(recoded[name], table.as_counted[name])] if name in recoded else [])
+    columns = [(name, table.variables[name])]
+    if name in recoded:
+        columns.append((recoded[name], table.as_counted[name]))
+    return columns
 
 
 def _check_numbers(spec: Spec, name: str, tables: Mapping[str, CleanTable], frame: str | None) -> None:
     given = spec.practice.ranges.get(name)
     span: tuple[float, float] | None = None
-    for role, table in sorted(tables.items(), key=lambda item: item[0] != frame):
+    is_age = name == spec.covariates.age_variable
+    frame_first = sorted(tables, key=lambda role: role != frame)
+    for role in frame_first:
+        table = tables[role]
         for column, found in _columns_of(table, name):
             values = np.where(table.kept & np.isfinite(found), found, np.nan)
             if given:
                 _apply_range(spec, table, column, values, given, own=column == name)
                 continue
-            odd = _impossible_ages(values) & (name == spec.covariates.age_variable)
+            odd = _impossible_ages(values) if is_age else np.zeros(len(values), dtype=bool)
             _report_far(table, column, values, odd, "cannot be an age", "error")
             if role == frame:
                 usual = values[~odd & ~np.isnan(values)]
@@ -59,13 +70,22 @@ def _check_numbers(spec: Spec, name: str, tables: Mapping[str, CleanTable], fram
                 margin = _FAR * (span[1] - span[0])
                 far = ~odd & ((values < span[0] - margin) | (values > span[1] + margin))
                 complaint = f"is far outside the {span[0]:g} to {span[1]:g} of {tables[frame].columns.table.name}"
+                if is_age and far.any() and _in_months(values, span):
+                    complaint += ", so the ages here may be in months"
                 _report_far(table, column, values, far, complaint, "error" if frame == "census" else "warning")
 
 
 def _impossible_ages(values: Floats) -> Bools:
     """Only where most values could be ages in years."""
     odd = (values < 0) | (values > OLDEST_AGE)
-    return odd & (odd.sum() < 0.25 * len(values) or len(np.unique(values[odd])) <= 3)
+    strays = odd.sum() < _MOST_STRAY_SHARE * len(values) or len(np.unique(values[odd])) <= _MOST_STRAY_VALUES
+    return odd if strays else np.zeros(len(values), dtype=bool)
+
+
+def _in_months(ages: Floats, years: tuple[float, float]) -> bool:
+    """Whether most ages are too high, and the highest is what the highest of `years` would be in months."""
+    low, high = MONTHS_TO_YEARS
+    return bool(np.nanmedian(ages) > years[1] and low * years[1] < np.nanmax(ages) < high * years[1])
 
 
 def _found(values: Floats, rows: Bools) -> str:
@@ -120,17 +140,19 @@ def _compare_categories(spec: Spec, name: str, sample: CleanTable, frame: CleanT
             sample.erase(name, extra & ~rows)
         severity: Severity = "error" if is_census else "warning"
         sample.columns.report("unknown-category", f"{message}.", f"{remedy}.", column, rows, severity)
-    sampled = np.bincount(own.codes[sample.answered].astype(np.int64) + 1, minlength=len(own.categories) + 1)[1:] > 0
+    sampled = sum_by(own.codes.astype(np.int64), sample.answered, len(own.categories)) > 0
     rows = np.asarray(known.isin(known.categories.difference(own.categories[sampled]))) & frame.answered
     message = (
         f"{listing(known[rows].unique())} is not in {sample.columns.table.name}, "
         "so its rates are borrowed from other categories."
     )
-    frame.columns.report("unsampled-category", message, "Check that the labels agree.", name, rows, "warning")
+    remedy = "Check that the labels agree. If the survey covers only a part of the population, name it in '[scope]'."
+    frame.columns.report("unsampled-category", message, remedy, name, rows, "warning")
 
 
 def _mark_incomplete(spec: Spec, table: CleanTable) -> None:
-    drop, answered = spec.practice.missing_covariates == "drop", table.answered
+    drop = spec.practice.missing_covariates == "drop"
+    answered = table.answered
     faulty = {one.column for one in table.columns.problems if one.code in ("missing-column", "repeated-column")}
     for name in [name for name in table.variables if name not in faulty]:
         rows = table.blank(name) & answered

@@ -14,7 +14,8 @@ from dse.study.accounting import Fate
 
 
 def read_dwellings(section: DwellingsSection, table: CleanTable) -> None:
-    columns, kept = table.columns, table.kept
+    columns = table.columns
+    kept = table.kept
     times = table.numbers["times_counted"] = columns.numbers(section.times_counted, low=0, needed=kept)
     vacant = np.zeros(len(table))
     if section.vacant:
@@ -46,13 +47,15 @@ def link_dwellings(spec: Spec, clean: Mapping[str, CleanTable]) -> None:
 def _inherit(
     persons: CleanTable, column: str, labels: pd.Categorical, dwellings: CleanTable, section: DwellingsSection
 ) -> None:
-    own, file = dwellings.columns.labels(section.dwelling), dwellings.columns.table.name
+    own = dwellings.columns.labels(section.dwelling)
+    file = dwellings.columns.table.name
     repeated = pd.Series(own.codes).duplicated(keep=False).to_numpy() & (own.codes >= 0)
     remedy = "Give each dwelling one row, and a label that no other cluster uses."
     dwellings.columns.report("repeated-dwelling", "The dwelling is listed twice.", remedy, section.dwelling, repeated)
     dwellings.design.setdefault("cluster", own)
     if not len(own.categories) or not len(labels.categories):
         return
+    # Each person's row in the dwelling table, or -1. A code of -1 finds the -1 at the end of each lookup.
     row_of = np.full(len(own.categories) + 1, -1)
     row_of[own.codes[own.codes >= 0]] = np.flatnonzero(own.codes >= 0)
     row = row_of[np.append(own.categories.get_indexer(labels.categories), -1)[labels.codes]]
@@ -79,7 +82,10 @@ def _check_categories(section: DwellingsSection, dwellings: CleanTable, census: 
     counted = dwellings.numbers["times_counted"] > 0
     for name, found in dwellings.classes.items():
         known = census.classes[name].categories
-        rows = np.asarray(found.isin(found.categories.difference(known))) & dwellings.kept & bool(len(known))
-        rows &= counted | (name in section.broad)
+        if not len(known):
+            continue  # the census's column is missing or blank, which is reported already
+        rows = np.asarray(found.isin(found.categories.difference(known))) & dwellings.kept
+        if name in section.fine:
+            rows &= counted
         message = f"{listing(found[rows].unique())} is not in {census.columns.table.name}."
         dwellings.columns.report("unknown-category", message, "Use the same labels in both tables.", name, rows)

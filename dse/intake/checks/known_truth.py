@@ -7,6 +7,8 @@ from dse.reading import Table
 from dse.reading.columns import Columns
 from dse.spec.table_sections import Covariates
 
+_LEAST_RATE = 1e-9  # a rate is divided by, so it cannot be 0
+
 
 def read_truth(covariates: Covariates, table: Table, problems: list[Problem]) -> pd.DataFrame:
     columns = Columns(table, problems)
@@ -14,5 +16,5 @@ def read_truth(covariates: Covariates, table: Table, problems: list[Problem]) ->
         name: columns.numbers(name) if name in covariates.continuous else columns.labels(name).astype(object)
         for name in covariates.shared
     }
-    rates = {name: columns.numbers(name, low=1e-9, high=1) for name in ("p", "e")}
+    rates = {name: columns.numbers(name, low=_LEAST_RATE, high=1) for name in ("p", "e")}
     return pd.DataFrame(truth | {"population": columns.numbers("population", low=0)} | rates)

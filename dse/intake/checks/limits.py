@@ -13,6 +13,9 @@ MOST_CONTINUOUS_VALUES = 100_000
 MOST_CELLS = 5_000_000
 MOST_REPLICATES = 2_000
 _FEWEST_ROWS_OF_AN_ID = 100
+_LABELS_PER_ROW_OF_AN_ID = 0.9
+# n whole numbers drawn from a span of s repeat about n^2 / 2s times. No measurement escapes this many repeats.
+_EXPECTED_REPEATS = 10
 
 
 def within_level_limits(covariates: Covariates, name: str, table: CleanTable) -> bool:
@@ -42,9 +45,10 @@ def _identifies_persons(found: pd.Index | np.ndarray, table: CleanTable) -> bool
     if table.section.count or isinstance(table.section, CensusSection) or len(table) < _FEWEST_ROWS_OF_AN_ID:
         return False
     if isinstance(found, pd.Index):
-        return len(found) > 0.9 * len(table)
-    # A measurement this tightly packed on the whole numbers would have repeats.
-    return len(found) == len(table) and not (found % 1).any() and np.ptp(found) < len(found) ** 2 / 20
+        return len(found) > _LABELS_PER_ROW_OF_AN_ID * len(table)
+    if len(found) < len(table) or (found % 1).any():
+        return False
+    return bool(len(found) ** 2 / (2 * np.ptp(found)) > _EXPECTED_REPEATS)
 
 
 def check_cells(count: int, table: CleanTable) -> None:

@@ -22,6 +22,7 @@ _FEWEST_ORDINARY = 5
 _HEAP = 4
 _LEAST_HEAP = 0.003
 _NEIGHBOURS = 4
+_CODES_IN_REACH = 6  # ages can be 0, 77, 88, 97, 98 and 99
 # Weights are skewed, so one stands apart only at this many times the next.
 _WEIGHT_APART = 10
 
@@ -87,7 +88,7 @@ def _is_heap(levels: Floats, level: int, own: Floats, others: list[Floats]) -> b
         return False
     distance = np.abs(levels[ordinary] - levels[level])
     beside = ordinary[distance <= _NEIGHBOURS * np.median(np.diff(levels[ordinary]))]
-    expected = own[beside].mean() if len(beside) and len(ordinary) >= _FEWEST_ORDINARY else 0.0
+    expected = own[beside].sum() / max(len(beside), _NEIGHBOURS) if len(ordinary) >= _FEWEST_ORDINARY else 0.0
     is_last = level > ordinary[-1]
     # A top code gathers everyone above it, so it is held against the others' whole tail.
     same = slice(level, None) if is_last else slice(level, level + 1)
@@ -98,4 +99,4 @@ def _is_heap(levels: Floats, level: int, own: Floats, others: list[Floats]) -> b
     if len(beside) or not is_last:
         expected = max(expected, elsewhere)
     # The chance of so many, from Poisson's distribution. A mean of 1 or more keeps a few of the very old from counting.
-    return bool(special.gammainc(own[level], max(_HEAP * expected, 1)) < FALSE_ALARM / len(levels))
+    return bool(special.gammainc(own[level], max(_HEAP * expected, 1)) < FALSE_ALARM / _CODES_IN_REACH)

@@ -47,7 +47,8 @@ def against_the_census(study: Study, samples: list[Headcount], census: Headcount
 
 
 def on_one_list(study: Study, first: Headcount, second: Headcount, name: str) -> list[Finding]:
-    labels, findings = study.variables[name].levels, []
+    labels = study.variables[name].levels
+    findings = []
     on_first, on_second = (table.sum_by_level(name, table.persons) for table in (first, second))
     for which, own, other, effect in (
         ("first", on_first, on_second, "Its size rests wholly on the match rate of other groups."),

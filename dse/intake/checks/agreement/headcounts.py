@@ -48,6 +48,18 @@ class Headcount:
     def sum_by_level(self, name: str, amounts: Floats) -> Floats:
         return sum_by(self.cells.codes[name], amounts, len(self.cells.variables[name]))
 
+    def by_cluster(self, name: str) -> Floats:
+        """Clusters by levels, with the weights as selected."""
+        assert self.sample
+        matrix = self.sample.design.matrix
+        size = len(self.cells.variables[name])
+        level, amount = np.zeros(matrix.shape[1], dtype=np.int64), np.zeros(matrix.shape[1])
+        level[self.sample.source] = self.cells.codes[name]
+        amount[self.sample.source] = self.sample.scale * self.part
+        cluster = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+        place = cluster * size + level[matrix.indices]
+        return sum_by(place, matrix.data * amount[matrix.indices], matrix.shape[0] * size).reshape(-1, size)
+
     def estimate(self, group: Ints, size: int) -> Estimate:
         """A sample's counts within groups of its rows, with the design's own error."""
         assert self.sample

@@ -14,7 +14,7 @@ from dse.survey.intervals import critical_value
 _MOST_MULTIPLE = 9
 # Weights scaled to average 1 are below the first. Factors that undo oversampling start at 1 and stay below the second.
 _NORMALISED_MEAN = 1.25
-_FACTORS_MEAN = 5
+_FACTORS_MEAN = 20
 
 
 def compare_totals(study: Study, pair: Pair) -> list[Finding]:

@@ -7,6 +7,7 @@ import numpy as np
 from dse.arrays import Floats
 from dse.intake.checks.agreement.finding import FALSE_ALARM, Finding
 from dse.intake.checks.agreement.headcounts import Headcount, chance_of_missing, independent_draws
+from dse.intake.checks.covariates import MONTHS_TO_YEARS
 from dse.problems import Problem, Severity, listing
 from dse.study.cells import level_text
 from dse.study.study import Study
@@ -18,7 +19,6 @@ _LEAST_TOP_CODED = 0.05
 _STRAYS = 10
 # Means this many times apart are of different units.
 _OTHER_UNIT = 3
-_MONTHS = (8, 18)
 # Bands: few values, each with many persons, between which lies much of the other table.
 _MOST_BANDS = 30
 _FEWEST_IN_A_BAND = 10
@@ -47,15 +47,23 @@ def compare_ranges(study: Study, sample: Headcount, frame: Headcount, name: str)
     ends = [found for one, other in both_ways for found in _missing_ends(study, name, one, other)]
     if ends and (units := _other_units(study, name, ours, theirs)):
         return units
-    bands = [found for one, other in both_ways for found in _bands(study, name, one, other)]
-    # A last band is a top code, so bands explain that too.
-    return bands[:1] + [found for found in ends if not bands or found.problem.code == "range-differs"]
+    for coarse, fine in both_ways:
+        if bands := _bands(study, name, coarse, fine):
+            # A band reaches beyond the value that codes it, and the last one is a top code.
+            ends = _missing_ends(study, name, coarse, fine, reach=np.diff(coarse.values).max())
+            ends += _missing_ends(study, name, fine, coarse, reach=np.diff(coarse.values).max())
+            return bands + [found for found in ends if found.problem.code == "range-differs"]
+    return ends
 
 
-def _missing_ends(study: Study, name: str, short: _Spread, full: _Spread) -> list[Finding]:
-    levels, findings = study.variables[name].levels, []
+def _missing_ends(study: Study, name: str, short: _Spread, full: _Spread, reach: float = 0.0) -> list[Finding]:
+    """The ends of the range at which `short` has no one, beyond its own values by more than `reach`."""
+    levels = study.variables[name].levels
+    beyond = np.maximum(short.values[0] - levels, levels - short.values[-1])
+    unreached = np.where((beyond > 0) & (beyond <= reach), 0, full.shares)
+    findings = []
     for side, order in (("below", np.arange(len(levels))), ("above", np.arange(len(levels))[::-1])):
-        own, other = np.cumsum(short.shares[order]), np.cumsum(full.shares[order])
+        own, other = np.cumsum(short.shares[order]), np.cumsum(unreached[order])
         shortfall = other - _STRAYS * own
         # The last of the widest, so that the edge is a value that the short table has.
         last = len(order) - 1 - int(np.argmax(shortfall[::-1]))
@@ -102,7 +110,7 @@ def _other_units(study: Study, name: str, ours: _Spread, theirs: _Spread) -> lis
     cause = "The files may use different units."
     if name == study.spec.covariates.age_variable:
         cause = "One file may hold the codes of age bands, or years of birth, or cover other ages than the other."
-        if _MONTHS[0] < high / low < _MONTHS[1]:
+        if MONTHS_TO_YEARS[0] < high / low < MONTHS_TO_YEARS[1]:
             cause = "The ages here may be in months."
     message = f"'{name}' averages {high:,.1f} here, but {low:,.1f} in {small.table.file}. {cause}"
     remedy = "Give it in the same unit in every file, or name the range that they share in '[scope]'."

@@ -5,6 +5,7 @@ from dse.intake.checks.agreement.designs import compare_designs, in_the_same_clu
 from dse.intake.checks.agreement.empty_groups import against_the_census, on_one_list
 from dse.intake.checks.agreement.finding import Finding
 from dse.intake.checks.agreement.headcounts import Headcounts, Pair, headcounts
+from dse.intake.checks.agreement.mirrored import mirrored_labels
 from dse.intake.checks.agreement.overall import compare_totals, more_matches_than_records
 from dse.intake.checks.agreement.ranges import compare_ranges
 from dse.intake.checks.agreement.shares import compare_shares
@@ -45,6 +46,9 @@ def _of_variable(study: Study, counts: Headcounts, pairs: list[Pair], name: str)
             return found
     elif counts.census:
         found = against_the_census(study, samples, counts.census, name)
+    for pair in pairs:
+        if swapped := mirrored_labels(study, pair, name):
+            return found + swapped
     for pair in pairs:
         if differing := compare_shares(study, pair, name):
             return found + differing

@@ -1,6 +1,7 @@
 """Does each group have about the same share of every table? Shares do not depend on the scale of the weights."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -25,20 +26,31 @@ _LEFT_BY_A_SWAP = 1 / 3
 _LEFT_BY_A_SWAP_UNWEIGHTED = 1 / 8
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Gaps:
     """The groups that are far enough apart to test, widest first, with their shares of the pair's two tables."""
 
+    pair: Pair
+    name: str
     groups: Ints
     first: Floats
     second: Floats
-    error: Floats  # of the logarithm of first / second
-    freedom: Floats
+    # Each of the variable's levels: the place of its group among these, one more for the other groups, or -1.
+    place: Ints
+
+    @property
+    def log_ratio(self) -> Floats:
+        return _log_ratio(self.first, self.second)
 
     def chance(self, tolerance: float) -> Floats:
         """The one-sided p-value of each gap, were the tables truly apart by the factor `tolerance`."""
-        beyond = np.abs(_log_ratio(self.first, self.second)) - np.log(tolerance)
-        return two_sided_p(beyond.clip(0), self.error, self.freedom) / 2
+        beyond = np.abs(self.log_ratio) - np.log(tolerance)
+        return two_sided_p(beyond.clip(0), *self._sampling_error) / 2
+
+    @cached_property
+    def _sampling_error(self) -> tuple[Floats, Floats]:
+        """The one costly part, which most sound studies never reach."""
+        return _errors(self.pair, self.name, self.place, len(self.groups))
 
 
 def compare_shares(study: Study, pair: Pair, name: str) -> list[Finding]:
@@ -56,8 +68,7 @@ def compare_shares(study: Study, pair: Pair, name: str) -> list[Finding]:
     swapped = [] if groups.continuous else _swapped(gaps, allowed / (len(groups) - 1), left)
     apart = swapped
     if not swapped and comparable:
-        chance = np.maximum(gaps.chance(pair.tolerance), _chance_of_unlike_clusters(study, pair, name, gaps))
-        apart = np.flatnonzero(chance < allowed / len(groups)).tolist()
+        apart = _beyond_tolerance(study, gaps, allowed / len(groups))
     if not apart:
         return []
     labels = groups.levels[gaps.groups[apart]]
@@ -102,11 +113,9 @@ def _widest_gaps(pair: Pair, name: str, of_level: Ints, size: int) -> _Gaps | No
     if not len(tested):
         return None
     tested = tested[np.argsort(-gap[tested], kind="stable")[:_MOST_TESTED]]
-    # The tested groups come first; all the others that are shared make one more.
     place = np.where(shared, len(tested), -1)
     place[tested] = np.arange(len(tested))
-    error, freedom = _errors(pair, name, place[of_level], len(tested))
-    return _Gaps(tested, first[tested], second[tested], error, freedom)
+    return _Gaps(pair, name, tested, first[tested], second[tested], place[of_level])
 
 
 def _errors(pair: Pair, name: str, place: Ints, count: int) -> tuple[Floats, Floats]:
@@ -135,24 +144,34 @@ def _relative_shares(table: Headcount, rows: Ints, count: int) -> Estimate:
     return sums.combine(sparse.csr_array(slopes))
 
 
-def _chance_of_unlike_clusters(study: Study, pair: Pair, name: str, gaps: _Gaps) -> Floats:
+def _chance_of_unlike_clusters(study: Study, gaps: _Gaps) -> Floats:
     """The chance that the gap lies in clusters of a kind that the sample happened to miss."""
+    pair = gaps.pair
     if pair.same_clusters:
         return np.zeros(len(gaps.groups))
     smaller, larger = np.minimum(gaps.first, gaps.second), np.maximum(gaps.first, gaps.second)
     # Too few of a group need only its own people to be missed; too many need a like share of everyone else.
     too_few, too_many = larger / pair.tolerance - smaller, 1 - pair.tolerance * smaller / larger
     missed = np.where(gaps.first < gaps.second, too_few, too_many)
-    return chance_of_missing(missed, independent_draws(study, pair.first, name))
+    return chance_of_missing(missed, independent_draws(study, pair.first, gaps.name))
+
+
+def _beyond_tolerance(study: Study, gaps: _Gaps, allowed: float) -> list[int]:
+    wide = np.abs(gaps.log_ratio) > np.log(gaps.pair.tolerance)
+    if wide.any():
+        wide &= _chance_of_unlike_clusters(study, gaps) < allowed
+    if wide.any():
+        wide &= gaps.chance(gaps.pair.tolerance) < allowed
+    return np.flatnonzero(wide).tolist()
 
 
 def _swapped(gaps: _Gaps, allowed: float, left: float) -> list[int]:
     """The widest two gaps that are each other's mirror, if any."""
-    ratio = _log_ratio(gaps.first, gaps.second)
-    clear = gaps.chance(_SWAP_TOLERANCE) < allowed
-    for low, high in product(np.flatnonzero(clear & (ratio < 0)), np.flatnonzero(clear & (ratio > 0))):
+    ratio = gaps.log_ratio
+    for low, high in product(np.flatnonzero(ratio < 0), np.flatnonzero(ratio > 0)):
         after = _log_ratio(gaps.first[[high, low]], gaps.second[[low, high]])
-        if np.abs(after).sum() < left * (ratio[high] - ratio[low]):
+        fits = np.abs(after).sum() < left * (ratio[high] - ratio[low])
+        if fits and (gaps.chance(_SWAP_TOLERANCE)[[low, high]] < allowed).all():
             return [int(low), int(high)]
     return []
 
