@@ -108,4 +108,6 @@ def test_much_imputation_is_a_warning(column, value, most, over):
     persons["n"] = [90 - most - over, 10, most + over]
     description = DESCRIPTION | {"p_sample": DESCRIPTION["p_sample"] | {"interview": "asked"}}
     study = dse.from_frames(description, p_sample=persons, census=persons.assign(band="child"))
-    assert [problem.code for problem in study.problems if problem.severity == "warning"] == ["much-imputed"] * over
+    assert [problem.code for problem in study.problems if problem.severity == "warning"] == (
+        ["much-imputed"] if over else []
+    )

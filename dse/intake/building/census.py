@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dse.arrays import Floats, Ints, indicators
+from dse.arrays import Floats, Ints, indicators, sum_by
 from dse.intake.building.donors import find_donors, imputation_keys, incomplete
 from dse.intake.building.filling import FILLED, split_into_pieces
 from dse.intake.checks.clean_table import CleanTable
@@ -17,9 +17,9 @@ _PARTS = ("imputed", "non_private", "late_return", "unadjusted")
 def build_census(covariates: Covariates, table: CleanTable, rows: Cells) -> Census:
     cells, of_row = rows.distinct()
     check_cells(len(cells), table)
-    by_row = {"count": table.numbers["count"] * table.kept}
+    by_row = {"count": np.where(table.kept, table.numbers["count"], 0.0)}
     by_row |= {key: table.numbers[key] for key in _PARTS if key in table.numbers}
-    amounts = {key: np.bincount(of_row, values, len(cells)) for key, values in by_row.items()}
+    amounts = {key: sum_by(of_row, values, len(cells)) for key, values in by_row.items()}
     if (incomplete(cells) & (amounts["count"] > 0)).any():
         cells, amounts = _completed(covariates, table, of_row, cells, amounts)
     some = amounts["count"] > 0

@@ -1,5 +1,7 @@
 """Imputation is routine for a few. For many, the result rests on its assumption, which no standard error covers."""
 
+import numpy as np
+
 from dse.arrays import Floats
 from dse.intake.checks.clean_table import CleanTable
 from dse.spec.table_sections import CensusSection
@@ -14,7 +16,7 @@ MOST_WHOLE_PERSON = 0.15
 
 def report_much_imputation(table: CleanTable) -> None:
     numbers = table.numbers
-    persons = numbers["weight"] * numbers["count"] * table.kept
+    persons = np.where(table.kept, numbers["weight"] * numbers["count"], 0.0)
     incomplete, absent = table.fates == Fate.INCOMPLETE, table.fates == Fate.NON_INTERVIEW
 
     def report(affected: Floats, most: float, what: str, remedy: str) -> None:
@@ -27,12 +29,17 @@ def report_much_imputation(table: CleanTable) -> None:
     remedy = "Check that the blanks are truly unknown, and not merged cells or a code that was misread."
     if isinstance(table.section, CensusSection):
         remedy += " A row that is a total counts everyone twice: leave it out with 'census.drop'."
-    report(persons * incomplete, MOST_INCOMPLETE, "have a covariate or area imputed", remedy)
+    report(np.where(incomplete, persons, 0), MOST_INCOMPLETE, "have a covariate or area imputed", remedy)
     remedy = "Check the column that 'interview' names."
-    report(persons * absent, MOST_NON_INTERVIEWS, "gave no interview, and are taken to be like those who did", remedy)
+    report(
+        np.where(absent, persons, 0),
+        MOST_NON_INTERVIEWS,
+        "gave no interview, and are taken to be like the others",
+        remedy,
+    )
     if "unresolved" in numbers:
         remedy = "Check that a blank status does not mean no."
         report(persons * numbers["unresolved"], MOST_UNRESOLVED, "have their status imputed", remedy)
     if "imputed" in numbers:
         what = "are whole-person imputations, and are taken to be like those whom the census missed"
-        report(numbers["imputed"] * table.kept, MOST_WHOLE_PERSON, what, "Check 'census.imputed'.")
+        report(numbers["imputed"], MOST_WHOLE_PERSON, what, "Check 'census.imputed'.")

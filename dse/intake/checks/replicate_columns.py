@@ -59,7 +59,7 @@ def read_replicates(section: SampleSection, table: CleanTable) -> Floats | None:
         negative = weights < 0
         first = names[int(np.argmax(negative.any(axis=0)))]
         message, remedy = "A replicate weight is negative.", "It is used as it is; check that it is no missing code."
-        columns.report("negative-replicate", message, remedy, first, negative.any(axis=1), "warning")
+        columns.report("negative-replicate", message, remedy, first, weights.min(axis=1) < 0, "warning")
         return weights
     return None
 

@@ -38,8 +38,8 @@ def missing_codes(study: Study, tables: list[Headcount], name: str) -> list[Find
     for table, own in zip(tables, persons, strict=True):
         others = [other for other in persons if other is not own]
         found = [
-            int(level)
-            for level in np.flatnonzero(is_code & (own > 0))
+            level
+            for level in np.flatnonzero(is_code & (own > 0)).tolist()
             # Anything but age may be heaped for real, as when a whole cluster shares one value.
             if _stands_apart(levels[level], levels[own > 0])
             or ((is_age or levels[level] >= _LEAST_LONG_CODE) and _is_heap(levels, level, own, others))

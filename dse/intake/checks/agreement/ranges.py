@@ -57,10 +57,10 @@ def compare_ranges(study: Study, sample: Headcount, frame: Headcount, name: str)
 
 
 def _missing_ends(study: Study, name: str, short: _Spread, full: _Spread, reach: float = 0.0) -> list[Finding]:
-    """The ends of the range at which `short` has no one, beyond its own values by more than `reach`."""
+    """The ends of the range at which `short` has no one. Given a `reach`, only those beyond its values by more."""
     levels = study.variables[name].levels
     beyond = np.maximum(short.values[0] - levels, levels - short.values[-1])
-    unreached = np.where((beyond > 0) & (beyond <= reach), 0, full.shares)
+    unreached = np.where(beyond > reach, full.shares, 0) if reach else full.shares
     findings = []
     for side, order in (("below", np.arange(len(levels))), ("above", np.arange(len(levels))[::-1])):
         own, other = np.cumsum(short.shares[order]), np.cumsum(unreached[order])
