@@ -1,4 +1,4 @@
-"""Array types, and the two operations that turn records into cells."""
+"""Array types, and the operations that turn records into cells."""
 
 from collections.abc import Sequence
 from typing import TypeAlias
@@ -13,17 +13,24 @@ Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]
 Sparse: TypeAlias = sparse.csr_array
 
+# A row's key has one digit for each column, and must fit in 64 bits.
+_LARGEST_DIGIT = 2**30
+_LARGEST_KEY = 2**62
+# Where the possible keys outnumber the rows by more than this, sorting is quicker than a table of them all.
+_SPARSE_KEYS = 8
+
 
 def group_rows(columns: Sequence[np.ndarray], size: int) -> tuple[Ints, Ints]:
     """Number the distinct rows of `columns` in sorted order. Returns each row's group, and a row of each group."""
-    key, span = np.zeros(size, dtype=np.int64), 1
+    key = np.zeros(size, dtype=np.int64)
+    span = 1
     if not size:
         return key, key
     for column in columns:
-        small_codes = column.dtype.kind in "iub" and int(column.max()) - int(column.min()) < 2**30
+        small_codes = column.dtype.kind in "iub" and int(column.max()) - int(column.min()) < _LARGEST_DIGIT
         codes = column.astype(np.int64) - int(column.min()) if small_codes else pd.factorize(column, sort=True)[0]
         levels = int(codes.max()) + 1
-        if span * levels >= 2**62:
+        if span * levels >= _LARGEST_KEY:
             key, span = _compact(key, span)
         key *= levels
         key += codes
@@ -35,13 +42,20 @@ def group_rows(columns: Sequence[np.ndarray], size: int) -> tuple[Ints, Ints]:
 
 
 def _compact(key: Ints, span: int) -> tuple[Ints, int]:
-    if span > 8 * len(key):
+    """Renumber keys below `span` without gaps. Returns them, and how many there are."""
+    if span > _SPARSE_KEYS * len(key):
         distinct, codes = np.unique(key, return_inverse=True)
         return codes, len(distinct)
     present = np.zeros(span, dtype=bool)
     present[key] = True
     number = np.cumsum(present)
     return number[key] - 1, int(number[-1])
+
+
+def runs(starts: Ints, lengths: Ints) -> Ints:
+    """The ranges of these lengths from these starts, end to end."""
+    places = np.cumsum(lengths) - lengths
+    return np.repeat(starts - places, lengths) + np.arange(lengths.sum())
 
 
 def sum_by(group: Ints, values: np.ndarray, size: int) -> Floats:

@@ -14,8 +14,16 @@ from dse.problems import refuse
 from dse.study.cells import Cells
 from dse.study.merging import Merged, label_free_order, merge_thin, present
 
-MOST_CATEGORIES, MOST_BENCHMARKS = 20_000, 5_000
+MOST_CATEGORIES = 20_000
+MOST_BENCHMARKS = 5_000
 _EVERYONE = "everyone"
+# The matrices hold zeros and ones, so what is not zero in them is far above each of these allowances for rounding.
+_ZERO_ENTRY = 1e-6
+_ZERO_SINGULAR_VALUE = 1e-7
+_ZERO_SUM_OF_SQUARES = 1e-3
+_ZERO_SHARE = 1e-9
+# Samples that are equal to this many decimals tie.
+_DECIMALS = 6
 
 
 class Benchmarks:
@@ -29,7 +37,8 @@ class Benchmarks:
         self, key: str, terms: Terms, cells: Cells, samples: Mapping[str, Floats], census: Floats, fewest: int
     ) -> None:
         self.key = key
-        self.terms = [(), *{frozenset(term): tuple(term) for term in terms}.values()]
+        distinct_terms = {frozenset(term): tuple(term) for term in terms}  # a:b is b:a
+        self.terms = [(), *distinct_terms.values()]
         self._merged: list[Merged] = []
         blocks = []
         for term in self.terms:
@@ -37,7 +46,8 @@ class Benchmarks:
             self._check_size(len(categories), MOST_CATEGORIES, f"categories of '{':'.join(term)}'")
             supplies = {reason: sum_by(of_cell, persons, len(categories)) for reason, persons in samples.items()}
             supplies["no census count"] = present(sum_by(of_cell, census, len(categories)))
-            self._merged.append(merged := merge_thin(categories, supplies, fewest))
+            merged = merge_thin(categories, supplies, fewest)
+            self._merged.append(merged)
             blocks.append(indicators(merged.group[of_cell], len(merged)))
         self.full: Sparse = sparse.hstack(blocks, format="csr")
         self._check_size(self.full.shape[1], MOST_BENCHMARKS, "benchmarks")
@@ -48,7 +58,7 @@ class Benchmarks:
         # Whether the dependences among the sampled cells hold in every cell: one generic mixture of them tells.
         mixture = self._null @ np.random.default_rng(0).uniform(1, 2, self._null.shape[1])
         self.left_out = np.zeros(self.full.shape[1], dtype=bool)
-        if np.abs(self.full @ mixture).max() < 1e-6:
+        if np.abs(self.full @ mixture).max() < _ZERO_ENTRY:
             self.matrix: Sparse = self.full[:, kept]
         else:
             self.matrix = self.full[:, self._told_apart(supports)]
@@ -63,8 +73,9 @@ class Benchmarks:
     def _told_apart(self, supports: Sequence[Bools]) -> Ints:
         """The benchmarks that every sample can tell apart: earlier terms first, and within each the larger."""
         tie_break = np.concatenate([np.bincount(one.group, label_free_order(one.cells)) for one in self._merged])
-        kept = np.lexsort((tie_break, -np.round(self.sample, 6), self.term_of))
-        for support in {support.tobytes(): support for support in supports}.values():
+        kept = np.lexsort((tie_break, -np.round(self.sample, _DECIMALS), self.term_of))
+        distinct_supports = {support.tobytes(): support for support in supports}
+        for support in distinct_supports.values():
             kept = kept[_first_independent(self.full[support][:, kept])]
         return kept
 
@@ -77,7 +88,7 @@ class Benchmarks:
         overlap = (self.matrix.T @ (indicators(cell, size).T @ columns)).toarray()
         gram = (self.matrix.T @ (self.matrix * np.bincount(cell, minlength=size)[:, None])).toarray()
         explained = np.sum(overlap * linalg.cho_solve(linalg.cho_factor(gram), overlap), axis=0)
-        return columns.sum(axis=0) - explained < 1e-3
+        return columns.sum(axis=0) - explained < _ZERO_SUM_OF_SQUARES
 
     @cached_property
     def labels(self) -> np.ndarray:
@@ -96,7 +107,7 @@ class Benchmarks:
         ]
         for place, name in enumerate(self.term_names):
             own = self._null[self.term_of == place]
-            if 1 < len(own) <= own.shape[1] and np.linalg.matrix_rank(own, 1e-7) == len(own):
+            if 1 < len(own) <= own.shape[1] and np.linalg.matrix_rank(own, _ZERO_SINGULAR_VALUE) == len(own):
                 others.append((f"all of {name}", "", "redundant: other benchmarks imply it", self.sample[0]))
         return pd.DataFrame([*rows, *others], columns=["benchmark", "merged_with", "reason", "sample_persons"])
 
@@ -104,10 +115,11 @@ class Benchmarks:
 def _first_independent(matrix: Sparse) -> Ints:
     """The columns that are no combination of those before them, by a Cholesky factorisation that skips the rest."""
     gram = (matrix.T @ matrix).toarray()
-    factor, kept = np.zeros(gram.shape), list[int]()
+    factor = np.zeros(gram.shape)
+    kept: list[int] = []
     for place in range(len(gram)):
         rest = gram[place, place:] - factor[: len(kept), place] @ factor[: len(kept), place:]
-        if rest[0] > 1e-9 * gram[place, place]:
+        if rest[0] > _ZERO_SHARE * gram[place, place]:
             factor[len(kept), place:] = rest / np.sqrt(rest[0])
             kept.append(place)
     return np.array(kept, dtype=np.int64)

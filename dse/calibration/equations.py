@@ -14,6 +14,14 @@ _TOLERANCE = 1e-11
 _MOST_STEPS = 100
 # What a unit at a bound still counts for in Newton's matrix, which keeps that invertible.
 _LEAK = 1e-9
+# A pivot under this share of the largest entry makes the system singular.
+_SINGULAR = 1e-12
+# A whole Newton step is taken if it leaves no more than this share of the shortfall.
+_NEAR_ENOUGH = 0.1
+# The lengths, in Newton steps, at which to look for the far side of the solution. The leak makes some very long.
+_REACHES = 4.0 ** np.arange(20)
+# Steps towards the nearest weights are not Newton's, and converge slowly.
+_MOST_SLOW_STEPS = 500
 
 
 class Unsolvable(ArithmeticError):
@@ -27,7 +35,7 @@ class OutOfBounds(Unsolvable):
         self.equations = equations
 
 
-def factor(system: Floats, least: float = 1e-12) -> Factored:
+def factor(system: Floats, least: float = _SINGULAR) -> Factored:
     scale = np.abs(system).max()
     factors, pivots, _ = linalg.lapack.dgetrf(system)
     if not np.abs(np.diag(factors)).min() > least * scale:
@@ -70,7 +78,8 @@ class Equations:
 
         This is the linear truncated method. A unit at a bound is released if a later round no longer puts it there.
         """
-        factored, free = self._unbounded, np.ones(len(self.previous), dtype=bool)
+        factored = self._unbounded
+        free = np.ones(len(self.previous), dtype=bool)
         raw = self._raw(self._correction(self.previous, factored))
         if not self.bounds:
             return raw, free, factored
@@ -89,22 +98,24 @@ class Equations:
         from scipy import optimize
 
         change = self.previous * (self.instruments @ direction)
-        counts, wanted = self.counts @ direction, self.totals @ direction
+        counts = self.counts @ direction
+        wanted = self.totals @ direction
 
         def shortfall(length: float) -> float:
             return float(wanted - counts @ self._cut(raw + length * change))
 
         first = shortfall(0)
-        if first <= 0 or abs(shortfall(1)) <= 0.1 * first:
+        if first <= 0 or abs(shortfall(1)) <= _NEAR_ENOUGH * first:
             return raw + change
-        for far in 4.0 ** np.arange(20):
+        for far in _REACHES:
             if shortfall(far) <= 0:
+                # The length may be tiny, so only its relative error counts.
                 return raw + change * optimize.brentq(shortfall, 0, far, xtol=1e-20, rtol=1e-6, disp=False)
         raise OutOfBounds(self)
 
     def nearest(self) -> Floats:
         """Adjustments within the bounds that come as near to the totals as they can."""
         theta = self._correction(self.previous, self._unbounded)
-        for _ in range(5 * _MOST_STEPS):
+        for _ in range(_MOST_SLOW_STEPS):
             theta = theta + self._correction(self._cut(self._raw(theta)), self._unbounded)
         return self._cut(self._raw(theta))

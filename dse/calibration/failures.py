@@ -12,13 +12,14 @@ from dse.study.study import Study
 _SHARE_OF_WORST = 0.3
 
 
-def refusal(study: Study, step: Step, census: Floats, failure: Unsolvable) -> InputError:
+def refusal(study: Study, step: Step, census: Floats, failure: Unsolvable, *, one_of_two: bool) -> InputError:
     key = step.benchmarks.key
     remedy = f"Use fewer or broader benchmarks in '{key}', or raise 'preg.min_sample' so that more are merged."
     if isinstance(failure, OutOfBounds) and step.bounds:
         limits = f"No adjustments from {step.bounds[0]:g} to {step.bounds[1]:g} reproduce the benchmarks"
-        message = f"{limits}{f' for {step.title.lower()}' * ('dwellings' in step.title)}."
-        message += f" {_at_fault(step, census, failure)}"
+        if one_of_two:
+            limits += f" for {step.title.lower()}"
+        message = f"{limits}. {_at_fault(step, census, failure)}"
         return InputError(Problem("bounds-not-met", message, f"Widen 'preg.bounds'. {remedy}"))
     role = study.kind.survey_role
     section = study.spec.tables[role]
@@ -29,15 +30,16 @@ def refusal(study: Study, step: Step, census: Floats, failure: Unsolvable) -> In
 
 def _at_fault(step: Step, census: Floats, failure: OutOfBounds) -> str:
     assert step.bounds
-    benchmarks, (low, high) = step.benchmarks, step.bounds
+    benchmarks = step.benchmarks
+    low, high = step.bounds
     wanted = benchmarks.full.T @ census
     needed = wanted / step.totals(np.ones(step.counts.shape[0]))
-    excess = np.maximum(needed / high, low / needed) * ~benchmarks.left_out
+    excess = np.where(benchmarks.left_out, 0, np.maximum(needed / high, low / needed))
     if excess.max() > 1:
         worst = np.argsort(-excess)[: np.count_nonzero(excess > 1)]
         named = [f"'{benchmarks.labels[place]}' needs {needed[place]:.3g}" for place in worst]
         return f"On average, {listing(named, quote='')}."
-    missed = (step.totals(failure.equations.nearest()) / wanted - 1) * ~benchmarks.left_out
+    missed = np.where(benchmarks.left_out, 0, step.totals(failure.equations.nearest()) / wanted - 1)
     worst = np.argsort(-np.abs(missed))[: np.count_nonzero(np.abs(missed) >= _SHARE_OF_WORST * np.abs(missed).max())]
     named = [f"'{benchmarks.labels[place]}' by {100 * missed[place]:+.2g}%" for place in worst]
     return f"They conflict: the nearest weights miss {listing(named, quote='')}."

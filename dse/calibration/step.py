@@ -48,7 +48,8 @@ class EmptyDwellings:
     y: UnitSums
 
     def included(self, equations: Equations, matrix: Sparse, cell_weights: Floats) -> Equations:
-        weight, instruments = self.weight.total(cell_weights)[0], equations.instruments
+        weight = self.weight.total(cell_weights)[0]
+        instruments = equations.instruments
         if weight <= 0:
             return equations
         mean = equations.counts[[self.unit]].toarray()[0] / weight
@@ -79,7 +80,8 @@ class Step:
 
     def solve(self, cell_weights: Floats, census: Floats, previous: Floats | None = None) -> "Calibration":
         """`census` is by cell, and `previous` the units' adjustment so far. Raises `Unsolvable`."""
-        matrix, ones = self.benchmarks.matrix, np.ones(self.counts.shape[0])
+        matrix = self.benchmarks.matrix
+        ones = np.ones(self.counts.shape[0])
         counts = self.counts.under(cell_weights)
         if np.any(self.totals(ones, counts.data) <= _LEAST_SHARE * self._unadjusted):
             raise Unsolvable
@@ -102,7 +104,7 @@ class Calibration:
     def pull_back(self, by_adjustment: Floats) -> tuple[Floats, Floats]:
         """From derivatives by the adjustments: each cluster's z, and gamma, the derivatives by the totals."""
         equations, counts = self.equations, self.step.counts
-        moving = equations.instruments * (self.free * equations.previous)[:, None]
+        moving = equations.instruments * np.where(self.free, equations.previous, 0)[:, None]
         gamma = linalg.lu_solve(self.factored, moving.T @ by_adjustment, check_finite=False)
         by_count = (self.step.benchmarks.matrix[counts.cell] * -self.adjustment[counts.unit, None]) @ gamma
         return counts.tally.scores(by_count), gamma
@@ -111,4 +113,4 @@ class Calibration:
         """The derivatives by the adjustments that this step started from."""
         previous = self.equations.previous
         own = np.divide(self.adjustment, previous, out=np.ones(len(previous)), where=previous != 0)
-        return (self.free * own)[:, None] * (by_adjustment - self.equations.counts @ gamma)
+        return np.where(self.free, own, 0)[:, None] * (by_adjustment - self.equations.counts @ gamma)

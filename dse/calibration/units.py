@@ -21,7 +21,7 @@ class Counted:
     adjusted: Floats  # 0 for those whom it must leave alone
 
 
-class Units:
+class WeightingUnits:
     """Dwellings, or else classes of persons who must get the same adjustment. Arrays are by the rows of `sample`.
 
     `own` is the cell of y, and `held` that of x.
@@ -36,23 +36,30 @@ class Units:
         steps: Sequence[Counted],
         circumstances: Circumstances | None,
     ) -> None:
-        self._recipe, self.sample, self.own, self.held = recipe, sample, own, held
-        self._by_counts = recipe.estimator in ("greg", "penalised-greg")
+        self._recipe = recipe
+        self.sample = sample
+        self.own = own
+        self.held = held
+        by_counts = recipe.estimator in ("greg", "penalised-greg")
         self._empty = np.zeros(len(own), dtype=bool)
         if recipe.unit == "dwelling":
             assert circumstances and circumstances.dwelling is not None
-            dwelling, self._should = circumstances.dwelling, circumstances.should_count
+            dwelling = circumstances.dwelling
+            self._should = circumstances.should_count
             self._sizes = np.bincount(dwelling, sample.persons)[dwelling]
-            self._empty = np.bincount(dwelling, self._should)[dwelling] == 0
-            self._empty &= not self._by_counts
+            if not by_counts:
+                self._empty = np.bincount(dwelling, self._should)[dwelling] == 0
             self.of_row, example = group_rows([np.where(self._empty, -1, dwelling)], len(own))
             self._members = sample.persons
         else:
             keys: list[np.ndarray] = [own, *(step.adjusted > 0 for step in steps)]
-            keys += [held, *(step.times for step in steps)] if self._by_counts else []
+            if by_counts:
+                keys += [held, *(step.times for step in steps)]
             self.of_row, example = group_rows(keys, len(own))
             # A person's y does not depend on whether they should have been counted (section 4.8).
-            self._should, self._members = np.ones(len(own)), np.zeros(len(own))
+            self._should = np.ones(len(own))
+            # One row speaks for each class, since a unit's y is that of one person.
+            self._members = np.zeros(len(own))
             self._members[example] = 1
         self.size = len(example)
 
@@ -88,5 +95,6 @@ class Units:
             # The limit as delta goes to 0: a missed unit is adjusted like one that was counted as it should be.
             times = unit_total(counted.times)
             missed = times == 0
-            return summed(self.held, counted.times, times + missed) + summed(self.own, self._should * missed, persons)
+            as_counted = summed(self.held, counted.times, np.where(missed, 1, times))
+            return as_counted + summed(self.own, np.where(missed, self._should, 0), persons)
         return summed(self.own, self._should, persons if self._recipe.penalty == "persons" else 1.0)

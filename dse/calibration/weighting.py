@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeAlias
 
 import numpy as np
@@ -14,7 +14,7 @@ from dse.calibration.equations import Unsolvable
 from dse.calibration.failures import refusal
 from dse.calibration.recipe import Recipe
 from dse.calibration.step import Calibration, Step, UnitSums
-from dse.calibration.units import Counted, Units
+from dse.calibration.units import Counted, WeightingUnits
 from dse.problems import InputError
 from dse.study.cells import Cells, stack
 from dse.study.sample import Sample
@@ -22,6 +22,7 @@ from dse.study.study import Side, Study
 from dse.survey.variance import Statistic
 
 Solved: TypeAlias = dict[Side, list[Calibration]]
+# How often a failing replicate is moved halfway back to the full sample before it is given up.
 _HALVINGS = 12
 
 
@@ -43,7 +44,8 @@ class Weighting:
     """
 
     def __init__(self, study: Study, recipe: Recipe) -> None:
-        self.study, self.recipe = study, recipe
+        self.study = study
+        self.recipe = recipe
         self.e = None if study.kind.knows_times_counted else study.e
         self.surveyed = surveyed = study.kind.surveyed
         # The categories in which the counts are taken to be.
@@ -54,14 +56,15 @@ class Weighting:
 
         titles, counted, self._census = self._stages()
         own = self.cell_of(self.held if recipe.estimator == "dsp" else surveyed.cells)
-        self.units = Units(recipe, surveyed, own, self.cell_of(self.held), counted, study.kind.circumstances)
+        self.units = WeightingUnits(recipe, surveyed, own, self.cell_of(self.held), counted, study.kind.circumstances)
         self.steps = [
             self.units.step(title, self._benchmarks(key, one, census), one)
             for title, key, one, census in zip(titles, recipe.steps, counted, self._census, strict=True)
         ]
         self._e_step = None
         if self.e:
-            cell, benchmarks = self.cell_of(self.e.cells), self.steps[0].benchmarks
+            cell = self.cell_of(self.e.cells)
+            benchmarks = self.steps[0].benchmarks
             self._correct = self.e.tally(cell, len(self.cells), self.e.outcome)
             if study.census:
                 records = UnitSums.of(self.e, cell, cell, 1.0, (len(self.cells),) * 2)
@@ -79,8 +82,11 @@ class Weighting:
         return sum_by(self.cell_of(cells), amounts, len(self.cells))
 
     def _stages(self) -> tuple[list[str], list[Counted], list[Floats]]:
-        study, times = self.study, self.surveyed.outcome
-        everyone, census = np.ones(len(times)), self._by_cell(study.frame, study.frame_counts)
+        """For each step: its title, what it takes of the survey, and the census by cell."""
+        study = self.study
+        times = self.surveyed.outcome
+        everyone = np.ones(len(times))
+        census = self._by_cell(study.frame, study.frame_counts)
         if len(self.recipe.steps) == 1:
             return ["P sample"], [Counted(times, everyone)], [census]
         assert study.census and study.kind.circumstances
@@ -91,7 +97,8 @@ class Weighting:
         return ["Private dwellings", "All dwellings"], [private, all_dwellings], [private_census, census]
 
     def _benchmarks(self, key: str, counted: Counted, census: Floats) -> Benchmarks:
-        units, size, recipe = self.units, len(self.cells), self.recipe
+        units = self.units
+        size = len(self.cells)
         found = self.surveyed.persons * np.minimum(counted.times, 1)
         samples = {
             "no sample": sum_by(units.own, self.surveyed.persons, size),
@@ -100,7 +107,7 @@ class Weighting:
         }
         if self.e:
             samples["no correct enumeration"] = self._by_cell(self.e.cells, self.e.persons * self.e.outcome)
-        return Benchmarks(key, recipe.steps[key], self.cells, samples, census, recipe.min_sample)
+        return Benchmarks(key, self.recipe.steps[key], self.cells, samples, census, self.recipe.min_sample)
 
     @cached_property
     def merges(self) -> pd.DataFrame:
@@ -112,12 +119,12 @@ class Weighting:
         solved: Solved = {"p": [], "e": []}
 
         def run(side: Side, step: Step, census: Floats) -> None:
+            previous = solved[side][-1].adjustment if solved[side] else None
             try:
-                solved[side].append(
-                    step.solve(cell_weights, census, solved[side][-1].adjustment if solved[side] else None)
-                )
+                solved[side].append(step.solve(cell_weights, census, previous))
             except Unsolvable as failure:
-                raise _Failed(lambda failure=failure: refusal(self.study, step, census, failure)) from None  # type: ignore[misc]
+                explain = partial(refusal, self.study, step, census, failure, one_of_two=len(self.steps) > 1)
+                raise _Failed(explain) from None
 
         if self._e_step:
             run("e", self._e_step, self._census[0])
@@ -165,7 +172,8 @@ class Weighting:
     def totals(self, items: Sequence[Item]) -> Statistic:
         """The items' totals, end to end."""
         starts = np.cumsum([0, *(item.size for item in items)])
-        size, design = int(starts[-1]), self.study.design
+        size = int(starts[-1])
+        design = self.study.design
         parts = [
             (item, np.where(item.group < 0, -1, item.group + start), self.unit_of(item.side, item.sample))
             for item, start in zip(items, starts, strict=False)
@@ -179,7 +187,7 @@ class Weighting:
             return total
 
         def scores(wanted: Ints) -> Floats:
-            column = np.full(size + 1, -1)
+            column = np.full(size + 1, -1)  # the extra last entry answers for group -1
             column[wanted] = np.arange(len(wanted))
             slopes = {"p": np.zeros((self.units.size, len(wanted))), "e": np.zeros((len(self.cells), len(wanted)))}
             total = np.zeros((len(design.copies), len(wanted)))
@@ -198,7 +206,8 @@ class Weighting:
         total: Floats | float = 0.0
         for calibration in reversed(later):
             scores, gamma = calibration.pull_back(by_p)
-            total, by_p = total + scores, calibration.by_previous(by_p, gamma)
+            total = total + scores
+            by_p = calibration.by_previous(by_p, gamma)
         scores, gamma = first.pull_back(by_p)
         if self.e:
             by_correct = first.step.benchmarks.matrix @ gamma

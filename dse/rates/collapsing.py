@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,39 +11,71 @@ from dse.arrays import Floats, Ints, sum_by
 from dse.problems import refuse
 from dse.study.cells import Cells, stack
 from dse.study.domains import Cuts
+from dse.study.merging import Merged, merge_thin
 from dse.study.pooling import Pooled, frame_points, pool
 from dse.study.study import Side, Study
+from dse.survey.ratios import ratio
 
 MOST_POST_STRATA = 20_000
+# Distances. Rates differ by at most 1, so they only decide between equal steps.
+_NEXT_BAND = 10.0
+_OTHER_CATEGORY = 1e5
 
 
 @dataclass(frozen=True, eq=False)
-class _Similarity:
+class _BySimilarity:
     """Any number of bands is nearer than one other category; levels with a like overall rate are nearer."""
 
-    cells: Cells
+    categories: Cells
     level_rates: dict[str, Floats]
 
-    def distance(self, others: Cells, row: int | np.integer) -> Floats:
-        total = np.zeros(len(self.cells))
-        for name, codes in self.cells.codes.items():
-            code, rates = others.codes[name][row], self.level_rates[name]
+    def distance(self, cells: Cells, row: int) -> Floats:
+        total = np.zeros(len(self.categories))
+        for name, codes in self.categories.codes.items():
+            code = cells.codes[name][row]
+            rates = self.level_rates[name]
             steps = np.abs(np.arange(len(rates)) - code)
-            apart = 10.0 * steps if self.cells.variables[name].continuous else 1e5 * (steps > 0)
+            if self.categories.variables[name].continuous:
+                apart = _NEXT_BAND * steps
+            else:
+                apart = np.where(steps > 0, _OTHER_CATEGORY, 0)
             total += (apart + np.abs(rates - rates[code]))[codes]
         return total
+
+    def preferences(self, group_sizes: Floats, own_sizes: Floats) -> Sequence[np.ndarray]:
+        return (group_sizes,)
+
+    def rounded(self, sizes: Floats) -> Floats:
+        return sizes
 
 
 @dataclass(frozen=True, eq=False)
 class PostStrata:
     cuts: Cuts
-    cells: Cells  # the post-strata as specified
-    group: Ints  # the one that each belongs to after merging
-    merges: pd.DataFrame
-    similarity: _Similarity
+    merged: Merged
+    similarity: _BySimilarity
 
     def __len__(self) -> int:
-        return int(self.group.max()) + 1
+        return len(self.merged)
+
+    @property
+    def cells(self) -> Cells:
+        """The post-strata as specified."""
+        return self.merged.cells
+
+    @property
+    def group(self) -> Ints:
+        """The one that each belongs to after merging."""
+        return self.merged.group
+
+    @cached_property
+    def merges(self) -> pd.DataFrame:
+        table = self.merged.merges().rename(columns={"category": "post_stratum", "sample": "sample_persons"})
+        table["post_stratum"] = [
+            name if merge.members == 1 else f"{name} and the {merge.members - 1} merged with it"
+            for name, merge in zip(table["post_stratum"], self.merged.log, strict=True)
+        ]
+        return table
 
     def of(self, points: Cells) -> Ints:
         return self.of_banded(points.select(self.cells.codes, self.cuts))
@@ -52,25 +85,36 @@ class PostStrata:
         distinct, of_point = points.distinct()
         place = self.cells.locate(distinct)
         for row in np.flatnonzero(place < 0):
-            place[row] = np.argmin(self.similarity.distance(distinct, row))
+            place[row] = np.argmin(self.similarity.distance(distinct, int(row)))
         return self.group[place][of_point]
 
 
 def post_stratify(study: Study, sides: Sequence[Side], names: Sequence[str], cuts: Cuts, min_sample: int) -> PostStrata:
-    """One partition for all `sides`. Merges smallest first, until each has a match and `min_sample` persons."""
+    """One partition for all `sides`. Merges until each post-stratum has a match, and `min_sample` in every sample."""
+    key = ("post-strata", tuple(sides), tuple(names), repr(cuts), min_sample)
+    return study.memo.get(key, lambda: _post_stratify(study, sides, names, cuts, min_sample))
+
+
+def _post_stratify(
+    study: Study, sides: Sequence[Side], names: Sequence[str], cuts: Cuts, min_sample: int
+) -> PostStrata:
     samples = {side: pool(study, side, names, cuts) for side in sides}
     cells = stack([frame_points(study, names, cuts)[0], *(sample.cells for sample in samples.values())]).distinct()[0]
     if len(cells) > MOST_POST_STRATA:
         message = f"These variables make {len(cells):,} post-strata, and the limit is {MOST_POST_STRATA:,}."
         raise refuse("too-many-post-strata", message, "Use fewer variables or cuts in 'ps.strata'.")
-    places = {side: cells.locate(sample.cells) for side, sample in samples.items()}
-    persons = np.array([sum_by(places[side], sample.persons, len(cells)) for side, sample in samples.items()])
-    matches = np.ones(len(cells))
-    if "p" in samples:
-        matches = sum_by(places["p"], samples["p"].successful_persons, len(cells))
-    similarity = _Similarity(cells, _level_rates(samples[sides[0]]))
-    group, merges = _merge(similarity, persons, matches, min_sample)
-    return PostStrata(cuts, cells, group, merges, similarity)
+
+    def in_post_strata(sample: Pooled, amounts: Floats) -> Floats:
+        return sum_by(cells.locate(sample.cells), amounts, len(cells))
+
+    persons = {_no_sample(side, sides): in_post_strata(sample, sample.persons) for side, sample in samples.items()}
+    matches = {"no match": in_post_strata(samples["p"], samples["p"].successful_persons)} if "p" in samples else {}
+    similarity = _BySimilarity(cells, _level_rates(samples[sides[0]]))
+    return PostStrata(cuts, merge_thin(cells, persons, min_sample, similarity, essentials=matches), similarity)
+
+
+def _no_sample(side: Side, sides: Sequence[Side]) -> str:
+    return "no sample" if side == sides[0] else "no E sample"
 
 
 def _level_rates(sample: Pooled) -> dict[str, Floats]:
@@ -78,35 +122,6 @@ def _level_rates(sample: Pooled) -> dict[str, Floats]:
     rates = {}
     for name, codes in sample.cells.codes.items():
         size = len(sample.cells.variables[name])
-        weight, success = sum_by(codes, sample.weight.value, size), sum_by(codes, sample.success.value, size)
-        rates[name] = np.divide(success, weight, out=np.full(size, overall), where=weight > 0)
+        weight = sum_by(codes, sample.weight.value, size)
+        rates[name] = ratio(sum_by(codes, sample.success.value, size), weight, otherwise=overall)
     return rates
-
-
-def _merge(similarity: _Similarity, persons: Floats, matches: Floats, min_sample: int) -> tuple[Ints, pd.DataFrame]:
-    cells = similarity.cells
-    ranks = [cells.variables[name].rank[codes] for name, codes in cells.codes.items()]
-    tie_break = np.argsort(np.lexsort([np.zeros(len(cells)), *ranks]))
-    group, alive = np.arange(len(cells)), np.ones(len(cells), dtype=bool)
-    labels, log = cells.labels(), []
-    while alive.sum() > 1:
-        size = persons.min(axis=0)
-        failing = np.flatnonzero(alive & ((size < min_sample) | (size == 0) | (matches == 0)))
-        if not len(failing):
-            break
-        smallest = failing[size[failing] == size[failing].min()]
-        small = smallest[np.argmin(tie_break[smallest])]
-        members = np.flatnonzero(group == small)
-        distance = np.min([similarity.distance(cells, member) for member in members], axis=0)
-        distance[members] = np.inf
-        nearest = np.flatnonzero(distance <= distance.min() + 1e-8)
-        partner = nearest[np.lexsort((tie_break[nearest], size[group[nearest]]))[0]]
-        reason = "no sample" if size[small] == 0 else "no match" if matches[small] == 0 else "small sample"
-        extent = f" and the {len(members) - 1} merged with it" * (len(members) > 1)
-        log.append((labels[small] + extent, labels[partner], reason, float(size[small])))
-        target = group[partner]
-        persons[:, target] += persons[:, small]
-        matches[target] += matches[small]
-        group[members], alive[small] = target, False
-    merges = pd.DataFrame(log, columns=["post_stratum", "merged_with", "reason", "sample_persons"])
-    return np.unique(group, return_inverse=True)[1], merges

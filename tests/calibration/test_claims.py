@@ -41,9 +41,12 @@ def test_the_weights_reproduce_the_benchmarks_and_give_the_estimate(method, unit
 
 
 def test_the_same_y_gets_the_same_adjustment_whether_counted_or_not():
-    groups = pd.DataFrame({"preg": adjustment(PREG()), "greg": adjustment(GREG())}).groupby([*Y.T])
-    spread = groups.max() - groups.min()
-    assert spread["preg"].max() < 1e-12 and spread["greg"].min() >= 0 and spread["greg"].max() > 0.1
+    table = pd.DataFrame({"y": [tuple(row) for row in Y], "preg": adjustment(PREG()), "greg": adjustment(GREG())})
+    missed = (PERSONS["times_counted"] == 0).to_numpy()
+    pairs = table[missed].merge(table[~missed], on="y", suffixes=("_missed", "_counted"))
+    assert pairs["y"].nunique() > 5
+    np.testing.assert_allclose(pairs["preg_missed"], pairs["preg_counted"], rtol=1e-12)
+    assert (pairs["greg_counted"] - pairs["greg_missed"]).abs().mean() > 0.1
     np.testing.assert_allclose(adjustment(GREG())[PERSONS["times_counted"] == 0], 1)
 
 
