@@ -38,10 +38,12 @@ with page("Bandwidths"):
     for side, column in zip(study.sides, st.columns(len(study.sides), gap="large"), strict=True):
         with column:
             tune(view, side, top, alone=alone)
-    legend = "The line is local PS with its 95% band, and dots are the sample's own rates. "
-    st.caption(
-        (legend + "The dashed line is the truth. " * (study.truth is not None)) * bool(view.along) + caveat(fit.method)
-    )
+    legend = ""
+    if view.along:
+        legend = "The line is local PS with its 95% band, and dots are the sample's own rates. "
+        if study.truth is not None:
+            legend += "The dashed line is the truth. "
+    st.caption(legend + caveat(fit.method))
     show_warnings([fit])
     download(lambda: shown_table(view), "bandwidth-curves")
 

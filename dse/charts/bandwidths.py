@@ -7,8 +7,13 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from dse.charts.theme import NEUTRAL, PALETTE, figure, plain, translucent
+from dse.survey.ratios import ratio
 
 _RATE_COLOURS = {"p": PALETTE[1], "e": PALETTE[5]}
+# A narrow kernel's score can be a hundred times the differences that matter, so the highest run off the chart.
+_SHOWN_PERCENTILE = 85
+_LEAST_HEIGHT = 1e-6
+_MARGIN = 0.1
 
 
 def _bandwidth_axis(name: str, continuous: bool) -> dict[str, Any]:
@@ -18,8 +23,10 @@ def _bandwidth_axis(name: str, continuous: bool) -> dict[str, Any]:
 
 def score_chart(profile: pd.DataFrame, continuous: bool, *, legend: bool) -> go.Figure:
     """`profile` is a `score_profile`."""
-    x, y = profile["bandwidth"], 100 * profile["excess"] / max(profile["score"].min(), 1e-300)
-    tint, hover = PALETTE[1], "%{x:.3g}: %{y:.3f}% above the best<extra></extra>"
+    x = profile["bandwidth"]
+    y = pd.Series(100 * ratio(profile["excess"], profile["score"].min(), otherwise=0), index=profile.index)
+    tint = PALETTE[1]
+    hover = "%{x:.3g}: %{y:.3f}% above the best<extra></extra>"
 
     def marked(column: str, name: str, **marker: Any) -> go.Scatter:
         rows = profile[column]
@@ -39,9 +46,12 @@ def score_chart(profile: pd.DataFrame, continuous: bool, *, legend: bool) -> go.
         marked("best", "Best", color=PALETTE[3], symbol="diamond", size=10),
         marked("present", "Present", color=PALETTE[5], symbol="circle-open", size=15, line={"width": 2}),
     ]
-    # A narrow kernel's score can be a hundred times the differences that matter.
-    top = 1.1 * max(np.percentile(y, 85), y[profile["present"]].max(), 1e-6)
-    vertical = {"title": "Score above the best, %", "range": [-0.08 * top, top]}
+    if profile["too_few_matches"].any():
+        traces.append(marked("too_few_matches", "Too few matches", color=NEUTRAL, symbol="x", size=8))
+    top = max(np.percentile(y, _SHOWN_PERCENTILE), y[profile["present"]].max(), _LEAST_HEIGHT)
+    bottom = min(y.min(), 0)
+    margin = _MARGIN * (top - bottom)
+    vertical = {"title": "Score above the best, %", "range": [bottom - margin, top + margin]}
     return figure(
         traces,
         height=260,
@@ -55,7 +65,8 @@ def path_chart(path: pd.DataFrame, name: str, continuous: bool, present: dict[st
     """`path` is an `undercount_path`; `present` has each rate's bandwidth, at which the undercount is `now`."""
     traces = []
     for side, part in path.groupby("rate", sort=False):
-        x, tint = part["bandwidth"].to_numpy(), _RATE_COLOURS[str(side)]
+        x = part["bandwidth"].to_numpy()
+        tint = _RATE_COLOURS[str(side)]
         limits = np.append(part["undercount_pct_high"], part["undercount_pct_low"][::-1])
         band = {"fill": "toself", "fillcolor": translucent(tint, 0.12), "mode": "none", "hoverinfo": "skip"}
         traces.append(go.Scatter(x=np.append(x, x[::-1]), y=limits, showlegend=False, legendgroup=side, **band))

@@ -2,16 +2,18 @@
 
 import pandas as pd
 
-from dse.coverage.comparison import differences, holm
+from dse.coverage.comparison import differences
 from dse.coverage.fit import Fit
 from dse.coverage.registry import label
 from dse.coverage.tables.groups import Breakdown, group_variables
 from dse.narrative.wording import level_in_words, percent, with_se
+from dse.survey.intervals import holm
 
 
 def sensitivity(path: pd.DataFrame, name: str) -> str:
     """Sums up `Trials.undercount_path`."""
-    low, high, se = path["undercount_pct"].min(), path["undercount_pct"].max(), path["undercount_pct_se"].median()
+    low, high = path["undercount_pct"].min(), path["undercount_pct"].max()
+    se = path["undercount_pct_se"].median()
     span = f"Over every bandwidth for {name}, the undercount runs from {percent(low, se)} to {percent(high, se)}"
     if high - low <= se:
         return f"{span}. That is within one standard error, so the choice hardly matters to the total."
@@ -39,7 +41,8 @@ def model_check(lr: Fit, local: Fit) -> pd.DataFrame:
 
 
 def model_check_in_words(table: pd.DataFrame, local: Fit) -> str:
-    clear, other = table[table["disagree"]], label(local.method)
+    clear = table[table["disagree"]]
+    other = label(local.method)
     if not len(clear):
         return f"LR passes: none of {len(table):,} comparisons with {other} shows more than chance."
     row = clear.loc[clear["difference_pct"].abs().idxmax()]

@@ -28,6 +28,7 @@ def command(
     import pandas as pd
 
     from dse.cli.output import emit, format_for, write
+    from dse.coverage.methods.local_ps import search_problems
     from dse.coverage.workbench.meaning import limit_in_words, meanings
     from dse.rates.bandwidth.search import kernels_for, search_bandwidths
 
@@ -41,12 +42,10 @@ def command(
     for side in study.sides:
         search = search_bandwidths(study, side, kernel, leave_out=leave_out)
         limits = [limit_in_words(axis, side) for axis in kernels_for(study, kernel, search.bandwidths).values()]
-        notes = [
-            *filter(None, limits),
-            *[f"the search for {side} was {search.approximation}"] * bool(search.approximation),
-        ]
-        say(note("bandwidths", f"{text}.") for text in notes)
-        say([caution("no-convergence", f"The search for {side} did not converge.")] * (not search.converged))
+        limits = [text for text in limits if text]
+        problems = search_problems(side, search)
+        say([*(note("bandwidths", f"{text}.") for text in limits), *problems])
+        notes = [*limits, *(problem.message for problem in problems)]
         results[side] = {"bandwidths": search.bandwidths, "cv": search.score, "notes": notes}
         phrases = meanings(study, side, kernel, search.bandwidths)
         rows += [(side, name, value, search.score, phrases[name]) for name, value in search.bandwidths.items()]

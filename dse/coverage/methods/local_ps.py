@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 from dse.coverage.method import Method
 from dse.coverage.methods.synthetic import Synthetic
-from dse.problems import caution, note, refuse
+from dse.problems import Problem, caution, note, refuse
 from dse.rates.bandwidth.search import Search, kernels_for, search_bandwidths
 from dse.rates.kernel.debiased import Debiased
 from dse.rates.kernel.local import Local
 from dse.rates.model import RateModel
+from dse.rates.support import require_matches
 from dse.spec.method_sections import Kernel, LeaveOut, LocalPSSection
 from dse.study.defaults import averaged_out_note, require_known
 from dse.study.pooling import pool
@@ -17,6 +18,8 @@ from dse.study.study import Side, Study
 
 # Lets 0.333 stand for a third.
 _ROUNDING = 5e-4
+# Holding the search back is worth a warning where the estimate would otherwise be this many times as large.
+_NOTABLE_INFLATION = 1.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,21 +43,19 @@ class LocalPS(Method[LocalPSSection]):
     position = 2
 
     def with_defaults(self, study: Study, given: LocalPSSection) -> LocalPSSection:
+        if any(name not in (given.p or {}) for name in study.covariates("p")):
+            require_matches(study, "Give every bandwidth in 'local_ps.p' to smooth all the same.")
         found = {side: search.bandwidths for side, search in _searches(study, given).items()}
         bandwidths = {side: found.get(side, {}) | (getattr(given, side) or {}) for side in study.sides}
-        kernel, leave_out = given.kernel or "gaussian", given.leave_out or "person"
+        kernel = given.kernel or "gaussian"
+        leave_out = given.leave_out or "person"
         return LocalPSSection(kernel=kernel, leave_out=leave_out, p=bandwidths["p"], e=bandwidths.get("e"))
 
     def model(self, study: Study, settings: LocalPSSection) -> Synthetic:
         rates = {side: self.rate_model(study, settings, side) for side in study.sides}
         problems = averaged_out_note(study, settings.e or ())
         for side, search in _searches(study, self.given(study)).items():
-            if not search.converged:
-                message = f"The search for the bandwidths of {side} did not converge, so the best found are used."
-                problems.append(caution("no-convergence", message, "Check them on the Bandwidths page."))
-            if search.approximation:
-                message = f"The sample is too varied for an exact search, so {side}'s was {search.approximation}."
-                problems.append(note("approximate-search", message))
+            problems += search_problems(side, search)
         return Synthetic(study, rates, problems)
 
     def rate_model(self, study: Study, settings: LocalPSSection, side: Side) -> RateModel:
@@ -79,9 +80,36 @@ class DebiasedLocalPS(LocalPS):
 
 
 def plain_model(study: Study, settings: LocalPSSection, side: Side) -> Local:
-    names, bandwidths = study.covariates(side), getattr(settings, side)
+    names = study.covariates(side)
+    bandwidths = getattr(settings, side)
     kernels = kernels_for(study, settings.kernel or "gaussian", {name: bandwidths[name] for name in names})
     return Local(side, pool(study, side, names), kernels, study.memo)
+
+
+def search_problems(side: Side, search: Search) -> list[Problem]:
+    problems = []
+    if search.inflation_avoided is not None:
+        problems.append(_held_back(search.inflation_avoided))
+    if not search.converged:
+        message = f"The search for the bandwidths of {side} did not converge, so the best found are used."
+        problems.append(caution("no-convergence", message, f"Check them, or give your own in 'local_ps.{side}'."))
+    if search.approximation:
+        message = f"The sample is too varied for an exact search, so {side}'s was {search.approximation}."
+        problems.append(note("approximate-search", message))
+    return problems
+
+
+def _held_back(inflation: float) -> Problem:
+    message = (
+        "Cross-validation favours bandwidths at which some match rates rest on too few matches to divide by, "
+        "so the search was kept to wider ones."
+    )
+    remedy = "To use others, give them in 'local_ps.p'."
+    if inflation < _NOTABLE_INFLATION:
+        return note("bandwidths-held-back", message, remedy)
+    times = f"{inflation:.1f}" if inflation < 10 else f"{inflation:,.0f}"
+    message += f" The estimate would otherwise be about {times} times as large."
+    return caution("bandwidths-held-back", message, remedy)
 
 
 def _searches(study: Study, given: LocalPSSection) -> dict[Side, Search]:
@@ -100,7 +128,8 @@ def _searches(study: Study, given: LocalPSSection) -> dict[Side, Search]:
 
 def _check(study: Study, side: Side, bandwidths: Mapping[str, float]) -> None:
     covariates = study.spec.covariates
-    require_known(bandwidths, covariates.modelled + covariates.e_only * (side == "e"), f"local_ps.{side}", "covariate")
+    known = covariates.modelled + covariates.e_only if side == "e" else covariates.modelled
+    require_known(bandwidths, known, f"local_ps.{side}", "covariate")
     for name, value in bandwidths.items():
         levels = len(study.variables[name])
         if not study.variables[name].continuous and not (1 / levels - _ROUNDING <= value <= 1 or levels == 1):

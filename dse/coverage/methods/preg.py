@@ -1,5 +1,6 @@
 """The prediction regression estimator, and the four that Bell, Clarke and Whiting (2007) hold against it."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
@@ -9,6 +10,7 @@ from dse.calibration.weighting import Weighting
 from dse.coverage.method import Method
 from dse.coverage.methods.calibrated import Calibrated
 from dse.problems import refuse
+from dse.rates.support import ENOUGH_MATCHES, matches_in, require_matches
 from dse.spec.preg_section import Penalty, PREGSection, Unit
 from dse.study.defaults import cuts_for, require_known, split_term
 from dse.study.study import Study
@@ -27,9 +29,14 @@ class WeightingMethod(Method[PREGSection]):
     section = "preg"
 
     def with_defaults(self, study: Study, given: PREGSection) -> PREGSection:
-        spec, covariates = study.spec, study.spec.covariates
+        spec = study.spec
+        covariates = spec.covariates
         benchmarks = covariates.shared if given.benchmarks is None else given.benchmarks
         names = _variables(study, benchmarks, "preg.benchmarks")
+        min_sample = MIN_SAMPLE if given.min_sample is None else given.min_sample
+        if given.benchmarks is None and given.post_strata is None and given.min_sample is None:
+            require_matches(study, "Give 'preg.benchmarks' to weight the sample all the same.")
+            min_sample = _default_min_sample(study)
         second_step = given.second_step
         if second_step is None and spec.census and spec.census.non_private:
             second_step = benchmarks
@@ -43,7 +50,7 @@ class WeightingMethod(Method[PREGSection]):
             second_step=second_step,
             post_strata=post_strata,
             cuts=cuts_for(study, dict.fromkeys(names), given.cuts, "preg.cuts"),
-            min_sample=MIN_SAMPLE if given.min_sample is None else given.min_sample,
+            min_sample=min_sample,
             bounds=given.bounds or None,
             unit=given.unit or "person",
             penalty=given.penalty or ("persons" if given.unit == "dwelling" else None),
@@ -66,8 +73,15 @@ class _Regression(WeightingMethod):
         if spec.census and spec.census.non_private:
             steps["preg.second_step"] = _terms(settings.second_step)
         bounds = (settings.bounds[0], settings.bounds[1]) if settings.bounds else None
-        options = (settings.min_sample or 0, bounds, settings.unit or "person", settings.penalty or "persons")
-        recipe = Recipe(self.name, steps, settings.cuts or {}, *options)
+        recipe = Recipe(
+            self.name,
+            steps,
+            settings.cuts or {},
+            min_sample=settings.min_sample or 0,
+            bounds=bounds,
+            unit=settings.unit or "person",
+            penalty=settings.penalty or "persons",
+        )
         return Calibrated(
             study, Weighting(study, recipe), idle_second_step=len(steps) == 1 and bool(settings.second_step)
         )
@@ -161,6 +175,12 @@ class DSPY(_PostStratified):
     )
     position = 8
     by_default = False
+
+
+def _default_min_sample(study: Study) -> int:
+    """The matches that give a benchmark enough support at the overall match rate: more, the fewer are matched."""
+    missed_share = 1 - matches_in(study) / study.p.persons.sum()
+    return max(MIN_SAMPLE, math.ceil(ENOUGH_MATCHES * missed_share))
 
 
 def _terms(terms: Sequence[str] | None) -> Terms:

@@ -3,56 +3,77 @@
 import numpy as np
 import pandas as pd
 
-from dse.arrays import sum_by
+from dse.arrays import Floats, sum_by
 from dse.coverage.workbench.meaning import bandwidth_range
-from dse.rates.bandwidth.descent import Descent
-from dse.rates.bandwidth.search import kernels_for, quick_validation
+from dse.rates.bandwidth.descent import minimise
+from dse.rates.bandwidth.persons import ScoredPersons
+from dse.rates.bandwidth.search import guard_for, kernels_for, quick_validation
+from dse.rates.bandwidth.space import SearchSpace
+from dse.rates.bandwidth.widening import best_allowed
 from dse.rates.kernel.kernels import AxisKernel
 from dse.spec.method_sections import LocalPSSection
 from dse.study.study import Side, Study
 
 _POINTS = 21
+_STANDARD_ERRORS = 2
+# Lets the best score be as good as itself.
+_ROUNDING = 1e-15
 
 
 def score_profile(study: Study, settings: LocalPSSection, side: Side, name: str) -> pd.DataFrame:
     """The score as `name`'s bandwidth moves and the others stay, with the present and the best among the rows.
 
-    `as_good` marks a score within two standard errors of the best, from the clusters' paired differences in loss.
+    The best is the best that the search may choose, and `too_few_matches` marks what it may not. `as_good` marks
+    any other score within two standard errors of the best, from the clusters' paired differences in loss.
     """
-    kernel, leave_out = settings.kernel or "gaussian", settings.leave_out or "person"
-    validation = quick_validation(study, side, leave_out)
-    persons, present = validation.persons, getattr(settings, side)
+    kernel = settings.kernel or "gaussian"
+    validation = quick_validation(study, side, settings.leave_out or "person")
+    persons = validation.persons
+    present = getattr(settings, side)
     others = {other: present[other] for other in persons.cells.codes if other != name}
+    held = {other: axis.spread for other, axis in kernels_for(study, kernel, others).items()}
+    space = SearchSpace(validation, kernel, held)
+    guard = guard_for(study, space) if side == "p" else None
 
-    def losses(value: float) -> np.ndarray:
+    def losses(value: float) -> Floats:
         bandwidths = others | {name: value}
         variables = persons.cells.variables
-        return (
-            validation.errors(
-                {one: AxisKernel.from_bandwidth(variables[one], kernel, bandwidths[one]) for one in variables}
-            )
-            ** 2
-        )
+        kernels = {one: AxisKernel.from_bandwidth(variables[one], kernel, bandwidths[one]) for one in variables}
+        return validation.errors(kernels) ** 2
 
-    held = {other: axis.spread for other, axis in kernels_for(study, kernel, others).items()}
-    spreads = Descent(validation, kernel, held).search("Scoring")[0]
-    best = AxisKernel(study.variables[name], kernel, spreads[name]).bandwidth
+    def too_few_matches(value: float) -> bool:
+        spread = AxisKernel.from_bandwidth(study.variables[name], kernel, value).spread
+        return guard is not None and not guard.allows(held | {name: spread})
+
+    found = minimise(space, "Scoring")
+    if guard and not guard.allows(space.spreads(found.point)):
+        found = best_allowed(space, guard, found.point)
+    best = AxisKernel(study.variables[name], kernel, space.spreads(found.point)[name]).bandwidth
     grid = bandwidth_range(study.variables[name], _POINTS)
-    values = np.unique(np.append(grid, [present[name], min(best, grid[-1])]))
-    least, rows = losses(best), []
-    for value in values:
-        excess = losses(value) - least
-        gap = float(persons.share @ excess)
-        terms = persons.share * (excess - gap)
-        if persons.cluster is None:
-            variance = terms**2 @ (1 / persons.count)
-        else:
-            variance = np.sum(sum_by(persons.cluster, terms, int(persons.cluster.max()) + 1) ** 2)
-        rows.append((value, persons.share @ least + gap, gap, np.sqrt(variance)))
-    table = pd.DataFrame(rows, columns=["bandwidth", "score", "excess", "excess_se"])
-    table.insert(0, "covariate", name)
-    return table.assign(
-        best=values == min(best, grid[-1]),
-        present=values == present[name],
-        as_good=table["excess"] <= 2 * table["excess_se"] + 1e-15,
-    )
+    best_shown = min(best, grid[-1])
+    values = np.unique(np.append(grid, [present[name], best_shown]))
+    least = losses(best)
+    excess, excess_se = np.transpose([_mean_and_se(persons, losses(value) - least) for value in values])
+    unsafe = np.array([too_few_matches(value) for value in values])
+    columns = {
+        "covariate": name,
+        "bandwidth": values,
+        "score": persons.share @ least + excess,
+        "excess": excess,
+        "excess_se": excess_se,
+        "best": values == best_shown,
+        "present": values == present[name],
+        "as_good": (excess <= _STANDARD_ERRORS * excess_se + _ROUNDING) & ~unsafe,
+        "too_few_matches": unsafe,
+    }
+    return pd.DataFrame(columns)
+
+
+def _mean_and_se(persons: ScoredPersons, values: Floats) -> tuple[float, float]:
+    mean = float(persons.share @ values)
+    terms = persons.share * (values - mean)
+    if persons.cluster is None:
+        variance = terms**2 @ (1 / persons.count)
+    else:
+        variance = np.sum(sum_by(persons.cluster, terms, int(persons.cluster.max()) + 1) ** 2)
+    return mean, float(np.sqrt(variance))

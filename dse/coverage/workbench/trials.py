@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from dse.arrays import sum_by
+from dse.arrays import Floats, Ints
 from dse.coverage.fit import Fit
 from dse.coverage.methods.local_ps import DebiasedLocalPS, LocalPS
 from dse.coverage.profiles import Profile
@@ -15,10 +15,15 @@ from dse.memo import Memo
 from dse.rates.bandwidth.persons import persons_of
 from dse.spec.method_sections import LocalPSSection
 from dse.study.study import Side, Study
-from dse.survey.variance import critical_value
+from dse.survey.intervals import interval
 
 # In a large sample, a band is computed at about this many positions and interpolated between them.
-_BAND_POSITIONS, _LARGE_SAMPLE = 14, 50_000
+_BAND_POSITIONS = 14
+_LARGE_SAMPLE = 50_000
+# More, for a narrow kernel: this many to a bandwidth keeps them under four bandwidths apart in the middle.
+_POSITIONS_PER_BANDWIDTH = 0.4
+# Interpolation must spare at least two thirds of the positions.
+_WORTH_INTERPOLATING = 1 / 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,35 +51,40 @@ class Trials:
         return self.memo.get(key, lambda: self._curve(settings, debiased, side, profile))
 
     def _curve(self, settings: LocalPSSection, debiased: bool, side: Side, profile: Profile) -> RateCurve:
-        study, method, positions = self.study, DebiasedLocalPS() if debiased else LocalPS(), profile.positions
+        study = self.study
+        method = DebiasedLocalPS() if debiased else LocalPS()
+        positions = profile.positions
         model = method.rate_model(study, settings, side)
         points, mix = profile.mix(study.covariates(side))
         predictor = model.at(points)
-        knots = np.arange(len(positions))
-        count = max(_BAND_POSITIONS, int(0.4 * np.ptp(positions) / getattr(settings, side)[profile.along]) + 1)
-        if study.design.matrix.nnz > _LARGE_SAMPLE and count < len(knots) / 3:
-            # Closer together at the ends, where the error changes fastest, and at most four bandwidths apart.
-            knots = np.unique(np.round(knots[-1] * (1 - np.cos(np.linspace(0, np.pi, count))) / 2)).astype(int)
-        by_weight, by_success = predictor.slopes(mix[:, knots].toarray())
-        se = np.interp(
-            positions, positions[knots], np.sqrt(study.design.variance(model.sample.scores(by_weight, by_success)))
-        )
-        value, margin = mix.T @ predictor.rates, critical_value(study.design.degrees_of_freedom()) * se
+        computed = self._computed_positions(positions, getattr(settings, side)[profile.along])
+
+        def everywhere(values: Floats) -> Floats:
+            return np.interp(positions, positions[computed], values)
+
+        by_weight, by_success = predictor.slopes(mix[:, computed].toarray())
+        value = mix.T @ predictor.rates
+        se = everywhere(np.sqrt(study.design.variance(model.sample.scores(by_weight, by_success))))
+        low, high = interval(value, se, study.design.degrees_of_freedom(), floor=0)
         columns = {"method": method.name, "quantity": side, "position": positions, "value": value, "se": se}
-        limits = {"ci_low": np.maximum(value - margin, 0), "ci_high": value + margin}
         # Kish's formula, on the weight that each person's status has in the curve.
         sizes = (model.sample.weight.value @ by_success) ** 2 / (self._squared_weights(side) @ by_success**2)
-        return RateCurve(
-            pd.DataFrame(columns | limits), float(np.median(np.interp(positions, positions[knots], sizes)))
-        )
+        return RateCurve(pd.DataFrame(columns | {"ci_low": low, "ci_high": high}), float(np.median(everywhere(sizes))))
 
-    def _squared_weights(self, side: Side) -> np.ndarray:
-        def compute() -> np.ndarray:
-            persons = persons_of(self.study, side)
-            unit = self.study.sample(side).weights.sum() / persons.size
-            return sum_by(persons.cell, persons.count * (unit * persons.weight) ** 2, len(persons.cells))
+    def _computed_positions(self, positions: Floats, bandwidth: float) -> Ints:
+        """The places among `positions` at which the band is worked out exactly."""
+        count = max(_BAND_POSITIONS, int(_POSITIONS_PER_BANDWIDTH * np.ptp(positions) / bandwidth) + 1)
+        if self.study.design.matrix.nnz <= _LARGE_SAMPLE or count >= _WORTH_INTERPOLATING * len(positions):
+            return np.arange(len(positions))
+        # Chebyshev's spacing: closer together at the ends, where the error changes fastest.
+        shares = (1 - np.cos(np.linspace(0, np.pi, count))) / 2
+        return np.unique(np.round((len(positions) - 1) * shares)).astype(np.int64)
 
-        return self.study.memo.get(("squared-weights", side), compute)
+    def _squared_weights(self, side: Side) -> Floats:
+        """By cell, on the scale of the sample's own weights."""
+        persons = persons_of(self.study, side)
+        mean_weight = self.study.sample(side).weights.sum() / persons.size
+        return mean_weight**2 * persons.squared_weights
 
     def undercount_path(self, settings: LocalPSSection, debiased: bool, name: str, values: np.ndarray) -> pd.DataFrame:
         """The overall undercount as one covariate's bandwidth moves, for each rate in turn."""
@@ -84,6 +94,7 @@ class Trials:
             rows = [trials.fit(with_bandwidths(settings, side, {name: value}), debiased).table() for value in values]
             return pd.concat(rows, ignore_index=True).assign(rate=side, bandwidth=values)
 
+        # A path does not depend on where the moving bandwidth now stands, so its key has that at 1.
         keys = {
             side: ("path", name, side, repr(with_bandwidths(settings, side, {name: 1.0})), debiased)
             for side in self.study.sides

@@ -2,13 +2,16 @@
 
 import numpy as np
 
-from dse.arrays import Floats, Ints, sum_by
-from dse.rates.bandwidth.persons import Persons
+from dse.arrays import Floats, Ints, runs, sum_by
+from dse.rates.bandwidth.persons import ScoredPersons
 from dse.rates.kernel.kernels import Kernels
 from dse.rates.kernel.smoother import Smoother
 
 # Where no one holds more than this share of a neighbourhood, the series below is exact to rounding.
-_LIGHT, _TERMS = 0.05, 12
+_LIGHT = 0.05
+_TERMS = 12
+# With fewer rows than this to a cell, a pass over them is as quick as the series.
+_ROWS_WORTH_MOMENTS = 4
 # Neighbours who weigh less than this share of what is left out are lost in rounding, and count as none.
 ALONE = 1e-10
 
@@ -19,12 +22,13 @@ class LeavePersonOut:
     Its square expands in powers of w/D, so a cell's moments of the weights replace a pass over its persons.
     """
 
-    def __init__(self, persons: Persons) -> None:
+    def __init__(self, persons: ScoredPersons) -> None:
         self.persons = persons
         self._rows_in_cell = np.bincount(persons.cell, minlength=len(persons.cells))
         self._starts = np.cumsum(self._rows_in_cell) - self._rows_in_cell
         self._heaviest = self._by_cell(np.maximum, persons.weight)
-        self._moments = self._weight_moments() if len(persons.cell) > 4 * len(persons.cells) else None
+        many_rows = len(persons.cell) > _ROWS_WORTH_MOMENTS * len(persons.cells)
+        self._moments = self._weight_moments() if many_rows else None
 
     def score(self, kernels: Kernels) -> float:
         return self._evaluate(Smoother(self.persons.layout, kernels)(self.persons.sums))[0]
@@ -41,12 +45,15 @@ class LeavePersonOut:
         return self.persons.outcome - self._left_out(reach, successes, slice(None))[0]
 
     def _by_cell(self, operation: np.ufunc, values: Floats) -> Floats:
-        result, occupied = np.zeros(len(self._starts)), self._rows_in_cell > 0
+        result = np.zeros(len(self._starts))
+        occupied = self._rows_in_cell > 0
         result[occupied] = operation.reduceat(values, self._starts[occupied])
         return result
 
     def _weight_moments(self) -> Floats:
-        persons, moments = self.persons, np.empty((_TERMS, 3, len(self._starts)))
+        """(k + 1) sum(share y^j w^k), by term k, power j and cell: the coefficients of 1 / (1 - w/D)^2."""
+        persons = self.persons
+        moments = np.empty((_TERMS, 3, len(self._starts)))
         for power in range(3):
             amounts = persons.share * persons.outcome**power
             for term in range(_TERMS):
@@ -60,31 +67,34 @@ class LeavePersonOut:
         if self._moments is None:
             return self._by_person(reach, successes, slice(None))
         light = (self._heaviest < _LIGHT * reach) & (self._heaviest > 0)
-        sizes = self._rows_in_cell[~light]
-        rows = np.repeat(self._starts[~light] - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())
-        score, slopes = self._by_person(reach, successes, rows)
+        score, slopes = self._by_person(reach, successes, runs(self._starts[~light], self._rows_in_cell[~light]))
         inverse = np.divide(1, reach, out=np.zeros(len(reach)), where=light)
         series, by_inverse = np.zeros((2, *self._moments.shape[1:]))
+        # Horner's rule, for the series in 1/D and for its derivative.
         for moment in self._moments[::-1]:
             by_inverse *= inverse
             by_inverse += series
             series *= inverse
             series += moment
         rate = successes * inverse
-        powers = np.array([rate**2, -2 * rate, light])
+        # (y - r)^2 by the powers of y, and nothing from the cells that were scored by person.
+        powers = np.array([rate**2, -2 * rate, np.where(light, 1.0, 0.0)])
         by_rate = 2 * (rate * series[0] - series[1])
         slopes[:, 0] -= (powers * by_inverse).sum(axis=0) * inverse**2 + by_rate * rate * inverse
         slopes[:, 1] += by_rate * inverse
         return score + float(np.vdot(powers, series)), slopes
 
     def _left_out(self, reach: Floats, successes: Floats, rows: Ints | slice) -> tuple[Floats, Floats]:
-        cell, weight = self.persons.cell[rows], self.persons.weight[rows]
+        cell = self.persons.cell[rows]
+        weight = self.persons.weight[rows]
         own = weight * self.persons.outcome[rows]
         return rate_without(reach[cell], successes[cell], weight, own, self.persons.mean)
 
     def _by_person(self, reach: Floats, successes: Floats, rows: Ints | slice) -> tuple[float, Floats]:
         rate, others = self._left_out(reach, successes, rows)
-        cell, share, error = self.persons.cell[rows], self.persons.share[rows], self.persons.outcome[rows] - rate
+        cell = self.persons.cell[rows]
+        share = self.persons.share[rows]
+        error = self.persons.outcome[rows] - rate
         by_success = -2 * share * error / others
         slopes = [sum_by(cell, -by_success * rate, len(reach)), sum_by(cell, by_success, len(reach))]
         return float(share @ error**2), np.column_stack(slopes)
@@ -96,7 +106,7 @@ def rate_without(
     """The rate, and the weight behind it, less what is left out. With no neighbours it is the overall mean."""
     others = reach - own_weight
     alone = others <= ALONE * own_weight
-    others[alone] = np.inf
+    others[alone] = np.inf  # which makes every derivative zero
     rate = (successes - own_success) / others
     rate[alone] = mean
     return rate, others

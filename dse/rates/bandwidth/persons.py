@@ -7,14 +7,16 @@ import numpy as np
 import pandas as pd
 
 from dse.arrays import Floats, Ints, sum_by
-from dse.rates.kernel.layout import Layout
+from dse.rates.kernel.layout import KernelLayout
 from dse.study.cells import Cells
 from dse.study.pooling import pool
 from dse.study.study import Side, Study
 
+_LEFT_OUT = -1
+
 
 @dataclass(frozen=True, eq=False)
-class Persons:
+class ScoredPersons:
     """Rows sorted by cell. A row is `count` identical persons, and the mean weight is 1."""
 
     cells: Cells
@@ -30,6 +32,7 @@ class Persons:
 
     @cached_property
     def share(self) -> Floats:
+        """Each row's share of the total weight."""
         return self.count * self.weight / (self.count @ self.weight)
 
     @cached_property
@@ -43,12 +46,18 @@ class Persons:
         return np.column_stack([sum_by(self.cell, amount, len(self.cells)) for amount in amounts])
 
     @cached_property
-    def layout(self) -> Layout:
-        return Layout.exact(self.cells, self.cells)
+    def squared_weights(self) -> Floats:
+        """Their sum in each cell."""
+        return sum_by(self.cell, self.count * self.weight**2, len(self.cells))
 
-    def rounded(self, levels: int) -> "Persons":
+    @cached_property
+    def layout(self) -> KernelLayout:
+        return KernelLayout.exact(self.cells, self.cells)
+
+    def rounded(self, levels: int) -> "ScoredPersons":
         """Each continuous covariate with more distinct values than `levels`, rounded to that many even steps."""
-        variables, codes = dict(self.cells.variables), dict(self.cells.codes)
+        variables = dict(self.cells.variables)
+        codes = dict(self.cells.codes)
         for name, variable in self.cells.variables.items():
             if variable.continuous and len(variable) > levels:
                 steps = np.linspace(variable.levels[0], variable.levels[-1], levels)
@@ -57,33 +66,48 @@ class Persons:
         cells, of_cell = Cells(variables, codes, len(self.cells)).distinct()
         return self.regrouped(cells, of_cell[self.cell])
 
-    def thinned(self, size: int) -> "Persons":
-        """The persons of `size` cells, chosen as if at random but whatever their labels or order."""
-        ranks = pd.DataFrame({name: self.cells.variables[name].rank[codes] for name, codes in self.cells.codes.items()})
-        chosen = np.sort(np.argsort(pd.util.hash_pandas_object(ranks, index=False).to_numpy())[:size])
-        place = np.full(len(self.cells), -1)
+    def thinned(self, size: int) -> "ScoredPersons":
+        """The persons of `size` of the cells."""
+        chosen = arbitrary_cells(self.cells, size)
+        place = np.full(len(self.cells), _LEFT_OUT)
         place[chosen] = np.arange(len(chosen))
         return self.regrouped(self.cells.take(chosen), place[self.cell])
 
-    def regrouped(self, cells: Cells, cell: Ints) -> "Persons":
-        """The rows in other cells, without those of cell -1."""
-        rows = np.argsort(cell.astype(np.int16 if len(cells) < 2**15 else np.int64), kind="stable")[np.sum(cell < 0) :]
-        weight, count = self.weight[rows], self.count[rows]
+    def regrouped(self, cells: Cells, cell: Ints) -> "ScoredPersons":
+        """The rows in other cells, without those that are left out."""
+        kept = np.flatnonzero(cell != _LEFT_OUT)
+        # numpy sorts 16-bit integers by radix, which is several times quicker.
+        key_type = np.int16 if len(cells) <= np.iinfo(np.int16).max else np.int64
+        rows = kept[np.argsort(cell[kept].astype(key_type), kind="stable")]
+        count = self.count[rows]
+        weight = self.weight[rows] * (count.sum() / (count @ self.weight[rows]))
         cluster = None if self.cluster is None else self.cluster[rows]
-        return Persons(cells, cell[rows], weight * (count.sum() / (count @ weight)), self.outcome[rows], count, cluster)
+        return ScoredPersons(cells, cell[rows], weight, self.outcome[rows], count, cluster)
 
 
-def persons_of(study: Study, side: Side) -> Persons:
-    def build() -> Persons:
-        pooled = pool(study, side, study.covariates(side))
-        sample, records = study.sample(side), study.records
-        row_of_cell = np.full(len(study.design.weights) + 1, -1)
-        row_of_cell[sample.source] = np.arange(len(sample.source))
-        row = row_of_cell[records.cell]
-        weight = records.adjusted * sample.scale[row]
-        outcome = np.where(np.isnan(records.imputed), sample.outcome[row], records.imputed)
-        cell = np.where((row >= 0) & (weight * records.count > 0), pooled.of_row[row], -1)
-        cluster = records.cluster if study.clustered and study.design.copies.max() == 1 else None
-        return Persons(pooled.cells, cell, weight, outcome, records.count, cluster).regrouped(pooled.cells, cell)
+def arbitrary_cells(cells: Cells, size: int) -> Ints:
+    """`size` rows, as if drawn at random. The draw is a hash of their ranks, so labels and order do not move it."""
+    ranks = pd.DataFrame({name: cells.variables[name].rank[codes] for name, codes in cells.codes.items()})
+    hashes = pd.util.hash_pandas_object(ranks, index=False).to_numpy()
+    return np.sort(np.argsort(hashes)[:size])
 
-    return study.memo.get(("persons", side), build)
+
+def persons_of(study: Study, side: Side) -> ScoredPersons:
+    return study.memo.get(("persons", side), lambda: _from_records(study, side))
+
+
+def _from_records(study: Study, side: Side) -> ScoredPersons:
+    pooled = pool(study, side, study.covariates(side))
+    sample = study.sample(side)
+    records = study.records
+    # The extra last entry answers for records that were set aside, whose design cell is -1.
+    row_of_design_cell = np.full(len(study.design.weights) + 1, _LEFT_OUT)
+    row_of_design_cell[sample.source] = np.arange(len(sample.source))
+    row = row_of_design_cell[records.cell]
+    weight = records.adjusted * sample.scale[row]
+    outcome = np.where(np.isnan(records.imputed), sample.outcome[row], records.imputed)
+    in_sample = (row != _LEFT_OUT) & (weight * records.count > 0)
+    cell = np.where(in_sample, pooled.of_row[row], _LEFT_OUT)
+    # A cluster with copies stands for many identical persons, each a cluster of their own.
+    cluster = records.cluster if study.clustered and study.design.copies.max() == 1 else None
+    return ScoredPersons(pooled.cells, cell, weight, outcome, records.count, cluster).regrouped(pooled.cells, cell)

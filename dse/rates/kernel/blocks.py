@@ -10,9 +10,16 @@ from dse.arrays import Floats, Ints
 from dse.rates.kernel.kernels import FAINTEST, AxisKernel, Kernels
 from dse.study.cells import Cells
 
-_BLOCK = 250_000
-_KEPT_ENTRIES = 16_000_000
+_BLOCK = 250_000  # entries: 2 MB, which stays in the processor's cache
+_FEWEST_ROWS = 8
+_KEPT_ENTRIES = 16_000_000  # a whole kernel matrix of up to 128 MB is kept for the next product
+# With more levels, a category's kernel is quicker to look up than to multiply out.
 _MOST_INDICATORS = 40
+# A spread of 0 has no logarithm, and that of 1 hides the derivative. These are as good.
+_LEAST_SPREAD = 1e-200
+_GREATEST_SPREAD = 1 - 1e-15
+# Below this a spread is 0 in effect. Its derivative divides by it, so the kernel's floor must lie further down.
+_UNPOOLED = 1e-100
 # Expanding (x - x')^2 loses digits where a covariate spans more bandwidths than this.
 _MOST_BANDWIDTHS = 100
 
@@ -24,7 +31,7 @@ class _Logarithm:
     targets: Floats
     sources: Floats
     slope: float
-    least: float
+    least: float  # of its values
 
 
 def _logarithm(axis: AxisKernel, targets: Ints, sources: Ints) -> _Logarithm | None:
@@ -32,15 +39,18 @@ def _logarithm(axis: AxisKernel, targets: Ints, sources: Ints) -> _Logarithm | N
     if not axis.variable.continuous:
         if len(levels) > _MOST_INDICATORS:
             return None
-        # A spread of 0 has no logarithm, and that of 1 hides the derivative. These are as good.
-        spread = min(max(axis.spread, 1e-200), 1 - 1e-15)
-        own, log = np.eye(len(levels)), np.log(spread)
+        spread = min(max(axis.spread, _LEAST_SPREAD), _GREATEST_SPREAD)
+        own = np.eye(len(levels))
+        log = np.log(spread)
         return _Logarithm(log * (1 - own[targets]), own[sources], 1 / (spread * log), log)
     span = np.ptp(levels) / axis.spread
     if axis.kernel != "gaussian" or span > _MOST_BANDWIDTHS:
         return None
     u = (levels - (levels[0] + levels[-1]) / 2) / axis.spread
-    ours, theirs = np.column_stack([-(u**2) / 2, u, u**0]), np.column_stack([u**0, u, -(u**2) / 2])
+    # -(u - v)^2 / 2 = -u^2 / 2 + u v - v^2 / 2, which is a product of two rows of three.
+    ones = np.ones(len(u))
+    ours = np.column_stack([-(u**2) / 2, u, ones])
+    theirs = np.column_stack([ones, u, -(u**2) / 2])
     return _Logarithm(ours[targets], theirs[sources], -2 / axis.spread, -(span**2) / 2)
 
 
@@ -64,9 +74,10 @@ class Blocks:
         return self._kernels[name].between(targets, sources, derivative=derivative)
 
     def _blocks(self, faintest: float) -> Iterator[tuple[slice, Floats]]:
-        height = max(_BLOCK // len(self._sources), 8)
+        height = max(_BLOCK // len(self._sources), _FEWEST_ROWS)
         for start in range(0, len(self._targets), height):
-            rows, block = slice(start, start + height), np.ones(1)
+            rows = slice(start, start + height)
+            block = np.ones(1)
             if self._joint:
                 block = self._features[0][rows] @ self._features[1].T
                 if sum(part.least for part in self._joint.values()) < faintest:
@@ -86,7 +97,7 @@ class Blocks:
         """The derivatives of sum(by_target * (K @ at_source)) by each spread."""
         gradient = dict.fromkeys(self._targets.codes, 0.0)
         starts = np.cumsum([0, *(part.targets.shape[1] for part in self._joint.values())])[:-1]
-        unpooled = any(self._kernels[name].spread < 1e-100 for name in self._joint)
+        unpooled = any(self._kernels[name].spread < _UNPOOLED for name in self._joint)
         for rows, block in self._blocks(2 * FAINTEST) if unpooled else self:
             terms = by_target[rows] @ at_source.T
             terms *= block

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dse.arrays import Floats
+from dse.arrays import Bools, Floats
 from dse.problems import Problem, caution, listing
 from dse.rates.kernel.local import Local, Neighbourhoods, Smoothed
 from dse.rates.kernel.smoother import Smoother
@@ -53,19 +53,21 @@ class _Twiced:
         return self._twice(self.plain.neighbourhoods(weight, success), weight, success)
 
     @cached_property
-    def _floored(self) -> np.ndarray:
+    def _floored(self) -> Bools:
         return (self.rates == self.plain.rates / 2) & (self.rates > 0)
 
     def slopes(self, by_rate: Floats) -> tuple[Floats, Floats]:
-        model, around = self.model, self.plain.full
+        """The chain rule through both smoothings. A floored rate is half the plain one, and has half its slopes."""
+        model = self.model
+        around = self.plain.full
         own_rate, own_share = (
             part[:, None] for part in model.own_cells(model.sample.weight.value, model.sample.success.value)
         )
-        by_residual = around.spread_back(by_rate * ~self._floored[:, None])
+        by_residual = around.spread_back(np.where(self._floored[:, None], 0, by_rate))
         by_own_rate = by_residual * own_share
         by_success = 2 * by_residual - model.smoother(by_own_rate)
         if self._floored.any():
-            by_success += around.spread_back(by_rate * self._floored[:, None] / 2)
+            by_success += around.spread_back(np.where(self._floored[:, None], by_rate / 2, 0))
         by_weight = model.smoother(by_own_rate * own_rate) - by_residual * own_rate
         return by_weight - around.spread_back(by_rate * self.rates[:, None]), by_success
 

@@ -12,6 +12,10 @@ from dse.study.cells import Variable
 
 # The logarithm of a weight that is as good as none. Subnormal ones would slow every product a hundredfold.
 FAINTEST = -300.0
+# Distances are cut off at this many bandwidths, where the weight is already none, so that no square overflows.
+_FURTHEST = 30
+# A kernel's variance is h^2 over this.
+_H_SQUARED_OVER_VARIANCE = {"gaussian": 1, "epanechnikov": 5}
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +40,13 @@ class AxisKernel:
     def between(self, targets: Ints, sources: Ints, *, derivative: bool = False) -> Floats:
         """The weights, or their derivative by `spread`, for codes that broadcast together."""
         if not self.variable.continuous:
-            return np.where(targets == sources, 0.0 if derivative else 1.0, 1.0 if derivative else self.spread)
+            same = targets == sources
+            return np.where(same, 0.0, 1.0) if derivative else np.where(same, 1.0, self.spread)
         levels = self.variable.levels
-        squares = np.minimum(np.abs(levels[targets] - levels[sources]), 30 * self.spread) / self.spread
+        squares = np.minimum(np.abs(levels[targets] - levels[sources]), _FURTHEST * self.spread) / self.spread
         squares *= squares
         if self.kernel == "gaussian":
-            weights = np.exp(-0.5 * squares) * (squares < -2 * FAINTEST)
+            weights = np.where(-squares / 2 > FAINTEST, np.exp(-squares / 2), 0.0)
             return weights * squares / self.spread if derivative else weights
         return np.where(squares < 1, 2 * squares / self.spread if derivative else 1 - squares, 0.0)
 
@@ -52,7 +57,8 @@ class AxisKernel:
     def binned(self, nodes: int) -> "AxisKernel":
         """The kernel on evenly spaced nodes, narrowed by the variance that linear binning adds at both ends."""
         levels = np.linspace(self.variable.levels[0], self.variable.levels[-1], nodes)
-        added = (levels[1] - levels[0]) ** 2 / 3 * (1 if self.kernel == "gaussian" else 5)
+        # Splitting a value between two nodes adds a variance of step^2 / 6, once for sources and once for targets.
+        added = (levels[1] - levels[0]) ** 2 / 3 * _H_SQUARED_OVER_VARIANCE[self.kernel]
         return AxisKernel(replace(self.variable, levels=levels), self.kernel, float(np.sqrt(self.spread**2 - added)))
 
 

@@ -9,16 +9,18 @@ import numpy as np
 from dse.arrays import Floats
 from dse.rates.kernel.blocks import Blocks
 from dse.rates.kernel.kernels import Kernels
-from dse.rates.kernel.layout import Layout, Placement
+from dse.rates.kernel.layout import KernelLayout, Placement
 
 _GRID_ENTRIES_AT_ONCE = 4_000_000
+# Blocks are dear to make again, so they get all the columns that memory allows.
+_GRID_ENTRIES_WITH_BLOCKS = 16_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class Smoother:
     """Each product below moves its axis from the front of the grid to the back, so the columns end up in front."""
 
-    layout: Layout
+    layout: KernelLayout
     kernels: Kernels
 
     @cached_property
@@ -50,7 +52,9 @@ class Smoother:
             grids.append(grids[-1].reshape(len(matrix), -1).T @ matrix)
 
         def gradient(by_sum: Floats) -> dict[str, float]:
-            slopes, by_grid = {}, (layout.targets.onto_grid @ by_sum).T
+            slopes = {}
+            by_grid = (layout.targets.onto_grid @ by_sum).T
+            # Back through the axes, each with the grid as it stood before that axis's product.
             for name, matrix, grid in zip(layout.axes[::-1], self._matrices[::-1], grids[-2::-1], strict=True):
                 by_grid = by_grid.reshape(-1, len(matrix))
                 by_matrix = grid.reshape(len(matrix), -1) @ by_grid
@@ -64,8 +68,8 @@ class Smoother:
         return layout.targets.off_grid(grids[-1].reshape(-1, layout.targets.size)), gradient
 
     def _in_parts(self, values: Floats, start: Placement, end: Placement, across: Callable[[Floats], Floats]) -> Floats:
-        # Blocks are dear to make again, so they get all the columns that memory allows.
-        width = max(_GRID_ENTRIES_AT_ONCE * (4 if self._blocks else 1) // max(start.size, end.size), 1)
+        entries = _GRID_ENTRIES_WITH_BLOCKS if self._blocks else _GRID_ENTRIES_AT_ONCE
+        width = max(entries // max(start.size, end.size), 1)
         parts = []
         for first in range(0, values.shape[1], width):
             grid = across(start.onto_grid @ values[:, first : first + width])

@@ -16,7 +16,12 @@ from dse.study.cells import Cells
 from dse.study.pooling import Pooled
 from dse.study.study import Side
 
+# A rate within about one in ten million of 0 or 1.
 _SEPARATED_LOGIT = 16
+# How much dearer an effect is than one of the order below, where the sample leaves a choice.
+_DEARER = 100.0
+# A point's row lies outside what the sample spans if more than rounding is left of it.
+_ROUNDING = 1e-6
 
 
 class Logistic:
@@ -29,7 +34,7 @@ class Logistic:
         self.fitted = special.expit(self.solver.matrix @ self.coefficients)
         # Where the sample leaves a choice, take the smallest effects, highest order first. That choice does not
         # depend on the order of the levels, and changes no rate that the sample determines.
-        penalised = self.null.T * 100.0**terms.order
+        penalised = self.null.T * _DEARER**terms.order
         self.expansion = np.eye(full.shape[1])[:, kept]
         self.expansion -= self.null @ np.linalg.solve(penalised @ self.null, penalised[:, kept])
 
@@ -65,7 +70,8 @@ class _Fitted:
 
     @property
     def problems(self) -> list[Problem]:
-        model, rate = self.model, RATE_NAMES[self.model.side]
+        model = self.model
+        rate = RATE_NAMES[model.side]
         remedy = "Use fewer terms or knots."
         problems = []
         separated = np.abs(model.solver.matrix @ model.coefficients) > _SEPARATED_LOGIT
@@ -78,7 +84,7 @@ class _Fitted:
                 "so the fitted rate there is 0 or 1 and shows no sampling error."
             )
             problems.append(caution("no-convergence", message, remedy))
-        undetermined = np.abs(self.matrix @ model.null).max(axis=1, initial=0) > 1e-6
+        undetermined = np.abs(self.matrix @ model.null).max(axis=1, initial=0) > _ROUNDING
         if undetermined.any():
             where = listing(self.points.take(undetermined).select(model.sample.cells.codes).labels(), most=2)
             message = f"The sample does not determine the {rate} for {where}, so the simpler terms stand in."

@@ -10,11 +10,23 @@ from scipy import linalg, special
 from dse.arrays import Floats, Sparse
 
 _MOST_STEPS = 100
-_TOLERANCE = 1e-11
+_MOST_HALVINGS = 40
+_TOLERANCE = 1e-11  # in the fitted rates
+# A step may raise the loss by this share of the total weight, which is rounding.
+_ROUNDING = 1e-12
+# The ridge, as shares of the diagonal and of the total weight, and its growth until the factorisation succeeds.
+_RIDGE_OF_DIAGONAL = 1e-13
+_RIDGE_OF_WEIGHT = 1e-18
+_RIDGE_GROWTH = 100
 # Up to this size a dense matrix is quicker than a sparse one.
-_DENSE_ENTRIES, _DENSE_COLUMNS = 2_000_000, 100
+_DENSE_ENTRIES = 2_000_000
+_DENSE_COLUMNS = 100
 # Above this many cells, Newton's steps alone are several times quicker than statsmodels.
 _STATSMODELS_CELLS = 5_000
+# statsmodels need only come close. A logit beyond the last is running off, and is a poor start.
+_STATSMODELS_STEPS = 12
+_STATSMODELS_TOLERANCE = 1e-4
+_RUNAWAY_LOGIT = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,16 +49,20 @@ class LogisticSolver:
             return float(weight @ np.logaddexp(0, logits) - success @ logits)
 
         logits = self.matrix @ coefficients
-        rates, current, change = special.expit(logits), loss(logits), np.inf
+        rates = special.expit(logits)
+        current = loss(logits)
+        change = np.inf
         for _ in range(_MOST_STEPS):
             factor = self.information(weight, rates)
             step = linalg.cho_solve(factor, self.matrix.T @ (success - weight * rates), check_finite=False)
-            for _ in range(40):
+            for _ in range(_MOST_HALVINGS):
                 logits = self.matrix @ (coefficients + step)
-                if (trial := loss(logits)) <= current + 1e-12 * weight.sum():
+                if (trial := loss(logits)) <= current + _ROUNDING * weight.sum():
                     break
                 step /= 2
-            coefficients, current, before, rates = coefficients + step, trial, rates, special.expit(logits)
+            coefficients = coefficients + step
+            current = trial
+            before, rates = rates, special.expit(logits)
             previous, change = change, np.abs(rates - before)[weight > 0].max()
             # When the steps shrink this fast, the next one would be under the tolerance.
             if change < _TOLERANCE or (np.isfinite(previous) and change**2 / previous < _TOLERANCE):
@@ -61,13 +77,13 @@ class LogisticSolver:
         else:
             hessian = self._dense.T @ (self._dense * variance)
         diagonal = np.diag_indices_from(hessian)
-        ridge = 1e-13 * hessian[diagonal] + 1e-18 * weight.sum()
+        ridge = _RIDGE_OF_DIAGONAL * hessian[diagonal] + _RIDGE_OF_WEIGHT * weight.sum()
         while True:
             hessian[diagonal] += ridge
             try:
                 return linalg.cho_factor(hessian)
             except np.linalg.LinAlgError:
-                ridge *= 100
+                ridge *= _RIDGE_GROWTH
 
 
 def _by_statsmodels(matrix: Floats, weight: Floats, success: Floats) -> Floats:
@@ -80,5 +96,5 @@ def _by_statsmodels(matrix: Floats, weight: Floats, success: Floats) -> Floats:
     # Separation and convergence are judged, and reported, after Newton's steps.
     with warnings.catch_warnings(action="ignore"):
         model = GLM(share, matrix[used], Binomial(), var_weights=weight[used] / weight.mean(), hasconst=False)
-        coefficients = model.fit(maxiter=12, tol=1e-4).params
-    return coefficients if np.abs(matrix[used] @ coefficients).max() < 12 else np.zeros(matrix.shape[1])
+        coefficients = model.fit(maxiter=_STATSMODELS_STEPS, tol=_STATSMODELS_TOLERANCE).params
+    return coefficients if np.abs(matrix[used] @ coefficients).max() < _RUNAWAY_LOGIT else np.zeros(matrix.shape[1])

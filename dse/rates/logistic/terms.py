@@ -46,6 +46,7 @@ class Terms:
         all_columns, all_values = [], []
         for term, start in zip(self._terms, self._starts, strict=False):
             columns, values = np.zeros((size, 1), dtype=np.int64), np.ones((size, 1))
+            # Row by row, the Kronecker product of the bases, on their nonzero entries alone.
             for name in term:
                 basis, codes = self._bases[name], cells.codes[name]
                 columns = (columns[:, :, None] * basis.width + basis.columns[codes][:, None, :]).reshape(size, -1)
@@ -64,9 +65,9 @@ def _basis(variable: Variable, knots: Sequence[float]) -> _Basis:
     from scipy.interpolate import BSpline
 
     low, high = variable.levels[0], variable.levels[-1]
-    for knot in knots:
-        if not low < knot < high:
-            message = f"The knot {knot:g} is not inside the range of '{variable.name}', {low:g} to {high:g}."
-            raise refuse("bad-knots", message, "Change 'lr.knots'.")
-    spline = BSpline.design_matrix(variable.levels, [low] * (_DEGREE + 1) + [*knots] + [high] * (_DEGREE + 1), _DEGREE)
+    if outside := [knot for knot in knots if not low < knot < high]:
+        message = f"The knot {outside[0]:g} is not inside the range of '{variable.name}', {low:g} to {high:g}."
+        raise refuse("bad-knots", message, "Change 'lr.knots'.")
+    ends = _DEGREE + 1
+    spline = BSpline.design_matrix(variable.levels, [low] * ends + [*knots] + [high] * ends, _DEGREE)
     return _Basis(spline.indices.reshape(size, -1), spline.data.reshape(size, -1), spline.shape[1])

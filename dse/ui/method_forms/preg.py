@@ -51,7 +51,8 @@ def preg(study: Study, current: Mapping[str, Any]) -> dict[str, Any]:
         )
         edited["bounds"] = [part for part in re.split(r"[,;\s]+", typed) if part] or None
         if spec.p_sample and spec.p_sample.dwelling:
-            place = 0 if current["unit"] == "person" else 1 + (current["penalty"] == "none")
+            penalty = current["penalty"] if current["unit"] == "dwelling" else None
+            place = list(_UNITS.values()).index((current["unit"], penalty))
             help_text = "By dwelling, everyone in a dwelling gets the same adjustment. The penalty is PREG's."
             chosen = st.selectbox("Unit", list(_UNITS), place, key=field_key("preg-unit", place), help=help_text)
             edited["unit"], edited["penalty"] = _UNITS[chosen]

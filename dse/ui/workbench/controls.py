@@ -15,10 +15,10 @@ from dse.ui.text import plain
 from dse.ui.workbench.view import View
 
 _STOPS = 81
-_HELP = {
-    True: "The bandwidth h. Wider pools more people: a smoother curve that may miss real dips.",
-    False: "The weight on a person's own level. At the left the covariate is ignored; at 1 levels are never pooled.",
-}
+_CONTINUOUS_HELP = "The bandwidth h. Wider pools more people: a smoother curve that may miss real dips."
+_CATEGORICAL_HELP = (
+    "The weight on a person's own level. At the left the covariate is ignored; at 1 levels are never pooled."
+)
 
 
 def tunable(study: Study, side: Side) -> list[str]:
@@ -38,10 +38,13 @@ def _stops(view: View, side: Side, name: str) -> dict[str, float]:
         ]
         return dict(sorted({f"{float(f'{value:.3g}'):g}": value for value in values}.items(), key=lambda stop: stop[1]))
 
+    # The stops must stay put while a slider moves, so they are made once for each revision of the view.
     held = st.session_state.setdefault("workbench-stops", {})
-    if held.get((side, name), ("",))[0] != view.key(""):
-        held[side, name] = view.key(""), build()
-    return held[side, name][1]
+    revision, stops = held.get((side, name), (None, {}))
+    if revision != view.key(""):
+        stops = build()
+        held[side, name] = view.key(""), stops
+    return stops
 
 
 def read_sliders(view: View) -> None:
@@ -70,7 +73,7 @@ def draw_sliders(view: View, side: Side) -> None:
             list(stops),
             min(stops, key=lambda stop: abs(stops[stop] - bandwidths[name])),
             key=view.key(f"{side}.{name}"),
-            help=_HELP[study.variables[name].continuous],
+            help=_CONTINUOUS_HELP if study.variables[name].continuous else _CATEGORICAL_HELP,
         )
 
 

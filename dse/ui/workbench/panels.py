@@ -27,7 +27,8 @@ def scores(view: View) -> None:
     st.caption(
         "The score is the error in predicting each person's status from everyone else's: lower is better. Each chart "
         "moves one bandwidth and holds the others. "
-        "In the green stretch the score is within two standard errors of the best."
+        "In the green stretch the score is within two standard errors of the best. "
+        "A cross marks a bandwidth that leaves match rates on too few matches, which the search never chooses."
     )
     tables = []
     for side, column in zip(study.sides, st.columns(len(study.sides), gap="large"), strict=True):

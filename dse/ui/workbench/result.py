@@ -35,10 +35,11 @@ def show_undercount(view: View, slot: DeltaGenerator) -> None:
 def tune(view: View, side: Side, slot: DeltaGenerator, *, alone: bool) -> None:
     """One rate's curve and sliders. A move redraws only these and the undercount, if nothing else on the page
     depends on them (`alone`) and no warning comes or goes."""
-    before = view.settings, view.fit().warnings
+    settings_before = view.settings
+    warnings_before = view.fit().warnings
     read_sliders(view)
     try:
-        if view.settings != before[0] and not (alone and view.fit().warnings == before[1]):
+        if view.settings != settings_before and not (alone and view.fit().warnings == warnings_before):
             st.rerun()
     except InputError:
         st.rerun()  # the page's frame explains it

@@ -6,8 +6,10 @@ import dse
 from dse.rates.bandwidth import search
 from dse.rates.bandwidth.cluster_validation import LeaveClusterOut
 from dse.rates.bandwidth.cross_validation import LeavePersonOut
+from dse.rates.bandwidth.descent import descend
 from dse.rates.bandwidth.persons import persons_of
 from dse.rates.bandwidth.search import kernels_for, search_bandwidths
+from dse.rates.bandwidth.space import SearchSpace
 from dse.rates.kernel import layout
 from dse.rates.kernel.kernels import AxisKernel
 from tests.rates.varied import varied_sample, varied_study
@@ -88,10 +90,21 @@ def test_a_global_optimiser_finds_nothing_better(kernel, folder):
     assert search_bandwidths(study, "p", kernel).score <= rival.fun + 1e-10
 
 
+@pytest.mark.parametrize("h", [5.7, 5.9, 6.0, 6.1, 6.4])
+def test_a_descent_that_meets_a_kink_finishes_the_other_bandwidths(h):
+    """Lengths are whole numbers, so Epanechnikov's score has a kink at h = 6, which is also its lowest."""
+    space = SearchSpace(LeavePersonOut(persons_of(loaded(EXAMPLES / "two-lists"), "p")), "epanechnikov", {})
+    found = descend(space, space.point_of({"length": h, "sex": 0.9}), 1e-7)
+    along_kink = optimize.minimize_scalar(
+        lambda sex: space.trial(space.point_of({"length": 6, "sex": sex})).loss, bounds=(0, 1), options={"xatol": 1e-7}
+    )
+    assert space.spreads(found.point) == pytest.approx({"length": 6, "sex": along_kink.x}, rel=1e-4)
+
+
 def test_the_search_finds_the_better_of_the_pikes_valleys():
     study = loaded(real_data("northern-pike"))
     best = search_bandwidths(study, "p", "gaussian").score
-    assert all(best <= search_bandwidths(study, "p", "gaussian", {"length": h}).score for h in (3.6, 49, 1000))
+    assert all(best <= search_bandwidths(study, "p", "gaussian", {"length": h}).score for h in (5, 49, 1000))
 
 
 def test_given_bandwidths_stay_fixed():
