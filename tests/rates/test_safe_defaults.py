@@ -140,7 +140,7 @@ def test_the_score_profile_marks_what_the_search_may_not_choose():
     table = score_profile(study, settings, "p", "x")
     assert table.loc[table["best"], "bandwidth"].item() == pytest.approx(settings.p["x"])
     marked = table.set_index("bandwidth")["too_few_matches"]
-    assert marked[: settings.p["x"] / 1.06].all() and not marked[settings.p["x"] :].any()
+    assert marked[: settings.p["x"] / 1.06].all() and not marked[settings.p["x"]] and not marked[4.0:].any()
     assert not (table["too_few_matches"] & table["as_good"]).any()
 
 

@@ -43,8 +43,6 @@ class LocalPS(Method[LocalPSSection]):
     position = 2
 
     def with_defaults(self, study: Study, given: LocalPSSection) -> LocalPSSection:
-        if any(name not in (given.p or {}) for name in study.covariates("p")):
-            require_matches(study, "Give every bandwidth in 'local_ps.p' to smooth all the same.")
         found = {side: search.bandwidths for side, search in _searches(study, given).items()}
         bandwidths = {side: found.get(side, {}) | (getattr(given, side) or {}) for side in study.sides}
         kernel = given.kernel or "gaussian"
@@ -52,9 +50,12 @@ class LocalPS(Method[LocalPSSection]):
         return LocalPSSection(kernel=kernel, leave_out=leave_out, p=bandwidths["p"], e=bandwidths.get("e"))
 
     def model(self, study: Study, settings: LocalPSSection) -> Synthetic:
+        searches = _searches(study, self.given(study))
+        if "p" in searches:
+            require_matches(study, "Give every bandwidth in 'local_ps.p' to smooth all the same.")
         rates = {side: self.rate_model(study, settings, side) for side in study.sides}
         problems = averaged_out_note(study, settings.e or ())
-        for side, search in _searches(study, self.given(study)).items():
+        for side, search in searches.items():
             problems += search_problems(side, search)
         return Synthetic(study, rates, problems)
 

@@ -46,14 +46,15 @@ class LR(Method[LRSection]):
         require_known(given.knots or {}, study.spec.covariates.continuous, "lr.knots", "continuous covariate")
         if given.terms is not None:
             return _with_knots(study, given)
-        require_matches(study, "Give 'lr.terms' to fit a model all the same.")
         return study.memo.get(("lr-defaults", repr(given)), lambda: _largest_supported(study, given))
 
     def model(self, study: Study, settings: LRSection) -> Synthetic:
-        rates = {side: _logistic(study, side, settings) for side in study.sides}
+        given = self.given(study)
         problems = averaged_out_note(study, _variables(settings.e_terms or ()))
-        if self.given(study).terms is None:
-            problems += _simplification(study, settings, _main_effects(study, self.given(study)))
+        if given.terms is None:
+            require_matches(study, "Give 'lr.terms' to fit a model all the same.")
+            problems += _simplification(study, settings, _main_effects(study, given))
+        rates = {side: _logistic(study, side, settings) for side in study.sides}
         return Synthetic(study, rates, problems)
 
 

@@ -33,10 +33,7 @@ class WeightingMethod(Method[PREGSection]):
         covariates = spec.covariates
         benchmarks = covariates.shared if given.benchmarks is None else given.benchmarks
         names = _variables(study, benchmarks, "preg.benchmarks")
-        min_sample = MIN_SAMPLE if given.min_sample is None else given.min_sample
-        if given.benchmarks is None and given.post_strata is None and given.min_sample is None:
-            require_matches(study, "Give 'preg.benchmarks' to weight the sample all the same.")
-            min_sample = _default_min_sample(study)
+        default_min_sample = _scaled_min_sample(study) if _leaves_all_to_defaults(given) else MIN_SAMPLE
         second_step = given.second_step
         if second_step is None and spec.census and spec.census.non_private:
             second_step = benchmarks
@@ -50,7 +47,7 @@ class WeightingMethod(Method[PREGSection]):
             second_step=second_step,
             post_strata=post_strata,
             cuts=cuts_for(study, dict.fromkeys(names), given.cuts, "preg.cuts"),
-            min_sample=min_sample,
+            min_sample=default_min_sample if given.min_sample is None else given.min_sample,
             bounds=given.bounds or None,
             unit=given.unit or "person",
             penalty=given.penalty or ("persons" if given.unit == "dwelling" else None),
@@ -65,6 +62,8 @@ class _Regression(WeightingMethod):
     unit: Unit | None = None
 
     def model(self, study: Study, settings: PREGSection) -> Calibrated:
+        if _leaves_all_to_defaults(self.given(study)):
+            require_matches(study, "Give 'preg.benchmarks' to weight the sample all the same.")
         spec = study.spec
         if settings.unit == "dwelling" and not (spec.p_sample and spec.p_sample.dwelling):
             remedy = "Name that column in 'p_sample.dwelling', or remove 'preg.unit'."
@@ -141,6 +140,8 @@ class _PostStratified(WeightingMethod):
     post_strata: Sequence[str] | None = None
 
     def model(self, study: Study, settings: PREGSection) -> Calibrated:
+        if _leaves_all_to_defaults(self.given(study)):
+            require_matches(study, "Give 'preg.post_strata' to weight the sample all the same.")
         crossed = [_variables(study, settings.post_strata or (), "preg.post_strata")]
         recipe = Recipe(self.name, {"preg.post_strata": crossed}, settings.cuts or {}, settings.min_sample or 0)
         return Calibrated(study, Weighting(study, recipe))
@@ -177,7 +178,11 @@ class DSPY(_PostStratified):
     by_default = False
 
 
-def _default_min_sample(study: Study) -> int:
+def _leaves_all_to_defaults(given: PREGSection) -> bool:
+    return given.benchmarks is None and given.post_strata is None and given.min_sample is None
+
+
+def _scaled_min_sample(study: Study) -> int:
     """The matches that give a benchmark enough support at the overall match rate: more, the fewer are matched."""
     missed_share = 1 - matches_in(study) / study.p.persons.sum()
     return max(MIN_SAMPLE, math.ceil(ENOUGH_MATCHES * missed_share))

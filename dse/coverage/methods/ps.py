@@ -64,11 +64,6 @@ class PS(Method[PSSection]):
         require_known(strata, study.variables, "ps.strata")
         if given.chapman and study.kind.is_sampled:
             raise refuse("bad-setting", "Chapman's correction is for two lists alone.", "Remove 'ps.chapman'.")
-        if given.strata is None and given.min_sample is None and not given.chapman:
-            remedy = "To see the pooled estimate all the same, set 'ps.strata' to []."
-            if not study.kind.is_sampled:
-                remedy += " Setting 'ps.chapman' to true lessens its bias."
-            require_matches(study, remedy, risk=_RISK)
         cuts = cuts_for(study, strata, given.cuts, "ps.cuts")
         return PSSection(
             strata=strata,
@@ -78,6 +73,12 @@ class PS(Method[PSSection]):
         )
 
     def model(self, study: Study, settings: PSSection) -> Synthetic:
+        given = self.given(study)
+        if given.strata is None and given.min_sample is None and not given.chapman:
+            remedy = "To see the pooled estimate all the same, set 'ps.strata' to []."
+            if not study.kind.is_sampled:
+                remedy += " Setting 'ps.chapman' to true lessens its bias."
+            require_matches(study, remedy, risk=_RISK)
         asked = settings.strata or ()
         cuts = settings.cuts or {}
         min_sample = settings.min_sample or 0
@@ -85,7 +86,7 @@ class PS(Method[PSSection]):
         rates = _rates(study, partitions)
         merges = pd.concat([strata.merges.assign(rates=", ".join(sides)) for sides, strata in partitions.items()])
         problems = [*averaged_out_note(study, asked), *_merge_problems(merges, rates["p"].strata, min_sample)]
-        if min_sample > MIN_SAMPLE and self.given(study).min_sample is None:
+        if min_sample > MIN_SAMPLE and given.min_sample is None:
             message = f"Matches are few, so each post-stratum was given at least {min_sample:,} persons."
             problems.append(note("scaled-default", message, "Set 'ps.min_sample' to choose for yourself."))
         details = {"Merged post-strata": merges.reset_index(drop=True)} if len(merges) else {}

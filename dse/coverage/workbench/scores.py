@@ -73,7 +73,5 @@ def _mean_and_se(persons: ScoredPersons, values: Floats) -> tuple[float, float]:
     mean = float(persons.share @ values)
     terms = persons.share * (values - mean)
     if persons.cluster is None:
-        variance = terms**2 @ (1 / persons.count)
-    else:
-        variance = np.sum(sum_by(persons.cluster, terms, int(persons.cluster.max()) + 1) ** 2)
-    return mean, float(np.sqrt(variance))
+        return mean, float(np.sqrt(terms**2 @ (1 / persons.count)))
+    return mean, float(np.linalg.norm(sum_by(persons.cluster, terms, int(persons.cluster.max()) + 1)))
