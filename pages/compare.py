@@ -4,16 +4,16 @@ import streamlit as st
 from dse.charts.intervals import interval_chart
 from dse.charts.results import method_chart
 from dse.coverage.comparison import differences
-from dse.coverage.registry import caveats
 from dse.coverage.tables.groups import Breakdown
 from dse.coverage.tables.truth import true_table
 from dse.narrative import story
+from dse.narrative.evidence import caveats, footnotes
 from dse.narrative.wording import SIGN, column_title
 from dse.ui import state
 from dse.ui.choices import choose_truth
 from dse.ui.display import show_chart, show_table
 from dse.ui.navigation import link, page
-from dse.ui.text import answer, plain, show_warnings
+from dse.ui.text import answer, plain, show_captions, show_warnings
 from dse.ui.waiting import working
 
 MOST_PLOTTED = 60
@@ -29,9 +29,7 @@ with page("Compare the methods"):
     with chart:
         show_chart(method_chart(fits, truth=truth), "methods")
     show_table(pd.concat([fit.table() for fit in fits]), "methods", hide=LIMITS)
-    st.caption(SIGN)
-    for sentence in caveats(fit.method for fit in fits):
-        st.caption(sentence)
+    show_captions([SIGN, *footnotes(fits), *caveats(fits)])
     if len(fits) < 2:
         link("methods", "Choose more on the Methods page")
         st.stop()
@@ -71,3 +69,4 @@ with page("Compare the methods"):
             show_table(gaps.sort_values("p_value"), "differences-by-group", hide=LIMITS)
         with estimates:
             show_table(table, "methods-by-group", hide=LIMITS)
+        show_captions(footnotes(fits, by, breakdown.cuts))

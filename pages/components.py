@@ -1,14 +1,16 @@
 import streamlit as st
 
 from dse.charts.waterfall import waterfall_chart
-from dse.coverage.tables.components import DEFINITIONS, components_sentence, components_table, limit_columns
+from dse.coverage.tables.components import components_table, limit_columns
 from dse.coverage.tables.groups import Breakdown
-from dse.narrative.wording import SIGN, SYNTHETIC_AREAS, column_title
+from dse.narrative.components import DEFINITIONS, components_sentence
+from dse.narrative.evidence import footnotes
+from dse.narrative.wording import SIGN, column_title
 from dse.ui import state
 from dse.ui.choices import choose_fit
 from dse.ui.display import show_chart, show_table
 from dse.ui.navigation import page
-from dse.ui.text import answer, plain, show_warnings
+from dse.ui.text import answer, plain, show_captions, show_warnings
 from dse.ui.waiting import working
 
 with page("Components of coverage"):
@@ -32,7 +34,8 @@ with page("Components of coverage"):
     with working("Estimating the components"):
         row = components_table(fit).iloc[0]
         table = components_table(fit, breakdown.by, cuts=breakdown.cuts)
-    labels, place = breakdown.labels(table), -1
+    labels = breakdown.labels(table.dropna(subset="estimate"))
+    place = -1
     if names:
         place = controls.selectbox(
             "Show in the chart",
@@ -42,13 +45,14 @@ with page("Components of coverage"):
             persist_state="session",
             help="The row of the table that the sentence and the chart describe.",
         )
+    about = ""
     if place >= 0:
         row = table.iloc[place]
+        about = f"{labels[place]}: "
     with top:
-        answer(f"{labels[place]}: " * (place >= 0) + components_sentence(row))
+        answer(about + components_sentence(row, study.spec.unit))
         show_warnings(fits, left_out)
-    show_chart(waterfall_chart(row), "census-to-estimate")
+    show_chart(waterfall_chart(row, study.spec.unit), "census-to-estimate")
     show_table(table, "components", hide=["method", *limit_columns(table)])
     st.caption(plain(f"{DEFINITIONS} {SIGN} Whiskers are 95% intervals; the download has one for every component."))
-    if table["note"].str.contains("synthetic").any():
-        st.info(SYNTHETIC_AREAS)
+    show_captions(footnotes([fit], breakdown.by, breakdown.cuts))

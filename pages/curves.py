@@ -67,7 +67,8 @@ with page("Curves"):
     st.caption(
         "**p** is the chance that the census counts a person, and **e** the chance that a census record is correct. "
         "**Net coverage** is census records for each 100 true people, before any whole-person imputations. "
-        "PREG has no model of p or e, so it appears only there. Dots are the sample's own rates, sized by persons."
+        "PREG has no model of p or e, so it appears only there. Dots are the sample's own rates, sized by persons. "
+        "Curves are the fitted rates on any basis, and their bands leave out the model's error."
     )
     if study.spec.kind == "times-counted":
         st.caption(

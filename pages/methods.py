@@ -2,8 +2,9 @@ import streamlit as st
 
 from dse.charts.results import method_chart
 from dse.coverage.fit import Fit
+from dse.coverage.lead import lead_fit
 from dse.coverage.registry import chosen_methods, label
-from dse.coverage.settings import spec_in_force
+from dse.coverage.settings import as_shown, spec_in_force
 from dse.narrative import story
 from dse.problems import InputError
 from dse.spec.study_file import spec_text
@@ -11,8 +12,9 @@ from dse.ui import state
 from dse.ui.display import show_chart
 from dse.ui.method_forms import FORMS
 from dse.ui.method_settings import choose_estimation, edit_section
+from dse.ui.model_test import show_model_test
 from dse.ui.navigation import page
-from dse.ui.text import answer, show_problems
+from dse.ui.text import answer, show_problems, show_warnings
 
 with page("Methods"):
     study = state.study()
@@ -21,7 +23,7 @@ with page("Methods"):
     try:
         fits, left_out = state.fits()
         answer(story.agreement(fits) or story.how_many(fits[0]))
-        show_problems(left_out)
+        show_warnings(fits, left_out)
         show_chart(method_chart(fits), "methods")
     except InputError as error:
         # The controls below must stay in reach, since they are the remedy.
@@ -36,8 +38,9 @@ with page("Methods"):
             edit_section(study, sharing, [fit for fit in fits if fit.method in [method.name for method in sharing]])
 
     if fits:
+        show_model_test(fits)
         with st.expander("The settings in force, as a study file"):
-            text = spec_text(spec_in_force(study, fits))
+            text = spec_text(spec_in_force(as_shown(lead_fit(fits)), fits))
             st.download_button("Download study.toml", text, "study.toml", icon=":material/download:", on_click="ignore")
             st.caption("Put it beside your data files, and `dse estimate study.toml` repeats these results.")
             st.code(text, "toml")

@@ -2,8 +2,7 @@ import pandas as pd
 import streamlit as st
 
 from dse.charts.results import group_chart
-from dse.coverage.tables.areas import best_area_table
-from dse.coverage.tables.groups import group_table
+from dse.coverage.tables.groups import group_table, level_table
 from dse.narrative import story
 from dse.narrative.wording import SIGN, people, percent
 from dse.ui import state
@@ -18,7 +17,8 @@ with page("Who was missed?"):
     fits, left_out = state.fits()
     top, body = st.container(), st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        fit, truth = choose_fit(fits), choose_truth(study)
+        fit = choose_fit(fits)
+        truth = choose_truth(study)
 
     with top:
         answer(story.how_many(fit))
@@ -27,17 +27,17 @@ with page("Who was missed?"):
         counted, estimated, missed = st.columns(3)
         counted.metric("Census count" if study.kind.is_sampled else "First list", f"{row['census']:,.0f}")
         estimated.metric("Estimated population", people(row["estimate"], row["se"]))
-        estimated.caption(f"95%: {people(row['ci_low'], row['se'])} to {people(row['ci_high'], row['se'])}")
         missed.metric("Net undercount", percent(row["undercount_pct"], rate_se), help=SIGN)
-        missed.caption(
-            f"95%: {percent(row['undercount_pct_low'], rate_se)} to {percent(row['undercount_pct_high'], rate_se)}"
-        )
+        if pd.notna(rate_se):
+            estimated.caption(f"95%: {people(row['ci_low'], row['se'])} to {people(row['ci_high'], row['se'])}")
+            low, high = (percent(row[f"undercount_pct_{end}"], rate_se) for end in ("low", "high"))
+            missed.caption(f"95%: {low} to {high}")
         show_warnings(fits, left_out)
 
     with body:
         with working("Comparing groups"):
             groups = group_table(fit)
-            areas = {name: best_area_table(fit, name) for name in study.spec.covariates.areas[:1]}
+            areas = {name: level_table(fit, name) for name in study.spec.covariates.areas[:1]}
             findings = story.findings(fit, fits, groups, areas)
         chart, words = st.columns([3, 2], gap="large")
         with chart:

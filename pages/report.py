@@ -2,14 +2,18 @@ from functools import partial
 
 import streamlit as st
 
+from dse.coverage.lead import lead_fit
+from dse.coverage.settings import as_shown
 from dse.coverage.tables.factors import correction_factors, has_factors
-from dse.exports import labelled_synthetic, to_csv
+from dse.exports import to_csv
 from dse.narrative import story
+from dse.narrative.presentation import for_export
+from dse.problems import InputError
 from dse.report.saving import has_files, saved_bytes
 from dse.report.writing import report_bytes
 from dse.ui import state
-from dse.ui.area_view import uploaded_outlines
 from dse.ui.choices import choose_fit
+from dse.ui.map_choice import uploaded_outlines
 from dse.ui.navigation import page
 from dse.ui.text import answer, show_warnings
 
@@ -21,6 +25,10 @@ SAVES = {
 
 with page("Report and save"):
     study = state.study()
+    try:
+        to_save = as_shown(lead_fit(state.fits()[0]))
+    except InputError:
+        to_save = study
     # Saving comes first in the script, so that it stays in reach when no method can be fitted.
     reporting, saving = st.container(), st.container()
     with saving:
@@ -31,7 +39,7 @@ with page("Report and save"):
                 possible = with_data or has_files(study)
                 st.download_button(
                     title,
-                    partial(saved_bytes, study, with_data=with_data),
+                    partial(saved_bytes, to_save, with_data=with_data),
                     name,
                     help=help_text if possible else "This study's tables are not files.",
                     on_click=state.mark_saved,
@@ -73,10 +81,11 @@ with page("Report and save"):
                 )
             st.download_button(
                 "Correction factors (CSV)",
-                lambda: to_csv(labelled_synthetic(correction_factors(fit), study.spec.synthetic)).encode("utf-8-sig"),
+                lambda: to_csv(for_export(correction_factors(fit), study)).encode("utf-8-sig"),
                 "correction-factors.csv",
                 on_click="ignore",
                 icon=":material/download:",
                 disabled=not has_factors(fit),
-                help="What to multiply each census cell by, under a method that models p and e. Never suppressed.",
+                help="What to multiply each census cell by, under a method that models p and e. They add up to the "
+                "report's tables, and are never suppressed.",
             )

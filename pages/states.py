@@ -1,20 +1,23 @@
-import pandas as pd
 import streamlit as st
 
 from dse.charts.results import area_chart
-from dse.coverage.tables.areas import area_table, best_area_table, side_by_side
-from dse.coverage.tables.groups import enclosing_variables
+from dse.coverage.tables.areas import area_table
+from dse.coverage.tables.groups import Breakdown, level_table
 from dse.narrative import story
-from dse.narrative.wording import SIGN, SYNTHETIC_AREAS, column_title
+from dse.narrative.evidence import footnotes
+from dse.narrative.wording import BORROWED_RATES, column_title
+from dse.study.domains import enclosing_variables
 from dse.ui import state
-from dse.ui.area_view import outlines_for, show_groups, show_map, with_adjusted
+from dse.ui.area_view import DIRECT, show_groups, show_map, show_side_by_side, with_adjusted
 from dse.ui.choices import choose_fit, choose_truth
-from dse.ui.display import download, show_chart, show_sortable
+from dse.ui.display import download, show_chart
+from dse.ui.map_choice import chosen_map
 from dse.ui.navigation import link, page
-from dse.ui.text import answer, plain, show_warnings
+from dse.ui.text import answer, show_captions, show_warnings
 from dse.ui.waiting import working
 
 MOST_PLOTTED = 120
+MAP, PLOT, TABLE, PAPER = "Map", "Interval plot", "Table of all methods", "Model-based: Chen and Tang's Table 2"
 
 with page("Undercount by area or group"):
     study = state.study()
@@ -35,7 +38,8 @@ with page("Undercount by area or group"):
             persist_state="session",
             help="Any area or covariate. A continuous one is shown in bands.",
         )
-        fit, within = choose_fit(fits), None
+        fit = choose_fit(fits)
+        within = None
         if enclosing := enclosing_variables(study, name):
             within = st.selectbox(
                 "Group by",
@@ -48,36 +52,40 @@ with page("Undercount by area or group"):
         truth = choose_truth(study)
     with top:
         with working("Estimating each one"):
-            best = best_area_table(fit, name)
-            table = area_table(fits, name, within=within, truth=truth, also=best)
-        answer(story.where(best, name))
+            levels = level_table(fit, name)
+            table = area_table(fits, name, within=within, truth=truth)
+        answer(story.where(levels, name))
         show_warnings(fits, left_out)
 
-    labels = best[name].tolist()
-    basis = "The direct estimate uses each one's own sample alone: it assumes less, and is noisier."
-    basis = f"{SYNTHETIC_AREAS} {basis}" if table["note"].str.contains("synthetic").any() else basis
-    titles = ["Map"] * (name in covariates.areas) + ["Interval plot", "Table of all methods"]
-    first = titles[0] if outlines_for(name, labels) else "Interval plot"
+    cuts = Breakdown.of(study, name).cuts
+    estimated = levels.dropna(subset="undercount_pct")
+    labels = estimated[name].tolist()
+    titles = [PLOT, TABLE, PAPER]
+    if name in covariates.areas:
+        titles.insert(0, MAP)
+    first = MAP if MAP in titles and chosen_map(name, labels) else PLOT
     tabs = dict(zip(titles, st.tabs(titles, default=first), strict=True))
-    if "Map" in tabs:
-        with tabs["Map"]:
-            show_map(best, name)
+    if MAP in tabs:
+        with tabs[MAP]:
+            show_map(estimated, fit, name)
             show_groups(fit, name, labels)
-    with tabs["Interval plot"]:
+    with tabs[PLOT]:
         help_text = "Plot every method, not just the chosen one."
         every = st.toggle("All methods", key=state.key("all-methods"), persist_state="session", help=help_text)
-        shown = table if every else table[table["method"].isin([fit.method, *best["method"][:1], "direct", "truth"])]
-        order = best if study.variables[name].continuous else best.sort_values("undercount_pct", ascending=False)
+        shown = table if every else table[table["method"].isin([fit.method, "direct", "truth"])]
+        order = levels if study.variables[name].continuous else levels.sort_values("undercount_pct", ascending=False)
         if len(order) > MOST_PLOTTED:
             st.caption(f"The plot shows the {MOST_PLOTTED} largest of {len(order):,}. The table has them all.")
             order = order[order.index.isin(order["census"].nlargest(MOST_PLOTTED).index)]
-        st.caption(basis)
         show_chart(area_chart(shown, order[name], within), "undercount-by-area")
-    with tabs["Table of all methods"]:
-        st.caption(f"Net undercount in percent, with its standard error in brackets. {SIGN} Click a heading to sort.")
-        st.caption(basis)
+        show_captions([*footnotes(fits if every else [fit], name, cuts), DIRECT])
+    keys = [within, name] if within else [name]
+    with tabs[TABLE]:
         table = with_adjusted(table, fit, name)
-        show_sortable(*side_by_side(table, [within, name] if within else [name]))
+        show_side_by_side(table, keys, footnotes(fits, name, cuts))
+    with tabs[PAPER]:
+        with working("Estimating each one from the rates alone"):
+            by_model = area_table(fits, name, within=within, truth=truth, basis="model")
+        show_side_by_side(by_model, keys, [f"These are from the fitted rates alone, as in the paper. {BORROWED_RATES}"])
+        download(by_model, "model-based", "Download the model-based table")
     download(table, "undercount-by-area")
-    for note in pd.unique(table.loc[table["note"].str.contains("benchmark"), "note"]):
-        st.caption(plain(f"PREG: {note}."))

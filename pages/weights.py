@@ -7,9 +7,9 @@ from dse.coverage.tables.weights import (
     adjustment_table,
     weighting_methods,
     weighting_of,
-    weights_sentence,
     weights_table,
 )
+from dse.narrative.weights import weights_sentence
 from dse.narrative.wording import column_title
 from dse.ui import state
 from dse.ui.display import download, show_chart

@@ -11,17 +11,20 @@ from dse.narrative.wording import column_title
 
 # Apart from the methods' colours, which mean the same everywhere.
 _COLOURS = ("#9467BD", "#17A2A8", "#8C613C", "#808080")
+# In bands: how far apart the sexes are drawn, so that their whiskers do not overlap.
+_SIDESTEP = 0.14
 
 
 def _by_sex(table: pd.DataFrame, by: Sequence[str]) -> Iterator[tuple[str, pd.DataFrame, np.ndarray]]:
     """Each sex's name, its rows, and their bands' places."""
+    table = table[table["census"] != 0]
     places = pd.Series(pd.factorize(table[by[0]])[0], index=table.index)
     for sex, part in table.groupby(by[1], sort=False) if len(by) > 1 else [("Everyone", table)]:
         yield plain(sex), part, places[part.index].to_numpy()
 
 
 def _band_axis(table: pd.DataFrame, name: str) -> dict[str, object]:
-    bands = [plain(band) for band in table[name].unique()]
+    bands = [plain(band) for band in table.loc[table["census"] != 0, name].unique()]
     return {
         "title": plain(column_title(name)),
         "tickvals": list(range(len(bands))),
@@ -42,7 +45,7 @@ def age_chart(table: pd.DataFrame, by: Sequence[str]) -> go.Figure:
         }
         traces.append(
             go.Scatter(
-                x=bands + 0.14 * place - 0.07 * (len(by) > 1),
+                x=bands + _SIDESTEP * (place - 0.5) if len(by) > 1 else bands,
                 y=rate,
                 name=sex,
                 mode="lines+markers",
@@ -57,11 +60,18 @@ def age_chart(table: pd.DataFrame, by: Sequence[str]) -> go.Figure:
     return figure(traces, height=420, xaxis=_band_axis(table, by[0]), yaxis=vertical, shapes=[zero_line("y")])
 
 
-def pyramid(table: pd.DataFrame, by: Sequence[str]) -> go.Figure:
+def _round_step(least: float) -> float:
+    """The smallest 1, 2 or 5 times a power of ten that is at least this."""
+    power = 10 ** np.floor(np.log10(least))
+    return next(size * power for size in (1, 2, 5, 10) if size * power >= least)
+
+
+def pyramid(table: pd.DataFrame, by: Sequence[str], unit: str = "people") -> go.Figure:
     """Bars for the census and marks for the estimate. The first sex runs to the left, any others to the right."""
     traces = []
     for place, (sex, part, bands) in enumerate(_by_sex(table, by)):
-        sign, tint = -1 if len(by) > 1 and not place else 1, _COLOURS[place]
+        sign = -1 if len(by) > 1 and place == 0 else 1
+        tint = _COLOURS[place]
         common = {
             "y": bands,
             "hovertext": [plain(band) for band in part[by[0]]],
@@ -80,12 +90,9 @@ def pyramid(table: pd.DataFrame, by: Sequence[str]) -> go.Figure:
             go.Scatter(x=sign * part["estimate"], customdata=part["estimate"], error_x=bars, **mark, **common)
         )
     top = max(table["estimate"].max(), table["census"].max(), 1) if table["estimate"].notna().any() else 1
-    step = 10 ** np.floor(np.log10(top / 3)) * next(
-        size for size in (1, 2, 5, 10) if size >= top / 3 / 10 ** np.floor(np.log10(top / 3))
-    )
-    ticks = step * np.arange(-4, 5)
+    ticks = _round_step(top / 3) * np.arange(-4, 5)
     horizontal = {
-        "title": "Persons",
+        "title": plain(column_title(unit)),
         "tickvals": ticks,
         "ticktext": [f"{abs(tick):,.0f}" for tick in ticks],
         "zerolinecolor": NEUTRAL,

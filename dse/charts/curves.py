@@ -15,6 +15,12 @@ QUANTITY_TITLES = {
     "e": "Records that are correct, e (%)",
     "net_coverage": "Net coverage, p / e (%)",
 }
+_PERCENTILES_SHOWN = (4, 96)
+_AXIS_MARGIN = 0.06  # of the span
+_SPAN_IF_FLAT = 10  # points
+# Between panels: down in pixels, and across as a share of the width.
+_GAP_DOWN = 100
+_GAP_ACROSS = 0.08
 _STEPPED = ("ps", "preg", "greg", "penalised-greg", "dsp", "dspy")
 
 
@@ -40,14 +46,14 @@ def curve_chart(
     # Fixed margins spare the browser a second and a third pass at every redraw.
     layout: dict[str, Any] = {"annotations": [], "margin": {"l": 58, "r": 10, "t": 24, "b": 46, "autoexpand": legend}}
     in_legend: set[str] = set()
-    gap = 100 / (row_height * len(rows))
+    gap = _GAP_DOWN / (row_height * len(rows))
     for down, panels in enumerate(rows):
         for across, panel in enumerate(panels):
             number = down * len(panels) + across + 1
             x, y = (f"{axis}{number if number > 1 else ''}" for axis in "xy")
-            left, right = _span(across, len(panels), 0.08)
+            left, right = _span(across, len(panels), _GAP_ACROSS)
             low, high = _span(len(rows) - 1 - down, len(rows), gap)
-            high -= 0.25 * gap
+            high -= gap / 4  # room for the panel's title
             alike = [one for one in panels if one.quantity == panel.quantity]
             layout[x.replace("x", "xaxis")] = {
                 "domain": [left, right],
@@ -91,9 +97,12 @@ def _range(panels: Sequence[Panel]) -> list[float] | None:
         if panel.observed is not None:
             others.append(panel.observed.loc[panel.observed["quantity"] == panel.quantity, "value"])
         for values in others:
-            ends += list(np.percentile(_percent(values, panel.quantity), [4, 96])) if len(values) else []
-    margin = 0.06 * (np.ptp(ends) or 10) if ends else 0
-    return [min(ends) - margin, max(ends) + margin] if ends else None
+            if len(values):
+                ends += list(np.percentile(_percent(values, panel.quantity), _PERCENTILES_SHOWN))
+    if not ends:
+        return None
+    margin = _AXIS_MARGIN * (np.ptp(ends) or _SPAN_IF_FLAT)
+    return [min(ends) - margin, max(ends) + margin]
 
 
 def _traces(panel: Panel, bands: bool, colours: Mapping[str, str]) -> list[dict[str, Any]]:

@@ -10,6 +10,17 @@ import plotly.graph_objects as go
 from dse.charts.theme import NEUTRAL, UNDERCOUNT_AXIS, colour, figure, plain, series_name, symbol, zero_line
 from dse.narrative.wording import rounded
 
+# The share of a row's height that its series are spread over.
+_ROW_FILLED = 0.7
+_FITS_A_SCREEN = 14  # intervals
+
+
+def height_for(rows: int, series: int = 1, *, legend: bool = True) -> int:
+    """In pixels: the margins, then rows that are roomy while they are few, and tall enough for their series."""
+    margins = 130 if legend else 90
+    row = 32 if rows < 9 else 19
+    return margins + rows * max(row, 9 * series)
+
 
 def interval_chart(
     table: pd.DataFrame,
@@ -29,25 +40,30 @@ def interval_chart(
     keys = list(zip([""] * len(table) if sections is None else sections, labels, strict=True))
     rows: dict[tuple[str, str | None], int] = {}
     for section in dict.fromkeys(section for section, _ in keys):
-        for key in [(section, None)] * bool(section) + [key for key in keys if key[0] == section]:
-            rows.setdefault(key, len(rows))
+        if section:
+            rows[section, None] = len(rows)  # its heading
+        for key in keys:
+            if key[0] == section:
+                rows.setdefault(key, len(rows))
     table = table.assign(_row=[rows[key] for key in keys], _label=list(map(plain, labels)))
     stacked = [method for method in table["method"].unique() if method != "truth"]
     dodged = int(table[table["method"] != "truth"].groupby("_row").size().max())
     traces = []
     for method, part in table.groupby("method", sort=False):
-        shift = (stacked.index(method) - (dodged - 1) / 2) * 0.7 / dodged if dodged > 1 and method in stacked else 0
+        shift = 0.0
+        if dodged > 1 and method in stacked:
+            shift = (stacked.index(method) - (dodged - 1) / 2) * _ROW_FILLED / dodged
         traces.append(_series(str(method), part, value, shift, (colours or {}).get(method, colour(method))))
     ticks = [f"<b>{plain(section)}</b>" if name is None else plain(name) for section, name in rows]
     vertical = {"tickvals": list(rows.values()), "ticktext": ticks, "range": [len(rows) - 0.4, -0.6], "zeroline": False}
     # On a tall chart an axis at the foot would be off the screen.
-    tall = len(rows) * dodged > 14
+    tall = len(rows) * dodged > _FITS_A_SCREEN
     place: dict[str, Any] = (
         {"legend": {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"}} if tall else {}
     )
     return figure(
         traces,
-        height=(130 if legend else 90) + len(rows) * max(32 if len(rows) < 9 else 19, 9 * dodged),
+        height=height_for(len(rows), dodged, legend=legend),
         xaxis={
             "title": title,
             "showgrid": True,
@@ -62,14 +78,15 @@ def interval_chart(
     )
 
 
+def _hover_text(name: str, value: float, se: float, low: float, high: float) -> str:
+    text = f"{name}: {rounded(value, se)}"
+    return f"{text} (95%: {rounded(low, se)} to {rounded(high, se)})" if np.isfinite(se) else text
+
+
 def _series(method: str, part: pd.DataFrame, value: str, shift: float, tint: str) -> go.Scatter:
     centre = part[value].to_numpy()
-    se, low, high = (part[f"{value}_{end}"].to_numpy() for end in ("se", "low", "high"))
-    hover = [
-        f"{name}: {rounded(middle, error)}"
-        + f" (95%: {rounded(a, error)} to {rounded(b, error)})" * bool(np.isfinite(error))
-        for name, middle, error, a, b in zip(part["_label"], centre, se, low, high, strict=True)
-    ]
+    se, low, high = part.reindex(columns=[f"{value}_{end}" for end in ("se", "low", "high")]).to_numpy(dtype=float).T
+    hover = list(map(_hover_text, part["_label"], centre, se, low, high))
     bars = {"array": high - centre, "arrayminus": centre - low, "thickness": 1.5, "width": 0, "color": tint}
     marker = {"color": tint, "symbol": symbol(method), "size": 8}
     if method == "truth":

@@ -12,6 +12,9 @@ from dse.coverage.tables.groups import Breakdown, group_variables
 from dse.coverage.tables.truth import true_table
 from dse.narrative.wording import column_title
 
+# From this undercount, in percent, a line at zero would squeeze the intervals into a corner.
+_FAR_FROM_ZERO = 5
+
 
 def group_chart(fit: Fit, groups: pd.DataFrame, *, truth: bool = False) -> go.Figure:
     """Everyone, then the rows of `group_table(fit)`."""
@@ -21,17 +24,20 @@ def group_chart(fit: Fit, groups: pd.DataFrame, *, truth: bool = False) -> go.Fi
         for name in group_variables(fit.study):
             breakdown = Breakdown.of(fit.study, name)
             table = true_table(fit.study, name, breakdown.cuts)
-            parts.append(table.assign(variable=column_title(name), level=breakdown.labels(table)))
-    table = pd.concat(parts, ignore_index=True)
-    return interval_chart(table, table["level"].tolist(), sections=table["variable"].tolist())
+            parts.append(table.assign(variable=name, level=breakdown.labels(table)))
+    return sectioned_chart(pd.concat(parts, ignore_index=True))
+
+
+def sectioned_chart(table: pd.DataFrame) -> go.Figure:
+    """Each `level` under the heading of its `variable`."""
+    return interval_chart(table, table["level"].tolist(), sections=table["variable"].map(column_title).tolist())
 
 
 def method_chart(fits: Sequence[Fit], *, truth: bool = False) -> go.Figure:
     """Each method's overall undercount."""
     table = pd.concat([fit.table() for fit in fits], ignore_index=True)
-    chart = interval_chart(
-        table, [label(fit.method) for fit in fits], legend=False, zero=table["undercount_pct_low"].min() < 5
-    )
+    near_zero = table["undercount_pct_low"].min() < _FAR_FROM_ZERO
+    chart = interval_chart(table, [label(fit.method) for fit in fits], legend=False, zero=near_zero)
     if truth:
         value = true_table(fits[0].study)["undercount_pct"].iloc[0]
         chart.add_vline(

@@ -4,17 +4,21 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from dse.charts.theme import NEUTRAL, colour, figure
-from dse.narrative.wording import people
+from dse.charts.theme import NEUTRAL, colour, figure, plain
+from dse.coverage.undercount import ROUNDING
+from dse.narrative.wording import column_title, people
 
 _TAKEN, _ADDED = "#D55E00", "#009E73"
 
 
-def waterfall_chart(row: pd.Series) -> go.Figure:
+def waterfall_chart(row: pd.Series, unit: str = "people") -> go.Figure:
     """`row` is one of `components_table`. Totals are points, not bars, since the axis does not start at zero."""
     census, matchable = row["census"], row["census"] - row["imputed"]
-    steps = [("Whole-person<br>imputations", census, -row["imputed"], 0.0)] * bool(row["imputed"] > 0)
-    if row["erroneous_se"] > 0 or abs(row["erroneous"]) > 1e-9 * census:
+    # A step is a name, where it starts, its change and that change's SE. A level is a name, a value, its SE and limits.
+    steps = []
+    if row["imputed"] > 0:
+        steps.append(("Whole-person<br>imputations", census, -row["imputed"], 0.0))
+    if row["erroneous_se"] > 0 or abs(row["erroneous"]) > ROUNDING * census:
         steps.append(("Erroneous<br>enumerations", matchable, -row["erroneous"], row["erroneous_se"]))
     levels = [("Census<br>count", census, 0.0, census, census)]
     if steps:
@@ -51,11 +55,11 @@ def waterfall_chart(row: pd.Series) -> go.Figure:
     reached = dict(zip(totals, values, strict=True)) | dict(zip(names, np.add(bases, changes), strict=True))
     line = {"shape": "hv", "color": NEUTRAL, "width": 1, "dash": "dot"}
     path = go.Scatter(x=order, y=[reached[name] for name in order], mode="lines", line=line, hoverinfo="skip")
-    low, high = min(*lows, *reached.values()), max(*highs, *reached.values())
+    low, high = np.nanmin([*lows, *reached.values()]), np.nanmax([*highs, *reached.values()])
     margin = 0.15 * (high - low) or 1.0
     labels = [
         {"x": name, "y": top, "text": f"<b>{text}</b>", "showarrow": False, "yshift": 18}
-        for name, top, text in zip(totals, highs, points.text, strict=True)
+        for name, top, text in zip(totals, np.fmax(highs, values), points.text, strict=True)
     ]
     return figure(
         [path.update(zorder=-1), bars, points],
@@ -63,7 +67,10 @@ def waterfall_chart(row: pd.Series) -> go.Figure:
         showlegend=False,
         annotations=labels,
         xaxis={"categoryorder": "array", "categoryarray": order},
-        yaxis={"title": "Persons (the axis does not start at 0)", "range": [low - margin, high + margin]},
+        yaxis={
+            "title": f"{plain(column_title(unit))} (the axis does not start at 0)",
+            "range": [low - margin, high + margin],
+        },
     )
 
 

@@ -3,12 +3,14 @@
 import pandas as pd
 import plotly.graph_objects as go
 
+from dse.charts.intervals import height_for
 from dse.charts.theme import NEUTRAL, colour, figure, plain, symbol, translucent
 
 
 def adjustment_chart(table: pd.DataFrame, method: str, bounds: tuple[float, float] | None) -> go.Figure:
     """From `adjustment_table`: each group's mean, over the middle 80% of its persons and their whole range."""
-    rows, tint = list(range(len(table))), colour(method)
+    rows = list(range(len(table)))
+    tint = colour(method)
 
     def spans(name: str, low: str, high: str, width: float, opacity: float) -> go.Scatter:
         x = [end for pair in zip(table[low], table[high], strict=True) for end in (*pair, None)]
@@ -42,7 +44,7 @@ def adjustment_chart(table: pd.DataFrame, method: str, bounds: tuple[float, floa
     ticks = {"tickvals": rows, "ticktext": list(map(plain, table["group"])), "range": [len(rows) - 0.4, -0.6]}
     return figure(
         traces,
-        height=130 + len(rows) * (32 if len(rows) < 10 else 19),
+        height=height_for(len(rows)),
         xaxis={"title": "Final weight ÷ starting weight (1 is no change)", "showgrid": True, "automargin": True},
         yaxis=ticks | {"zeroline": False, "showgrid": False, "automargin": True},
     )

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -12,6 +14,7 @@ from dse.cli.terminal import say
 
 if TYPE_CHECKING:
     from dse.coverage.fit import Fit
+    from dse.spec.method_sections import Basis
     from dse.study.study import Study
     from dse.survey.variance import Variance
 
@@ -21,6 +24,14 @@ study_argument = click.argument("study_path", metavar="[STUDY]", required=False,
 variance_option = click.option(
     "--variance", type=click.Choice(["linearised", "jackknife"]), help="Default: the study file's, or linearised."
 )
+
+
+def basis_option(default: str) -> Callable[[Command], Command]:
+    help_text = (
+        "What the figures rest on: the fitted rates alone, or each row's own sample too. "
+        f"Default: the study file's, or {default}."
+    )
+    return click.option("--basis", type=click.Choice(["model", "assisted", "blend", "auto"]), help=help_text)
 
 
 def comma_separated(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> list[str]:
@@ -49,6 +60,41 @@ def output_options(command: Command) -> Command:
     return click.option("--out", type=click.Path(dir_okay=False, path_type=Path), help="Write to this file.")(command)
 
 
+@dataclass(frozen=True)
+class TableRequest:
+    """What a command that gives one table for several methods was asked."""
+
+    study_path: Path | None
+    methods: list[str]
+    by: list[str]
+    variance: Variance | None
+    basis: Basis | None
+    output_format: str | None
+    out: Path | None
+
+    def fits(self) -> list[Fit]:
+        """With their problems printed."""
+        fits = fit_methods(open_study(self.study_path), self.methods, self.variance, self.by, self.basis)
+        say_borrowing(fits, self.by)
+        return fits
+
+
+def table_options(command: Callable[[TableRequest], None]) -> Callable[..., None]:
+    """Adds the options of a `TableRequest`, and passes them as one."""
+
+    @study_argument
+    @methods_option
+    @by_option
+    @variance_option
+    @basis_option("model")
+    @output_options
+    @wraps(command)
+    def run(**options: Any) -> None:
+        command(TableRequest(**options))
+
+    return run
+
+
 def open_study(path: Path | None) -> Study:
     """The study, or the demo, with its problems printed."""
     import dse
@@ -59,15 +105,25 @@ def open_study(path: Path | None) -> Study:
 
 
 def fit_methods(
-    study: Study, methods: Sequence[str] | None = None, variance: Variance | None = None, by: Sequence[str] = ()
+    study: Study,
+    methods: Sequence[str] | None = None,
+    variance: Variance | None = None,
+    by: Sequence[str] = (),
+    basis: Basis | None = None,
 ) -> list[Fit]:
     """The fits that can report `by`, with their problems printed."""
     from dse.coverage.comparison import fit_all
     from dse.study.domains import domains_of
 
     domains_of(study, by)  # a misspelt column should fail before the fitting
-    fits, left_out = fit_all(study, methods, variance, by)
+    fits, left_out = fit_all(study, methods, variance, by, basis)
     say(left_out)
     for fit in fits:
         say(fit.warnings, fit.method)
     return fits
+
+
+def say_borrowing(fits: Sequence[Fit], by: Sequence[str]) -> None:
+    """One warning for all the methods whose intervals leave out the model's error."""
+    found = {fit.method: warning for fit in fits for warning in fit.borrowing_warnings(fit.coverage(by))}
+    say(set(found.values()), ", ".join(found))

@@ -8,9 +8,15 @@ import click
 import pandas as pd
 
 from dse.atomic import write_atomically
-from dse.cli.terminal import printable
+from dse.cli.terminal import printable, say
 from dse.exports import labelled_synthetic, to_csv, to_json
-from dse.narrative.presentation import readable
+from dse.narrative.presentation import for_export, readable
+from dse.narrative.scope import scope_sentences
+from dse.problems import note
+from dse.study.study import Study
+
+# Wide enough that no row is ever wrapped.
+_CONSOLE_WIDTH = 10_000
 
 
 def format_for(output_format: str | None, out: Path | None) -> str:
@@ -36,10 +42,28 @@ def emit(
     """Footnotes go under the readable table; CSV and JSON stay plain data."""
     chosen = format_for(output_format, out)
     if chosen == "table":
-        lines = [*footnotes, *["These data are synthetic."] * synthetic]
+        lines = [*footnotes, "These data are synthetic."] if synthetic else footnotes
         write(_drawn(table) + "".join(f"{printable(line)}\n" for line in lines), out)
     else:
         write((to_csv if chosen == "csv" else to_json)(labelled_synthetic(table, synthetic)), out)
+
+
+def emit_result(
+    study: Study,
+    table: pd.DataFrame,
+    output_format: str | None,
+    out: Path | None,
+    *,
+    footnotes: Sequence[str] = (),
+    unprinted: Sequence[str] = (),
+) -> None:
+    """`emit` for a study's result, which names its scope. The readable table leaves out the `unprinted` columns."""
+    if format_for(output_format, out) == "table":
+        beneath = [*scope_sentences(study), *footnotes]
+        emit(table.drop(columns=list(unprinted)), "table", out, synthetic=study.spec.synthetic, footnotes=beneath)
+    else:
+        say(note("scope", sentence) for sentence in scope_sentences(study))
+        emit(for_export(table, study), output_format, out)
 
 
 def _drawn(table: pd.DataFrame) -> str:
@@ -56,5 +80,5 @@ def _drawn(table: pd.DataFrame) -> str:
     for row in shown.itertuples(index=False):
         drawing.add_row(*(Text(printable(cell)) for cell in row))
     text = io.StringIO()
-    Console(file=text, width=10_000).print(drawing)
+    Console(file=text, width=_CONSOLE_WIDTH).print(drawing)
     return "".join(f"{line.rstrip()}\n" for line in text.getvalue().splitlines())

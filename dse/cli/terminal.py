@@ -10,6 +10,7 @@ import click
 from dse.problems import Problem
 from dse.progress import reporting_to
 
+_CLEAR_LINE = "\r\x1b[K"
 _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
 
 
@@ -19,16 +20,18 @@ def printable(text: str) -> str:
 
 
 def say(problems: Iterable[Problem], about: str = "") -> None:
+    prefix = f"{about}: " if about else ""
     for problem in problems:
         heading = click.style(f"{problem.severity.capitalize()}:", fg=_COLOURS[problem.severity])
-        click.echo(f"{heading} {f'{about}: ' * bool(about)}{printable(str(problem))}", err=True)
+        click.echo(f"{heading} {prefix}{printable(str(problem))}", err=True)
 
 
 @contextmanager
 def progress_on_stderr() -> Iterator[None]:
     def show(label: str, done: int, total: int) -> None:
         if sys.stderr.isatty():
-            click.echo("\r\x1b[K" + f"{label}: {done} of {total}" * (done < total), err=True, nl=False)
+            progress = f"{label}: {done} of {total}" if done < total else ""
+            click.echo(_CLEAR_LINE + progress, err=True, nl=False)
 
     with reporting_to(show):
         yield

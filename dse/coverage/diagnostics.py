@@ -3,7 +3,8 @@
 import numpy as np
 
 from dse.arrays import Floats
-from dse.problems import Problem, caution
+from dse.problems import Problem, caution, listing
+from dse.study.domains import Domains
 from dse.study.cells import Cells
 from dse.study.study import Study
 
@@ -11,27 +12,43 @@ FEW_MATCHES = 50
 FEW_MATCHES_IN_GROUP = 10
 # A match rate is near zero below this share of the overall rate.
 _NEAR_ZERO = 0.1
-_FEW_RECORDS, _MUCH_OF_ESTIMATE = 0.01, 0.05
+# It is a warning when the first share of the records makes up over the second share of the estimate.
+_FEW_RECORDS = 0.01
+_MUCH_OF_ESTIMATE = 0.05
+# An estimate that equals the number seen may fall short of it by this share.
+_ROUNDING = 1e-9
 
 
 def few_matches_remedy(study: Study) -> str:
-    chapman = " Chapman's correction ('ps.chapman') removes most of the bias." if not study.kind.is_sampled else ""
-    return f"Use fewer groups.{chapman}"
+    if study.kind.is_sampled:
+        return "Use fewer groups."
+    return "Use fewer groups. Chapman's correction ('ps.chapman') removes most of the bias."
+
+
+def borrowing_warning(study: Study, domains: Domains) -> Problem:
+    """For a table on the model's basis whose rows borrow their rates."""
+    message = (
+        f"The rates by {listing(domains.names)} are partly borrowed from other groups or areas, so the intervals leave "
+        "out the model's error and can be far too short."
+    )
+    if not domains.can_place(study.p.cells):
+        return caution("borrowed-rates", message)
+    return caution("borrowed-rates", message, "Set 'estimation.basis' to \"auto\" to use each one's own sample too.")
 
 
 def overall_problems(study: Study, estimate: float) -> list[Problem]:
     problems = []
     matches = study.p.persons @ study.p.outcome
     if matches < FEW_MATCHES:
-        message = f"Only {matches:,.0f} persons are matched, so the estimate is biased upward and its interval unsure."
+        message = f"Only {matches:,.0f} {study.spec.unit} are matched, so the estimate is biased upward and unsure."
         problems.append(caution("few-matches", message, few_matches_remedy(study)))
     seen = study.kind.number_seen(study.p, study.e)
-    if estimate < seen * (1 - 1e-9):
-        message = f"The estimate, {estimate:,.0f}, is below the {seen:,.0f} people in the data."
-        remedy = "The lists may not be independent, or one may hold people outside the population."
-        problems.append(
-            caution("below-number-seen", message, remedy if not study.kind.is_sampled else "Check counts and weights.")
-        )
+    if estimate < seen * (1 - _ROUNDING):
+        message = f"The estimate, {estimate:,.0f}, is below the {seen:,.0f} {study.spec.unit} in the data."
+        remedy = "The lists may not be independent, or one may hold some from outside the population."
+        if study.kind.is_sampled:
+            remedy = "Check counts and weights."
+        problems.append(caution("below-number-seen", message, remedy))
     return problems
 
 
@@ -44,7 +61,7 @@ def rate_problems(study: Study, points: Cells, counts: Floats, match_rates: Floa
         where = points.take(np.array([lowest])).labels()[0]
         message = (
             f"The fitted match rate p is near zero: {match_rates[lowest]:.2g} for '{where}', against {overall:.2g} "
-            f"overall. Each record there stands for {factors[lowest]:,.0f} people."
+            f"overall. Each record there stands for {factors[lowest]:,.0f} {study.spec.unit}."
         )
         problems.append(caution("rate-near-zero", message, remedy))
     share = largest_share(counts, factors)

@@ -1,5 +1,6 @@
 """A method fitted to a study."""
 
+import copy
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,27 +9,54 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from dse.coverage.diagnostics import overall_problems
+from dse.coverage.bases.totals import Bases, checked_basis
+from dse.coverage.diagnostics import borrowing_warning, overall_problems
 from dse.coverage.model import Model
+from dse.coverage.notes import Note
 from dse.coverage.profiles import Profile, profile_of
-from dse.coverage.undercount import Coverage, coverage_of
+from dse.coverage.undercount import Coverage, coverage_of, unadjusted_count, with_uncounted
 from dse.memo import Memo
-from dse.problems import Problem, refuse, suggestion
+from dse.problems import Problem, emit_warnings, refuse, suggestion
+from dse.spec.method_sections import Basis
 from dse.study.domains import By, Cuts, domains_of
 from dse.study.study import Study
-from dse.survey.variance import Measure, Variance, critical_value
+from dse.survey.intervals import interval
+from dse.survey.variance import Measure, Variance
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """A model and its results so far. They depend on the data alone, so studies that differ in settings share them."""
+
+    model: Model
+    population: Bases
+    results: Memo = field(default_factory=lambda: Memo(32))
+    fits: Memo = field(default_factory=lambda: Memo(4))
+
+    @cached_property
+    def correct_enumerations(self) -> Bases:
+        return Bases(self.population.study, self.model.correct_enumerations)
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """`settings` are those in force, with every default filled in."""
+    """`variance` and `basis` are those of every table that does not ask for another."""
 
     method: str
-    settings: Mapping[str, Any]
     variance: Variance
+    basis: Basis
     study: Study = field(repr=False)
-    model: Model = field(repr=False)
-    _results: Memo = field(default_factory=lambda: Memo(24), repr=False)
+    fitted: Fitted = field(repr=False)
+    _settings: Mapping[str, Any] = field(repr=False)
+
+    @property
+    def model(self) -> Model:
+        return self.fitted.model
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Those in force, with every default filled in. The copy is the caller's to change."""
+        return copy.deepcopy(dict(self._settings))
 
     @cached_property
     def warnings(self) -> tuple[Problem, ...]:
@@ -40,25 +68,50 @@ class Fit:
     @property
     def details(self) -> Mapping[str, pd.DataFrame]:
         """Tables that show what the method did, such as the merged post-strata, by title."""
-        return self.model.details
+        return {title: table.copy() for title, table in self.model.details.items()}
 
-    def table(self, by: By = None, *, cuts: Cuts | None = None, variance: Variance | None = None) -> pd.DataFrame:
+    def table(
+        self, by: By = None, *, cuts: Cuts | None = None, variance: Variance | None = None, basis: Basis | None = None
+    ) -> pd.DataFrame:
         """The estimate and undercount, with SEs and 95% intervals, for everyone or for each level of `by`.
 
-        `cuts` puts a continuous covariate in bands. A positive `undercount_pct` is an undercount.
+        `cuts` puts a continuous covariate in bands. A positive `undercount_pct` is an undercount. A `DSEWarning` says
+        where the intervals leave out the model's error.
         """
-        table = self.coverage(by, cuts=cuts, variance=variance).frame.copy()
+        coverage = self.coverage(by, cuts=cuts, variance=variance, basis=basis)
+        self.warn_of_borrowing(coverage)
+        return self.tabulated(coverage)
+
+    def tabulated(self, coverage: Coverage, table: pd.DataFrame | None = None) -> pd.DataFrame:
+        """The coverage's rows, or `table` in their place, under the method's name and with any uncounted groups."""
+        table = with_uncounted(self.study, coverage.domains, coverage.frame if table is None else table).copy()
         table.insert(0, "method", self.method)
         return table
 
-    def coverage(self, by: By = None, *, cuts: Cuts | None = None, variance: Variance | None = None) -> Coverage:
+    def borrowing_warnings(self, coverage: Coverage) -> list[Problem]:
+        borrows = coverage.basis == "model" and coverage.has(Note.BORROWED).any()
+        return [borrowing_warning(self.study, coverage.domains)] if borrows else []
+
+    def warn_of_borrowing(self, coverage: Coverage) -> None:
+        emit_warnings(self.borrowing_warnings(coverage), f"{self.method}: ")
+
+    def coverage(
+        self, by: By = None, *, cuts: Cuts | None = None, variance: Variance | None = None, basis: Basis | None = None
+    ) -> Coverage:
         """What `table` shows, as estimates that can be combined."""
         domains = domains_of(self.study, by, cuts)
         measure = Measure(self.study.design, checked_variance(variance or self.variance))
-        return self._results.get(
-            (domains.names, repr(domains.cuts), measure.variance),
-            lambda: coverage_of(self.study, domains, self.model.totals(domains, measure), measure),
-        )
+        chosen = checked_basis(basis or self.basis)
+
+        def compute() -> Coverage:
+            return coverage_of(self.study, domains, self.fitted.population.totals(domains, measure, chosen), measure)
+
+        return self.fitted.results.get((domains.names, repr(domains.cuts), measure.variance, chosen), compute)
+
+    def covered_population(self, by: By, cuts: Cuts | None, basis: Basis | None = None) -> np.ndarray:
+        """Each domain's estimate, less those whom the survey does not cover. It costs no replicates."""
+        coverage = self.coverage(by, cuts=cuts, variance="linearised", basis=basis)
+        return coverage.estimate.value - unadjusted_count(self.study, coverage.domains)
 
     def curves(self, along: str, /, **profile: object) -> pd.DataFrame:
         """p, e and net coverage (p / e) along a continuous covariate, with 95% bands.
@@ -66,22 +119,16 @@ class Fit:
         Covariates that `profile` leaves free are averaged over the census. PREG gives net coverage alone.
         """
         people = profile_of(self.study, along, profile)
-        return self._results.get(people, lambda: self._curves(people)).copy()
+        return self.fitted.results.get((people, self.variance), lambda: self._curves(people)).copy()
 
     def _curves(self, profile: Profile) -> pd.DataFrame:
         design = self.study.design
-        critical, parts = critical_value(design.degrees_of_freedom()), []
+        parts = []
         for quantity, curve in self.model.curves(profile, Measure(design, self.variance)).items():
             value, se = curve.values.value, curve.values.se()
-            columns = {
-                "method": self.method,
-                "quantity": quantity,
-                "position": curve.positions,
-                "value": value,
-                "se": se,
-            }
-            limits = {"ci_low": np.maximum(value - critical * se, 0), "ci_high": value + critical * se}
-            parts.append(pd.DataFrame(columns | limits))
+            low, high = interval(value, se, design.degrees_of_freedom(), floor=0)
+            about = {"method": self.method, "quantity": quantity, "position": curve.positions}
+            parts.append(pd.DataFrame(about | {"value": value, "se": se, "ci_low": low, "ci_high": high}))
         return pd.concat(parts, ignore_index=True)
 
 

@@ -4,15 +4,18 @@ from collections.abc import Sequence
 
 from dse.coverage.fit import Fit
 
-# By how well the intervals cover for the nation and for groups, then by RMSE: see docs/simulation.md.
+# By RMSE, and by how little each needs its residuals: see docs/groups-and-areas.md.
 PREFERENCE = ("lr", "preg", "ps", "local-ps-debiased", "local-ps")
+# The warnings that put a fit's total in doubt. Any other may be about one tiny group.
+_GRAVE = {"influential-records", "below-number-seen"}
 
 
 def lead_fit(fits: Sequence[Fit]) -> Fit:
-    """The most preferred of the fits that have the fewest warnings."""
+    """The one that the study names; or else the most preferred of those whose total is least in doubt."""
+    named = [fit for fit in fits if fit.method == fit.study.spec.estimation.lead]
+    return min(named or fits, key=_rank)
 
-    def rank(fit: Fit) -> tuple[int, int]:
-        warnings = sum(problem.severity == "warning" for problem in fit.warnings)
-        return warnings, PREFERENCE.index(fit.method) if fit.method in PREFERENCE else len(PREFERENCE)
 
-    return min(fits, key=rank)
+def _rank(fit: Fit) -> tuple[int, int]:
+    doubts = len(_GRAVE & {problem.code for problem in fit.warnings})
+    return doubts, PREFERENCE.index(fit.method) if fit.method in PREFERENCE else len(PREFERENCE)

@@ -4,7 +4,9 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Generic, TypeVar
 
-from dse.coverage.fit import Fit, checked_variance
+from dse.coverage.bases.totals import Bases, checked_basis
+from dse.spec.method_sections import Basis
+from dse.coverage.fit import Fit, Fitted, checked_variance
 from dse.coverage.model import Model
 from dse.problems import emit_warnings
 from dse.spec.section import Section
@@ -45,15 +47,25 @@ class Method(ABC, Generic[Settings]):
         """The settings in force."""
         return self.with_defaults(study, self.given(study))
 
-    def fit(self, study: Study, *, variance: Variance | None = None) -> Fit:
-        """Fit the method. Its warnings are raised as `DSEWarning`, and kept in `Fit.warnings`."""
+    def fit(self, study: Study, *, variance: Variance | None = None, basis: Basis | None = None) -> Fit:
+        """Fit the method. Its warnings are raised as `DSEWarning`, and kept in `Fit.warnings`.
+
+        `variance` and `basis` default to the study's, and are in turn the defaults of the fit's tables.
+        """
         settings = self.settings(study)
-        chosen = checked_variance(variance or study.variance)
+        chosen_variance = checked_variance(variance or study.variance)
+        chosen_basis = checked_basis(basis or study.spec.estimation.basis or "model")
 
-        def build() -> Fit:
-            in_force = settings.model_dump(mode="json", exclude_none=True)
-            return Fit(self.name, in_force, chosen, study, self.model(study, settings))
+        def fit_model() -> Fitted:
+            model = self.model(study, settings)
+            return Fitted(model, Bases(study, model))
 
-        fit = study.fits.get((self.name, repr(settings), chosen), build)
+        # A model warns of a default that it had to choose, so what was given is part of the key.
+        fitted = study.fits.get((self.name, repr(settings), repr(self.given(study))), fit_model)
+        in_force = settings.model_dump(mode="json", exclude_none=True)
+        fit = fitted.fits.get(
+            (study, chosen_variance, chosen_basis),
+            lambda: Fit(self.name, chosen_variance, chosen_basis, study, fitted, in_force),
+        )
         emit_warnings(fit.warnings, f"{self.name}: ")
         return fit

@@ -15,9 +15,12 @@ from dse.study.defaults import require_known
 from dse.study.study import Study
 
 _MOST_POSITIONS = 100
+# Beyond this many combinations of the free covariates, a systematic sample of them is averaged over.
 _MOST_COMBINATIONS = 500
 _MIX_BANDWIDTH = 0.05  # of the covariate's range
-_MOST_OBSERVED_BINS, _PERSONS_PER_BIN = 100, 40
+_FEWEST_OBSERVED_BINS = 5
+_MOST_OBSERVED_BINS = 100
+_PERSONS_PER_BIN = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +70,9 @@ class Profile:
             chosen, hits = _systematic_sample(totals)
             place = np.full(size, -1)
             place[chosen] = np.arange(len(chosen))
-            of_row, combinations, size = place[of_row], combinations.take(chosen), len(chosen)
+            of_row = place[of_row]
+            combinations = combinations.take(chosen)
+            size = len(chosen)
             counts = counts * (hits / totals[chosen])[of_row]
         near = np.searchsorted(self.codes, frame.codes[self.along])
         distances = np.subtract.outer(self.positions, self.positions) / (np.ptp(self.positions) or 1)
@@ -87,10 +92,8 @@ class Profile:
             values, weights = sample.cells.values(self.along)[inside], sample.weights[inside]
             if not inside.any():
                 continue
-            count = int(np.clip(sample.persons[inside].sum() // _PERSONS_PER_BIN, 5, _MOST_OBSERVED_BINS))
-            bins = np.unique(
-                ((values - values.min()) / (np.ptp(values) or 1) * (count - 1e-9)).astype(int), return_inverse=True
-            )[1]
+            affordable = sample.persons[inside].sum() // _PERSONS_PER_BIN
+            bins = _equal_bins(values, int(np.clip(affordable, _FEWEST_OBSERVED_BINS, _MOST_OBSERVED_BINS)))
             weight = np.bincount(bins, weights)
             columns = {
                 "quantity": side,
@@ -102,7 +105,14 @@ class Profile:
         return pd.concat(parts) if parts else pd.DataFrame(columns=["quantity", "position", "value", "persons"])
 
 
+def _equal_bins(values: Floats, count: int) -> Ints:
+    """Each value's bin among `count` of equal width, with the empty ones left unnumbered."""
+    place = (values - values.min()) / (np.ptp(values) or 1)
+    return np.unique(np.minimum((place * count).astype(int), count - 1), return_inverse=True)[1]
+
+
 def _systematic_sample(totals: Floats) -> tuple[Ints, Ints]:
+    """Rows drawn in proportion to `totals`, and how often each was."""
     marks = (np.arange(_MOST_COMBINATIONS) + 0.5) / _MOST_COMBINATIONS * totals.sum()
     return np.unique(np.searchsorted(np.cumsum(totals), marks), return_counts=True)
 

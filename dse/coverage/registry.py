@@ -8,7 +8,6 @@ from functools import cache
 
 from dse.coverage import methods
 from dse.coverage.method import Method
-from dse.narrative.evidence import caveat
 from dse.problems import refuse, suggestion
 from dse.study.study import Study
 
@@ -29,10 +28,14 @@ def method_named(name: str) -> Method:
 
 
 def chosen_methods(study: Study, asked: str | Iterable[str | Method] | None = None) -> list[Method]:
-    """Those asked for, or else those that the study file names, or else the default ones."""
-    asked = [asked] if isinstance(asked, str) else asked or study.spec.estimation.methods
-    asked = asked or [name for name, method in all_methods().items() if method.by_default]
-    chosen = [method_named(one) if isinstance(one, str) else one for one in asked]
+    """Those asked for; or else those that the study file names, or the default ones, with the study's lead."""
+    wanted: list[str | Method] = [asked] if isinstance(asked, str) else list(asked or ())
+    if not wanted:
+        estimation = study.spec.estimation
+        wanted.extend(estimation.methods or [name for name, method in all_methods().items() if method.by_default])
+        if estimation.lead:
+            wanted.append(estimation.lead)
+    chosen = [method_named(one) if isinstance(one, str) else one for one in wanted]
     return [method for place, method in enumerate(chosen) if method not in chosen[:place]]
 
 
@@ -46,8 +49,3 @@ def label(name: str) -> str:
 
 def initials(name: str) -> str:
     return all_methods()[name].initials if name in all_methods() else name
-
-
-def caveats(names: Iterable[str]) -> list[str]:
-    """What simulation says against these methods' intervals, a sentence each."""
-    return [f"{label(name)}: {caveat(name)}" for name in names if caveat(name)]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from dse.coverage.fit import Fit
 from dse.coverage.registry import all_methods
+from dse.spec.method_sections import Basis
 from dse.spec.study_spec import Spec
 from dse.study.study import Study
 
@@ -11,5 +12,20 @@ from dse.study.study import Study
 def spec_in_force(study: Study, fits: Sequence[Fit]) -> Spec:
     """The study file with every default written out, so that it gives these numbers in any later version."""
     sections = {all_methods()[fit.method].section: fit.settings for fit in fits}
-    estimation = {"methods": [fit.method for fit in fits], "variance": study.variance}
+    estimation = dict(study.spec.estimation) | {"methods": [fit.method for fit in fits], "variance": study.variance}
     return study.with_settings(estimation=estimation, **sections).spec
+
+
+def with_estimation(study: Study, **changes: object) -> Study:
+    """The study with these keys of [estimation] changed, and the others kept."""
+    return study.with_settings(estimation=dict(study.spec.estimation) | changes)
+
+
+def as_shown(lead: Fit) -> Study:
+    """The fit's study, set to lead with its method and on its basis, so that every command gives the same figures."""
+    return with_estimation(lead.study, lead=lead.method, basis=lead.basis)
+
+
+def shown_basis(study: Study) -> Basis:
+    """That of pages and reports. Commands and Python default to the model's instead."""
+    return study.spec.estimation.basis or "auto"

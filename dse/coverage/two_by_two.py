@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from dse.survey.ratios import undercount_pct
+
 
 @dataclass(frozen=True)
 class TwoByTwo:
@@ -17,7 +19,10 @@ class TwoByTwo:
 
 def two_by_two(both: float, census_only: float, survey_only: float, erroneous: float) -> TwoByTwo:
     """Petersen's estimate and variance, on the correct census records."""
-    correct, surveyed = both + census_only, both + survey_only
-    census, unseen, estimate = correct + erroneous, census_only * survey_only / both, correct * surveyed / both
+    correct = both + census_only
+    surveyed = both + survey_only
+    census = correct + erroneous
+    unseen = census_only * survey_only / both
+    estimate = correct * surveyed / both
     se = math.sqrt(estimate * unseen / both)
-    return TwoByTwo(census, both / surveyed, correct / census, unseen, estimate, se, 100 * (1 - census / estimate))
+    return TwoByTwo(census, both / surveyed, correct / census, unseen, estimate, se, float(undercount_pct(census, estimate)))

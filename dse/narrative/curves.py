@@ -14,22 +14,26 @@ from dse.study.study import Study
 
 # The ends of a curve rest on few people, so a sentence leaves out this share at each.
 _TAIL = 0.01
+# A level is well sampled if it has this share of the weight, or half of an even share.
+_COMMON = 0.1
 
 
 def all_curves(fits: Sequence[Fit], along: str, profile: Mapping[str, str], *, truth: bool = False) -> pd.DataFrame:
     parts = [fit.curves(along, **profile) for fit in fits]
-    parts += [true_curves(profile_of(fits[0].study, along, profile))] if truth else []
+    if truth:
+        parts.append(true_curves(profile_of(fits[0].study, along, profile)))
     return pd.concat(parts, ignore_index=True)
 
 
 def contrasting_profiles(study: Study, names: Sequence[str]) -> tuple[dict[str, str], dict[str, str]]:
     """An easy and a hard profile to count, among well-sampled levels of the two covariates that matter most."""
-    sample, extremes = study.p, []
+    sample = study.p
+    extremes = []
     for name in names:
         if name in sample.cells.codes:
             codes, levels = sample.cells.codes[name], study.variables[name].levels
             weight = sum_by(codes, sample.weights, len(levels))
-            common = weight >= min(0.1, 0.5 / len(levels)) * weight.sum()
+            common = weight >= min(_COMMON, 0.5 / len(levels)) * weight.sum()
             rates = pd.Series(
                 sum_by(codes, sample.weights * sample.outcome, len(levels))[common] / weight[common], levels[common]
             )

@@ -1,10 +1,17 @@
 """Result tables as people read them: titles in words, numbers rounded to what their SE supports."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
-from dse.coverage.registry import label
-from dse.narrative.wording import column_title, rounded
+from dse.coverage.registry import initials, label
+from dse.exports import labelled_synthetic
+from dse.narrative.scope import scope_phrase
+from dse.study.study import Study
+from dse.narrative.wording import column_title, rounded, with_se
 
+# From this size a number has no decimals.
+_WHOLE = 1000
 _ERROR_OF = {"estimate": "se", "value": "se", "se": "se", "ci_low": "se", "ci_high": "se"}
 
 
@@ -25,6 +32,30 @@ def with_method_names(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(**{name: table[name].map(label) for name in ("method", "first", "second") if name in table})
 
 
+def for_export(table: pd.DataFrame, study: Study) -> pd.DataFrame:
+    """With last columns that name any scope, and mark made-up data."""
+    if phrase := scope_phrase(study):
+        table = table.assign(study_scope=phrase)
+    return labelled_synthetic(table, study.spec.synthetic)
+
+
+def side_by_side(table: pd.DataFrame, keys: Sequence[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """One row a level and one column a method: the undercounts, and the same as "1.07 (0.26)"."""
+    table = table.assign(text=list(map(with_se, table["undercount_pct"], table["undercount_pct_se"])))
+    levels = table.drop_duplicates(list(keys))[[*keys, "census"]]
+    if len(keys) > 1:
+        levels = levels.sort_values(keys[0], kind="stable")
+    values = levels.rename(columns=column_title).reset_index(drop=True)
+    counts = [f"{count:,.0f}" if pd.notna(count) else "" for count in levels["census"]]
+    text = values.assign(**{column_title("census"): counts})
+    for method, part in table.groupby("method", sort=False):
+        title = column_title(initials(str(method)))
+        part = part.set_index(keys[-1]).reindex(levels[keys[-1]])
+        values[title] = part["undercount_pct"].to_numpy()
+        text[title] = part["text"].fillna("").to_numpy()
+    return values, text
+
+
 def _as_text(name: str, table: pd.DataFrame) -> pd.Series:
     column = table[name]
     if pd.api.types.is_bool_dtype(column):
@@ -33,7 +64,7 @@ def _as_text(name: str, table: pd.DataFrame) -> pd.Series:
         return column.astype("str").fillna("")
     if errors := error_column(name, table):
         cells = [
-            rounded(value, se, most_decimals=0 if abs(value) >= 1000 else 2 if "pct" in name else 4)
+            rounded(value, se, most_decimals=_most_decimals(name, value))
             if pd.notna(se)
             else _plain(value)
             for value, se in zip(column, table[errors], strict=True)
@@ -42,7 +73,13 @@ def _as_text(name: str, table: pd.DataFrame) -> pd.Series:
     return column.map(_plain).astype("str")
 
 
+def _most_decimals(name: str, value: float) -> int:
+    if abs(value) >= _WHOLE:
+        return 0
+    return 2 if "pct" in name else 4
+
+
 def _plain(value: float) -> str:
     if pd.isna(value):
         return ""
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+    return f"{value:,.0f}" if abs(value) >= _WHOLE else f"{value:.4g}"

@@ -6,13 +6,16 @@ import pandas as pd
 
 from dse.coverage.comparison import differences
 from dse.coverage.fit import Fit
+from dse.coverage.notes import MAY_BE_SHORT, Note
 from dse.coverage.registry import initials
-from dse.coverage.tables.areas import area_basis
+from dse.coverage.tables.ages import tested_against_zero
 from dse.coverage.tables.groups import Breakdown
-from dse.narrative.wording import SYNTHETIC_AREAS, level_in_words, people, percent, rounded, with_se
+from dse.narrative.evidence import rests_on
+from dse.narrative.wording import level_in_words, people, percent, rounded, with_se
 from dse.problems import listing
 
 _NAMED = 3
+_NO_SOUND_INTERVAL = "the rates are borrowed, or the sample is too thin"
 
 
 def subjects(fit: Fit) -> tuple[str, str]:
@@ -23,49 +26,101 @@ def subjects(fit: Fit) -> tuple[str, str]:
 def how_many(fit: Fit) -> str:
     row, (counter, units) = fit.table().iloc[0], subjects(fit)
     se, low, high = row["undercount_pct_se"], row["undercount_pct_low"], row["undercount_pct_high"]
-    number = people(abs(row["estimate"] - row["census"]), se / 100 * row["estimate"] ** 2 / row["census"])
+    # The undercount's SE in people, which leaves out any error that the census count shares with the estimate.
+    error = se / 100 * row["estimate"] ** 2 / row["census"]
+    number = people(abs(row["estimate"] - row["census"]), error)
     share = percent(abs(row["undercount_pct"]), se)
     if low > 0:
         return f"{counter} missed about {number} {units} on balance: a net undercount of {share}."
     if high < 0:
         return f"{counter} counted about {number} {units} too many on balance: a net overcount of {share}."
+    if pd.isna(se):
+        return f"The net undercount is {percent(row['undercount_pct'], se)}, but the sample cannot show how sure that is."
     return (
         f"{counter} total cannot be told from the true one: the net undercount is {percent(row['undercount_pct'], se)}."
     )
 
 
 def how_sure(fit: Fit) -> str:
-    row = fit.table().iloc[0]
+    coverage = fit.coverage()
+    if coverage.without_error[0]:
+        return "The sample shows no variation between clusters, so there is no interval."
+    row = coverage.frame.iloc[0]
     low, high = (percent(row[f"undercount_pct_{end}"], row["undercount_pct_se"]) for end in ("low", "high"))
     fewest, most = (people(row[end], row["se"]) for end in ("ci_low", "ci_high"))
-    return (
+    sentence = (
         f"With 95% confidence the population is between {fewest} and {most}, and the net undercount between {low} "
         f"and {high}. That covers sampling error, not faults in matching or in the assumptions."
     )
-
-
-def where(table: pd.DataFrame, name: str) -> str:
-    """Sums up a `best_area_table`."""
-    sentence = standing_out(table.assign(variable=name, level=table[name]), name)
-    if area_basis(table) == SYNTHETIC_AREAS:
-        sentence += " These figures reflect who lives there, not how well the count went locally."
+    if coverage.has(Note.NO_MISS)[0]:
+        sentence += " The sample holds no miss, so the upper limit is a bound."
+    if coverage.has(Note.FEW_CLUSTERS)[0]:
+        return f"{sentence} With only {fit.study.design.copies.sum():,.0f} clusters, the interval may be short."
+    if coverage.has(MAY_BE_SHORT)[0]:
+        return f"{sentence} Three clusters carry most of the variance, so the interval may be short."
     return sentence
 
 
-def standing_out(table: pd.DataFrame, unit: str) -> str:
-    """Names the extreme rows of a `group_table` among those that clearly differ from the whole."""
-    clear = table[table["stands_out"]].sort_values("undercount_pct", ascending=False)
-    if not len(clear):
-        return f"No {unit} differs from the overall undercount by more than chance would give."
+def where(table: pd.DataFrame, name: str) -> str:
+    """Sums up a `level_table`."""
+    return standing_out(table.assign(variable=name, level=table[name]), name)
 
-    def named(rows: pd.DataFrame) -> str:
-        names = map(level_in_words, rows["variable"].str.lower(), rows["level"])
-        figures = map(percent, rows["undercount_pct"], rows["undercount_pct_se"])
-        return listing((f"{name} ({figure})" for name, figure in zip(names, figures, strict=True)), quote="")
 
-    above, below = clear[clear["gap_pct"] > 0].head(_NAMED), clear[clear["gap_pct"] < 0].tail(_NAMED)[::-1]
-    parts = [f"{side} average for {named(rows)}" for side, rows in (("above", above), ("below", below)) if len(rows)]
-    return f"The net undercount is clearly {', and '.join(parts)}."
+def standing_out(table: pd.DataFrame, kind: str) -> str:
+    """Sums up a `group_table`, from those of its rows whose intervals hold. `kind` is what a row is."""
+    tested = table[table["gap_p_value"].notna()]
+    if tested.empty:
+        return f"These figures cannot show whether any {kind} differs from the rest: {_NO_SOUND_INTERVAL}."
+    clear = tested[tested["stands_out"]].sort_values("undercount_pct", ascending=False)
+    above, below = clear[clear["gap_pct"] > 0], clear[clear["gap_pct"] < 0][::-1]
+    parts = []
+    if len(above):
+        parts.append(f"above average for {_named(above, len(table), 'highest')}")
+    if len(below):
+        parts.append(f"below average for {_named(below, len(table), 'lowest')}")
+    if parts:
+        sentence = f"The net undercount is clearly {', and '.join(parts)}."
+    elif len(tested) == len(table):
+        sentence = f"No {kind} differs from the overall undercount by more than chance would give."
+    else:
+        sentence = f"No {kind} that can be judged differs from the overall undercount by more than chance would give."
+    if clear["may_be_short"].any():
+        sentence += " These rest on few clusters, so their intervals may be short."
+    return sentence + _not_judged(len(table) - len(tested), len(table))
+
+
+def _named(rows: pd.DataFrame, among: int, extreme: str) -> str:
+    first = rows.head(_NAMED)
+    names = map(level_in_words, first["variable"], first["level"])
+    figures = map(percent, first["undercount_pct"], first["undercount_pct_se"])
+    listed = listing((f"{name} ({figure})" for name, figure in zip(names, figures, strict=True)), quote="")
+    return listed if len(rows) == len(first) else f"{len(rows):,} of the {among:,}, the {extreme} being {listed}"
+
+
+def _not_judged(count: int, among: int) -> str:
+    return f" For {count:,} of the {among:,} there is no sound interval to judge by." if count else ""
+
+
+def age_findings(fit: Fit, breakdown: Breakdown) -> str:
+    """Names the highest and lowest rates among those that clearly differ from zero."""
+    table = tested_against_zero(fit, breakdown)
+    judged = int(table["p_value"].notna().sum())
+    if not judged:
+        return f"These figures cannot show which groups are undercounted: {_NO_SOUND_INTERVAL}."
+    clear = table[table["clear"]].sort_values("undercount_pct")
+
+    def summed_up(rows: pd.DataFrame, kind: str) -> str:
+        row = rows.iloc[0]
+        group = ", ".join(level_in_words(name, row[name]) for name in breakdown.by[::-1])
+        named = f"{group} ({percent(abs(row['undercount_pct']), row['undercount_pct_se'])})"
+        if len(rows) == 1:
+            return f"1 is clearly {kind}, namely {named}"
+        return f"{len(rows):,} are clearly {kind}, most of all {named}"
+
+    under, over = clear[clear["undercount_pct"] > 0][::-1], clear[clear["undercount_pct"] < 0]
+    parts = [summed_up(rows, kind) for rows, kind in ((under, "undercounted"), (over, "overcounted")) if len(rows)]
+    found = ", and ".join(parts) or "none differs from zero by more than chance"
+    return f"Of {judged:,} groups, {found}." + _not_judged(len(table) - judged, len(table))
 
 
 def agreement(fits: Sequence[Fit]) -> str | None:
@@ -76,6 +131,8 @@ def agreement(fits: Sequence[Fit]) -> str | None:
     low, high = table["undercount_pct"].min(), table["undercount_pct"].max()
     span = f"The {len(fits)} methods put the net undercount between {percent(low, se)} and {percent(high, se)}"
     gaps = differences(fits)
+    if gaps["p_value"].isna().all():
+        return f"{span}."
     gaps = gaps[gaps["disagree"]]
     if not len(gaps):
         return f"{span}, and no two differ by more than chance."
@@ -91,7 +148,9 @@ def agreement(fits: Sequence[Fit]) -> str | None:
 
 def disagreements(gaps: pd.DataFrame, breakdown: Breakdown) -> str:
     """Sums up a table of `differences` by group."""
-    groups = len(set(breakdown.labels(gaps)))
+    groups = len(set(breakdown.labels(gaps[gaps["p_value"].notna()])))
+    if not groups:
+        return "No group has the sample to compare the methods."
     clear = gaps[gaps["disagree"]]
     if not len(clear):
         return f"In none of the {groups:,} groups do two methods differ by more than chance."
@@ -105,11 +164,12 @@ def disagreements(gaps: pd.DataFrame, breakdown: Breakdown) -> str:
 
 
 def findings(fit: Fit, fits: Sequence[Fit], groups: pd.DataFrame, areas: Mapping[str, pd.DataFrame]) -> dict[str, str]:
-    """What follows `how_many`, by heading, from the fit's `group_table` and each area's `best_area_table`."""
+    """What follows `how_many`, by heading, from the fit's `group_table` and each area's `level_table`."""
     sentences = {
         "Who": standing_out(groups, "group") if len(groups) else None,
         "Where": " ".join(where(table, name) for name, table in areas.items()),
         "How sure": how_sure(fit),
         "Do the methods agree?": agreement(fits),
+        "What it rests on": rests_on(fit),
     }
     return {heading: sentence for heading, sentence in sentences.items() if sentence}

@@ -2,11 +2,18 @@
 
 import math
 
+from dse.rounding import decimals_for as decimals_for
+from dse.rounding import rounded as rounded
+
 SIGN = "Positive is an undercount; negative is an overcount."
-SYNTHETIC_AREAS = (
-    "A synthetic estimate gives an area the rates of similar people everywhere. It assumes that the area itself "
-    "makes no difference, and its standard error leaves out the error of that assumption."
+UNDERCOUNT_DEFINED = f"Undercount % is 100 (estimate - census) / estimate. {SIGN}"
+BORROWED_RATES = (
+    "A row with borrowed rates takes them from similar people in other groups or areas. That assumes that the row "
+    "itself makes no difference, and its interval leaves out the error of that assumption."
 )
+SYNTHETIC_AREAS = BORROWED_RATES
+# A level of no more letters than this, such as "M" or "NSW", does not explain itself.
+_CODE_LETTERS = 3
 
 COLUMN_TITLES = {
     "method": "Method",
@@ -22,6 +29,7 @@ COLUMN_TITLES = {
     "difference_pct_low": "Difference 95% low",
     "difference_pct_high": "Difference 95% high",
     "gross_error_pct": "Gross error %",
+    "correction_pct": "Correction %",
     "naive_se": "Usual SE",
     "distance_pct": "Distance %",
     "unadjusted_pct": "Unadjusted undercount %",
@@ -41,20 +49,7 @@ def column_title(name: str) -> str:
 
 def level_in_words(variable: str, level: str) -> str:
     """A level that explains itself, such as "Renter", alone; any other with its variable, as in "age 0–4"."""
-    return level if len(level) > 3 and level[0].isalpha() else f"{variable} {level}"
-
-
-def decimals_for(se: float) -> int:
-    """The decimal place of a standard error's second digit; negative for tens, hundreds and so on."""
-    return 1 - math.floor(math.log10(se)) if math.isfinite(se) and se > 1e-9 else 2
-
-
-def rounded(value: float, se: float, *, most_decimals: int = 3) -> str:
-    """`value` to the precision that its standard error supports, with thousands separators."""
-    if not math.isfinite(value):
-        return ""
-    decimals = min(decimals_for(se), most_decimals)
-    return f"{round(value, decimals) + 0.0:,.{max(decimals, 0)}f}"
+    return level if len(level) > _CODE_LETTERS and level[0].isalpha() else f"{variable} {level}"
 
 
 def people(value: float, se: float) -> str:

@@ -14,7 +14,7 @@ from dse.report.parts import Part
 
 # Fits between the margins of A4 and of US Letter.
 _WIDTH = 680
-_UNPRINTED = r"^(undercount|difference)_pct_(low|high)$|^direct_share$"
+_UNPRINTED = r"^(undercount|difference)_pct_(low|high)$|^basis$"
 
 
 def to_html(report: Report) -> bytes:
@@ -39,6 +39,4 @@ def _printed(part: Part) -> pd.DataFrame:
     table = part.table.drop(columns=part.table.filter(regex=_UNPRINTED).columns)
     if "method" in table and "method" not in part.labels:
         table = table.drop(columns="method")
-    if "note" in table and table["note"].nunique() == 1:
-        return readable(with_method_names(table.drop(columns="note")))
     return readable(with_method_names(table))

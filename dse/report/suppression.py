@@ -26,8 +26,10 @@ class Suppression:
         samples = [study.sample(side) for side in study.sides]
         persons = np.min([sum_by(domains.of(one.cells), one.persons, len(domains)) for one in samples], axis=0)
         count = int(np.sum(persons < self.min_persons))
+        if count == 1:
+            count = 2
         labels = np.array(breakdown.labels(domains.cells.to_frame()), dtype=object)
-        return set(labels[np.argsort(persons, kind="stable")[: count + (count == 1)]])
+        return set(labels[np.argsort(persons, kind="stable")[:count]])
 
     def apply(self, table: pd.DataFrame, breakdown: Breakdown, labels: pd.Series | None = None) -> pd.DataFrame:
         """Blanks every number of a hidden row. `labels` are the rows' own, where the table lacks `breakdown.by`."""
@@ -41,7 +43,7 @@ class Suppression:
     def problem(self, problem: Problem) -> str:
         """Without row numbers; and under suppression without quoted values, which can single out a person."""
         message = re.sub(r"(?<!\w)'.*?'(?!\w)", "[withheld]", problem.message) if self.min_persons else problem.message
-        place = ", ".join(
-            filter(None, [problem.file, problem.column, f"{problem.row_count:,} rows" * (problem.row_count > 1)])
-        )
-        return f"{place}: " * bool(place) + f"{message} {problem.remedy}".strip()
+        rows = f"{problem.row_count:,} rows" if problem.row_count > 1 else None
+        place = ", ".join(filter(None, [problem.file, problem.column, rows]))
+        text = f"{message} {problem.remedy}".strip()
+        return f"{place}: {text}" if place else text

@@ -18,44 +18,46 @@ from dse.report.parts import Part
 
 _HEADER_ROW = 3
 _MOST_CHARTED = 80
+_ROWS_A_CHART = 17
+# Excel allows a sheet 31 characters, and a repeated name gets a number.
+_LONGEST_NAME = 28
 
 
 def to_workbook(report: Report) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        writer = _Writer(book, " (synthetic data)" * report.synthetic)
-        writer.pairs(
-            "Findings",
-            [("Study", report.title), ("How many", report.headline), *report.findings.items(), *report.facts.items()],
-        )
+        writer = _Writer(book, " (synthetic data)" if report.synthetic else "", " ".join(report.scope))
+        headline = [("Study", report.title), ("How many", report.headline)]
+        headline += [("Could move it", text) for text in report.doubts]
+        writer.pairs("Findings", [*headline, *report.findings.items(), *report.facts.items()])
         for part in report.parts:
             writer.part(part)
-        problems = [("Warning", text) for text in report.warnings] + [("Note", text) for text in report.notes]
+        problems = [("Warning", text) for text in (*report.doubts, *report.warnings)]
+        problems += [("Note", text) for text in report.notes]
         writer.pairs("Warnings", problems or [("Warnings", "None.")])
         writer.part(Part("Inputs", "The files read, with their SHA-256 checksums.", report.inputs))
-        writer.pairs(
-            "Reproduce",
-            [
-                *report.reproduction.items(),
-                *(("Settings" * (not place), line) for place, line in enumerate(report.settings.splitlines())),
-            ],
-        )
+        first, *others = report.settings.splitlines()
+        writer.pairs("Reproduce", [*report.reproduction.items(), ("Settings", first), *(("", line) for line in others)])
     return content.getvalue()
 
 
 class _Writer:
-    def __init__(self, book: xlsxwriter.Workbook, suffix: str) -> None:
-        self._book, self._suffix = book, suffix
+    def __init__(self, book: xlsxwriter.Workbook, suffix: str, scope: str) -> None:
+        """`suffix` follows every title, and `scope` stands under it."""
+        self._book = book
+        self._suffix = suffix
+        self._scope = scope
         self._title = book.add_format({"bold": True, "font_size": 14})
         self._heading = book.add_format({"bold": True, "text_wrap": True, "valign": "top"})
         self._prose = book.add_format({"text_wrap": True, "valign": "top"})
         self._whole, self._fraction = (book.add_format({"num_format": pattern}) for pattern in ("#,##0", "0.000"))
 
     def _sheet(self, title: str) -> xlsxwriter.worksheet.Worksheet:
-        name = re.sub(r"[^\w ]", " ", title)[:28].strip()
+        name = re.sub(r"[^\w ]", " ", title)[:_LONGEST_NAME].strip()
         taken = {sheet.name.casefold() for sheet in self._book.worksheets()}
         sheet = self._book.add_worksheet(f"{name} {len(taken)}" if name.casefold() in taken else name)
         sheet.write_string(0, 0, title + self._suffix, self._title)
+        sheet.write_string(1, 0, self._scope)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         return sheet
@@ -69,8 +71,9 @@ class _Writer:
             sheet.write_string(row, 1, text, self._prose)
 
     def part(self, part: Part) -> None:
-        sheet, table = self._sheet(part.title), with_method_names(part.table)
-        sheet.write_string(1, 0, part.text)
+        sheet = self._sheet(part.title)
+        table = with_method_names(part.table)
+        sheet.write_string(_HEADER_ROW - 1, 0, part.text)
         sheet.freeze_panes(_HEADER_ROW + 1, 0)
         for column, (name, values) in enumerate(table.items()):
             sheet.write_string(_HEADER_ROW, column, column_title(str(name)), self._heading)
@@ -86,10 +89,11 @@ class _Writer:
         if part.labels and len(table) <= _MOST_CHARTED:
             charts.append(self._undercount_chart(sheet.name, table, part.labels))
         for place, chart in enumerate(charts):
-            sheet.insert_chart(_HEADER_ROW + 2 + 17 * place, len(table.columns) + 1, chart)
+            sheet.insert_chart(_HEADER_ROW + 2 + _ROWS_A_CHART * place, len(table.columns) + 1, chart)
 
     def _undercount_chart(self, sheet: str, table: pd.DataFrame, labels: Sequence[str]) -> object:
-        chart, rate = self._book.add_chart({"type": "bar"}), table["undercount_pct"]
+        chart = self._book.add_chart({"type": "bar"})
+        rate = table["undercount_pct"]
         bars = {
             f"{side}_values": _literal((table[f"undercount_pct_{end}"] - rate).abs())
             for side, end in (("plus", "high"), ("minus", "low"))

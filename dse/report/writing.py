@@ -7,25 +7,26 @@ from dse.atomic import write_atomically
 from dse.charts.outlines import Outlines, read_outlines
 from dse.coverage.comparison import fit_all
 from dse.coverage.lead import lead_fit
+from dse.coverage.settings import shown_basis, with_estimation
 from dse.problems import emit_warnings, refuse, suggestion
 from dse.reading import Source
 from dse.report.content import build_report
 from dse.report.html import to_html
 from dse.report.workbook import to_workbook
+from dse.spec.method_sections import Basis
 from dse.study.study import Study
 
 _WRITERS = {".html": to_html, ".xlsx": to_workbook}
 
 
 def report_bytes(study: Study, suffix: str, lead: str | None, min_persons: int, outlines: Outlines | None) -> bytes:
-    fits, left_out = fit_all(study)
+    fits, left_out = fit_all(study, basis=shown_basis(study))
     emit_warnings(left_out)
     named = {fit.method: fit for fit in fits}
     if lead and lead not in named:
         raise refuse("unknown-method", f"'{lead}' is not among the study's methods.", suggestion(lead, named))
-    return _WRITERS[suffix](
-        build_report(fits, named[lead] if lead else lead_fit(fits), left_out, min_persons, outlines)
-    )
+    leading = named[lead] if lead else lead_fit(fits)
+    return _WRITERS[suffix](build_report(fits, leading, left_out, min_persons, outlines))
 
 
 def write_report(
@@ -33,12 +34,14 @@ def write_report(
     path: str | PathLike[str],
     *,
     lead: str | None = None,
+    basis: Basis | None = None,
     min_persons: int = 0,
     geojson: str | PathLike[str] | None = None,
 ) -> None:
     """Write the report as `.html` or `.xlsx`.
 
-    `lead` names the method behind the findings. Groups with fewer than `min_persons` in a sample are suppressed.
+    `lead` names the method behind the findings, and `basis` what its tables rest on: the study's, or else "auto".
+    Groups with fewer than `min_persons` in a sample are suppressed.
     `geojson` gives the outlines of the areas, which US states do not need.
     """
     path = Path(path)
@@ -46,4 +49,6 @@ def write_report(
         raise refuse("unknown-format", "The name does not say the format.", "End it in .html or .xlsx.", path.name)
     source = Source.from_path(Path(geojson)) if geojson else None
     outlines = read_outlines(source.content, source.name) if source else None
+    if basis:
+        study = with_estimation(study, basis=basis)
     write_atomically(path, report_bytes(study, path.suffix.lower(), lead, min_persons, outlines))

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from dse.coverage.registry import all_methods
-from dse.narrative.wording import rounded
 from dse.problems import listing
+from dse.rounding import rounded
 from dse.simulation.summary import headline
+from dse.survey.intervals import LEVEL
 
 TITLES = {
     "bias_pct": "Bias %",
@@ -27,7 +28,11 @@ TITLES = {
 FEW_REPLICATIONS = 20
 # An RMSE within this factor of the least is a tie.
 _AS_GOOD = 1.05
+# Coverage is poor below this percentage, if it is also this many Monte Carlo errors short of the level.
+_POOR_COVERAGE = 92
+_CLEAR_ERRORS = 2.5
 _OTHER_NAMES = {
+    "local-ps-assisted": "Assisted local PS",
     "lr-misspecified": "Misspecified LR",
     "fay-herriot": "Fay-Herriot",
     "creg": "CReG",
@@ -48,6 +53,7 @@ def figure_with_error(value: float, se: float) -> str:
         return ""
     if not np.isfinite(se):
         return f"{value:.3g}"
+    # One digit of the error, or two where the first is a 1.
     decimals = 3 if se < 0.02 else 2 if se < 0.2 else 1
     return f"{round(value, decimals) + 0.0:.{decimals}f} ({se:.{decimals}f})"
 
@@ -81,10 +87,11 @@ def verdict(table: pd.DataFrame, where: str = "") -> str:
     how = "closest" if len(best) == 1 else "about equally close"
     error = rounded(least, least, most_decimals=4)
     sentence = f"{who} came {how} to the truth{where}, with a typical error of {error}%."
-    by_chance = 2.5 * np.sqrt(95 * 5 / rows["replications"])
-    poor = rows[rows["coverage_pct"] < np.minimum(95 - by_chance, 92)]
+    nominal = 100 * LEVEL
+    by_chance = _CLEAR_ERRORS * np.sqrt(nominal * (100 - nominal) / rows["replications"])
+    poor = rows[rows["coverage_pct"] < np.minimum(nominal - by_chance, _POOR_COVERAGE)]
     if len(poor):
         names = [f"{method_title(row['method'])} ({row['coverage_pct']:.0f}%)" for _, row in poor.iterrows()]
         return f"{sentence} The 95% intervals held the truth too seldom for {listing(names, quote='')}."
     judged = rows["coverage_pct"].notna().any() and rows["replications"].min() >= FEW_REPLICATIONS
-    return sentence + " No method's 95% intervals clearly missed too often." * bool(judged)
+    return f"{sentence} No method's 95% intervals clearly missed too often." if judged else sentence

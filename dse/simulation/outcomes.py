@@ -13,8 +13,9 @@ import pandas as pd
 from dse.coverage.method import Method
 from dse.coverage.tables.groups import Breakdown
 from dse.problems import InputError
+from dse.spec.method_sections import Basis
 from dse.study.study import Study
-from dse.survey.variance import critical_value
+from dse.survey.intervals import interval
 
 OVERALL = "overall"
 KEYS = ["method", "scope", "level"]
@@ -34,8 +35,7 @@ def outcome(
 ) -> pd.DataFrame:
     """Numbers or arrays. An `estimate` of NaN is counted as a failure. Without `limits` the interval is normal."""
     estimate, truth, se = np.atleast_1d(np.asarray(estimate, dtype=float)), np.asarray(truth), np.asarray(se)
-    margin = critical_value(np.inf) * se
-    low, high = (estimate - margin, estimate + margin) if limits is None else map(np.asarray, limits)
+    low, high = interval(estimate, se) if limits is None else map(np.asarray, limits)
     values = [method, scope, level, estimate, truth, se, low, high]
     return pd.DataFrame(dict(zip(KEYS + MEASURED, values, strict=True)) | further)
 
@@ -54,13 +54,17 @@ def failed_outcome(method: str, truth: pd.Series, scope: str) -> pd.DataFrame:
 
 
 def method_outcomes(
-    method: Method, study: Study, scopes: Mapping[str, Breakdown], truths: Mapping[str, pd.Series]
+    method: Method,
+    study: Study,
+    scopes: Mapping[str, Breakdown],
+    truths: Mapping[str, pd.Series],
+    basis: Basis | None = None,
 ) -> pd.DataFrame:
     """The method's tables for each scope, or a failure where this sample cannot support it."""
     parts = []
     for scope, breakdown in scopes.items():
         try:
-            table = method.fit(study).table(breakdown.by, cuts=breakdown.cuts)
+            table = method.fit(study, basis=basis).table(breakdown.by, cuts=breakdown.cuts)
             parts.append(table_outcome(table, truths[scope], scope, breakdown))
         except InputError:
             parts.append(failed_outcome(method.name, truths[scope], scope))

@@ -8,6 +8,7 @@ import pandas as pd
 from dse.arrays import Floats, Ints, group_rows, sum_by
 from dse.problems import Problem, caution
 from dse.simulation.outcomes import KEYS, MEASURED
+from dse.survey.ratios import ratio
 
 MEASURES = ["bias_pct", "sd_pct", "rmse_pct", "coverage_pct"]
 AVERAGE = "average"
@@ -26,19 +27,20 @@ def summarise(replications: Sequence[pd.DataFrame]) -> pd.DataFrame:
     row, example = group_rows(codes, len(draws))
     error = 100 * (draws["estimate"] / draws["truth"] - 1).to_numpy()
     held = draws["truth"].between(draws["low"], draws["high"]).to_numpy()
-    covered = np.where(draws["low"].notna() & np.isfinite(error), 100.0 * held, np.nan)
+    covered = np.where(draws["low"].notna() & np.isfinite(error), np.where(held, 100.0, 0.0), np.nan)
 
     def mean(values: Floats) -> tuple[Floats, Floats, Floats]:
         """Each row's mean, how many draws it rests on, and each draw's pull on it."""
         known = np.isfinite(values)
         count = sum_by(row, known, len(example))
-        means = np.bincount(row, np.where(known, values, 0)) / np.where(count > 0, count, np.nan)
+        means = ratio(np.bincount(row, np.where(known, values, 0)), count)
         pulls = (values - means[row]) / np.sqrt(np.maximum(count * (count - 1), 1))[row]
         return means, count, np.where(known, pulls, 0)
 
     def root(squares: Floats) -> tuple[Floats, Floats]:
+        """The root of each row's mean, and each draw's pull on that."""
         means, _, pulls = mean(squares)
-        return np.sqrt(means), pulls / np.maximum(2 * np.sqrt(means), 1e-300)[row]
+        return np.sqrt(means), ratio(pulls, 2 * np.sqrt(means)[row], 0.0)
 
     bias, count, bias_pulls = mean(error)
     coverage, intervals, coverage_pulls = mean(covered)
@@ -113,7 +115,7 @@ def failures(table: pd.DataFrame) -> list[Problem]:
     return [
         caution(
             "failed-replications",
-            f"{method} gave no estimate {failed:,} time{'s' * (failed > 1)} in scope '{scope}'.",
+            f"{method} gave no estimate {'once' if failed == 1 else f'{failed:,} times'} in scope '{scope}'.",
             "Its figures rest on the other replications.",
         )
         for method, scope, failed in zip(rows["method"], rows["scope"], rows["failed"], strict=True)

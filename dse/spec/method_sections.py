@@ -9,11 +9,14 @@ from dse.survey.variance import Variance
 
 Kernel = Literal["gaussian", "epanechnikov"]
 LeaveOut = Literal["person", "cluster"]
+Basis = Literal["model", "assisted", "blend", "auto"]
 
 
 class EstimationSection(Section):
     methods: tuple[str, ...] | None = None
     variance: Variance | None = None
+    lead: str | None = None
+    basis: Basis | None = None
 
 
 class PSSection(Section):

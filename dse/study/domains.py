@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from dse.arrays import Ints
+import numpy as np
+
+from dse.arrays import Ints, group_rows
 from dse.problems import refuse, suggestion
 from dse.study.cells import Cells
 from dse.study.sample import Sample
@@ -30,6 +32,10 @@ class Domains:
     @cached_property
     def _located(self) -> dict[Cells, Ints]:
         return {}
+
+    def can_place(self, cells: Cells) -> bool:
+        """Whether the rows have all these variables. The P sample lacks those of the E sample alone."""
+        return set(self.names) <= set(cells.codes)
 
     def of(self, cells: Cells) -> Ints:
         """Each row's domain, or -1."""
@@ -67,3 +73,27 @@ def domains_of(study: Study, by: By = None, cuts: Cuts | None = None) -> Domains
         return Domains(names, bands, cells, cells.locate(frame))
 
     return study.memo.get(("domains", names, tuple(bands.items())), build)
+
+
+def uncounted_cells(study: Study, domains: Domains) -> Cells:
+    """The combinations that the P sample has and the census lacks. A single value of a covariate is no such group."""
+    sample = study.p
+    single_values = any(study.variables[name].continuous and name not in domains.cuts for name in domains.names)
+    if single_values or not domains.can_place(sample.cells):
+        return domains.cells.take(np.zeros(0, dtype=np.int64))
+    outside = (domains.of(sample.cells) < 0) & (sample.weights > 0)
+    return sample.cells.take(outside).select(domains.names, domains.cuts).distinct()[0]
+
+
+def enclosing_variables(study: Study, name: str) -> list[str]:
+    """The variables within whose levels `name`'s lie whole, as states lie in regions."""
+
+    def combinations(*names: str) -> int:
+        return len(group_rows([study.frame.codes[one] for one in names], len(study.frame))[1])
+
+    def find() -> list[str]:
+        levels = combinations(name)
+        others = [other for other in study.spec.covariates.shared if not study.variables[other].continuous]
+        return [other for other in others if 1 < combinations(other) < levels == combinations(name, other)]
+
+    return [] if study.variables[name].continuous else list(study.memo.get(("enclosing", name), find))

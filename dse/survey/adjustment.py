@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from dse.arrays import Floats, Sparse
+from dse.survey.division import quotient
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,7 @@ class Adjustment:
     def ratios(self, weights: Floats, otherwise: Floats | float = 0.0) -> Floats:
         """A class with nothing in its denominator takes `otherwise`."""
         above, below = (summer @ weights[self.cells] for summer in self._summers)
-        return np.divide(self.fixed + above, below, out=np.zeros(len(below)) + otherwise, where=below > 0)
+        return quotient(self.fixed + above, below, otherwise)
 
     def factors(self, ratios: Floats) -> Floats:
         return self.base + self.receives @ ratios
@@ -49,7 +50,7 @@ class Adjustment:
     def ratio_slopes(self, weights: Floats) -> Sparse:
         """The derivative of each ratio by each of the run's weights."""
         below = self._summers[1] @ weights[self.cells]
-        inverse = np.divide(1, below, out=np.zeros(len(below)), where=below > 0)
+        inverse = quotient(1.0, below, 0.0)
         return (self.numerator * inverse).tocsr() - (self.denominator * (self.ratios(weights) * inverse)).tocsr()
 
 
@@ -71,7 +72,8 @@ class Jacobian:
     def of(cls, adjustments: Sequence[Adjustment], stages: Sequence[Floats]) -> "Jacobian":
         """`stages` are the weights before each adjustment."""
         size = len(stages[0])
-        diagonal, to_ratios = np.ones(size), sparse.csr_array((0, size))
+        diagonal = np.ones(size)
+        to_ratios = sparse.csr_array((0, size))
         from_ratios, between = [], []
         count = sum(adjustment.receives.shape[1] for adjustment in adjustments)
         for adjustment, weights in zip(adjustments, stages, strict=False):

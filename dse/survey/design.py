@@ -101,29 +101,48 @@ class Design:
 
     def variance(self, scores: Floats) -> Floats:
         """Sum over strata of n/(n - 1) times the squared deviations; a lone cluster deviates from the overall mean."""
+        return self._variance_factors @ self._squared_deviations(scores)
+
+    def variance_terms(self, scores: Floats) -> Floats:
+        """What each row of the design adds to `variance`."""
+        return self._variance_factors[:, None] * self._squared_deviations(scores)
+
+    @cached_property
+    def _variance_factors(self) -> Floats:
         if self.random_size:
-            return self.copies @ scores**2
+            return self.copies
+        sizes = self.stratum_sizes
+        return self.copies * (sizes / np.maximum(sizes - 1, 1))[self.stratum]
+
+    def _squared_deviations(self, scores: Floats) -> Floats:
+        if self.random_size:
+            return scores**2
         sizes = self.stratum_sizes
         centres = self._stratum_means @ scores
         centres[sizes == 1] = sizes @ centres / sizes.sum()
+        # In place, since this is the largest array of a table.
         deviations = centres[self.stratum]
         deviations -= scores
         deviations *= deviations
-        return (self.copies * (sizes / np.maximum(sizes - 1, 1))[self.stratum]) @ deviations
+        return deviations
 
     def degrees_of_freedom(self) -> float:
         if self.supplied_replicates:
             return self.supplied_replicates.degrees_of_freedom
         return np.inf if self.random_size else max(float(self.copies.sum()) - len(self.stratum_names), 1.0)
 
-    def domain_degrees_of_freedom(self, membership: Sparse) -> Floats:
-        """Clusters minus strata, counting only those with sample in each domain (`membership`: cells by domains)."""
-        if self.random_size:
-            return np.full(membership.shape[1], np.inf)
+    def domain_clusters(self, membership: Sparse) -> tuple[Floats, Floats]:
+        """The clusters with sample in each domain, and those less their strata (`membership`: cells by domains)."""
         present = ((self.matrix @ membership) != 0).astype(np.float64)
+        clusters = present.T @ self.copies
+        if self.random_size:
+            return clusters, np.full(len(clusters), np.inf)
         strata = (self._stratum_means @ present != 0).sum(axis=0)
-        freedom = np.maximum(present.T @ self.copies - strata, 1.0)
-        return np.minimum(freedom, self.degrees_of_freedom()) if self.supplied_replicates else freedom
+        freedom = np.maximum(clusters - strata, 1.0)
+        return clusters, np.minimum(freedom, self.degrees_of_freedom()) if self.supplied_replicates else freedom
+
+    def domain_degrees_of_freedom(self, membership: Sparse) -> Floats:
+        return self.domain_clusters(membership)[1]
 
 
 @dataclass(frozen=True, eq=False)

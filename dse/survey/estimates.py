@@ -5,18 +5,20 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
-from dse.arrays import Bools, Floats, Ints, Sparse
+from dse.arrays import Bools, Floats, Ints, Sparse, indicators
 from dse.survey.design import Design
 
 Operand: TypeAlias = "Estimate | Floats | float"
 # The most scores (clusters times statistics) held at once.
 BLOCK = 4_000_000
+# Wider blocks of statistics are no faster.
+_WIDEST_BLOCK = 128
 
 
 class Estimate(ABC):
@@ -38,6 +40,14 @@ class Estimate(ABC):
         """Linear combinations: `matrix` is these statistics by the new ones."""
 
     @abstractmethod
+    def take(self, positions: Ints) -> Estimate:
+        """The statistics at these positions, which may repeat."""
+
+    @abstractmethod
+    def variance_of_largest(self, count: int) -> Floats:
+        """The part of the variance that comes from the `count` clusters, or replicates, that add most to it."""
+
+    @abstractmethod
     def where(self, keep: Bools, otherwise: Operand) -> Estimate:
         """These statistics where `keep` holds, and `otherwise` elsewhere."""
 
@@ -54,8 +64,10 @@ class Estimate(ABC):
         """Where a statistic is safe to divide by, in the full sample and in any replicate."""
         return self.value > 0
 
-    def take(self, positions: Ints) -> Estimate:
-        return self.combine(sparse.eye_array(len(self.value), format="csc")[:, positions].tocsr())
+    def pooled(self) -> Estimate:
+        """The sum of the statistics, in the place of each."""
+        everyone = np.zeros(len(self.value), dtype=np.int64)
+        return self.combine(indicators(everyone, 1)).take(everyone)
 
     def __radd__(self, other: Operand) -> Estimate:
         return self + other
@@ -80,21 +92,18 @@ def value_of(operand: Estimate | ArrayLike) -> Floats:
     return operand.value if isinstance(operand, Estimate) else np.asarray(operand, dtype=np.float64)
 
 
-def ratio(top: Operand, bottom: Estimate) -> Estimate:
-    """top / bottom. A replicate that leaves `bottom` at zero keeps the full sample's ratio, itself 0 if that does."""
-    value = np.divide(value_of(top), bottom.value, out=np.zeros(len(bottom.value)), where=bottom.value > 0)
-    if not isinstance(bottom, Replicated):
-        return top * (bottom.value > 0).astype(float) / (bottom + (bottom.value <= 0) * (1 - bottom.value))
-    tops = top.replicates if isinstance(top, Replicated) else value_of(top)
-    held = np.tile(value, (len(bottom.factors), 1))
-    return Replicated(value, np.divide(tops, bottom.replicates, out=held, where=bottom.replicates > 0), bottom.factors)
+def variance_of(operand: Operand) -> Floats:
+    return operand.variance() if isinstance(operand, Estimate) else np.zeros(np.shape(operand))
 
 
 def blocks(design: Design, count: int) -> list[Ints]:
     """Split `count` statistics into runs whose scores fit in memory."""
-    width = max(BLOCK // design.matrix.shape[0], 1)
-    width = min(width, 128)
+    width = min(max(BLOCK // design.matrix.shape[0], 1), _WIDEST_BLOCK)
     return [np.arange(start, min(start + width, count)) for start in range(0, count, width)]
+
+
+def _sum_of_largest(terms: Floats, count: int) -> Floats:
+    return np.partition(terms, max(len(terms) - count, 0), axis=0)[-count:].sum(axis=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,9 +112,44 @@ class Linearised(Estimate):
     design: Design
     scores: Callable[[Ints], Floats]  # clusters by the statistics asked for
 
-    def variance(self) -> Floats:
-        parts = [self.design.variance(self.scores(block)) for block in blocks(self.design, len(self.value))]
+    @classmethod
+    def remembering(cls, value: Floats, design: Design, scores: Callable[[Ints], Floats]) -> Linearised:
+        """Keeps the scores that it has worked out, if all of them would fit in one block."""
+        if len(value) * len(design.copies) > BLOCK:
+            return cls(value, design, scores)
+        kept: dict[bytes, Floats] = {}
+
+        def remembered(wanted: Ints) -> Floats:
+            key = wanted.tobytes()
+            if key not in kept:
+                kept[key] = scores(wanted)
+            return kept[key]
+
+        return cls(value, design, remembered)
+
+    def _by_block(self, summary: Callable[[Floats], Floats]) -> Floats:
+        parts = [summary(self.scores(block)) for block in blocks(self.design, len(self.value))]
         return np.concatenate([np.zeros(0), *parts])
+
+    @cached_property
+    def _variance(self) -> Floats:
+        return self._by_block(self.design.variance)
+
+    def variance(self) -> Floats:
+        return self._variance.copy()
+
+    def variance_of_largest(self, count: int) -> Floats:
+        return self._by_block(lambda scores: _sum_of_largest(self.design.variance_terms(scores), count))
+
+    def take(self, positions: Ints) -> Linearised:
+        def scores(wanted: Ints) -> Floats:
+            needed = positions[wanted]
+            if (np.diff(needed) > 0).all():
+                return self.scores(needed)
+            distinct, place = np.unique(needed, return_inverse=True)
+            return self.scores(distinct)[:, place]
+
+        return Linearised(self.value[positions], self.design, scores)
 
     def _chain(self, value: Floats, *terms: tuple[Operand, Floats | float]) -> Linearised:
         slopes = [(term, np.broadcast_to(slope, value.shape)) for term, slope in terms if isinstance(term, Linearised)]
@@ -142,7 +186,7 @@ class Linearised(Estimate):
                 total += self.scores(used[block]) @ columns[used[block]]
             return total
 
-        return Linearised(matrix.T @ self.value, self.design, scores)
+        return Linearised.remembering(matrix.T @ self.value, self.design, scores)
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,6 +198,12 @@ class Replicated(Estimate):
 
     def variance(self) -> Floats:
         return self.factors @ (self.replicates - self.value) ** 2
+
+    def variance_of_largest(self, count: int) -> Floats:
+        return _sum_of_largest(self.factors[:, None] * (self.replicates - self.value) ** 2, count)
+
+    def take(self, positions: Ints) -> Replicated:
+        return Replicated(self.value[positions], self.replicates[:, positions], self.factors)
 
     def always_positive(self) -> Bools:
         return (self.value > 0) & (self.replicates > 0).all(axis=0)

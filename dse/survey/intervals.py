@@ -36,13 +36,14 @@ def interval(
 ) -> Limits:
     """value +- t se, kept to what is possible. A missing value or SE gives missing limits.
 
-    No interval excludes its own estimate: where that lies beyond `floor` or `ceiling`, it is itself the limit.
+    No interval excludes its own estimate: where that lies beyond `floor` or `ceiling`, it is itself the limit, and the
+    other limit reaches at least to what is possible.
     """
     value = np.asarray(value, dtype=np.float64)
     margin = critical_value(degrees_of_freedom, level) * np.asarray(se, dtype=np.float64)
     return Limits(
-        low=np.maximum(value - margin, np.minimum(floor, value)),
-        high=np.minimum(value + margin, np.maximum(ceiling, value)),
+        low=np.clip(value - margin, np.minimum(floor, value), ceiling),
+        high=np.clip(value + margin, floor, np.maximum(ceiling, value)),
     )
 
 

@@ -10,6 +10,7 @@ from dse.arrays import Floats, Ints, sum_by
 from dse.survey.design import Design
 
 GROUPS = 200
+# Any number would do. It is fixed so that a study's groups, and so its standard errors, never change.
 _SEED = 20_110_079
 
 
@@ -27,7 +28,9 @@ class Jackknife:
         if self._grouped:
             factors = np.full(GROUPS, (GROUPS - 1) / GROUPS)
         else:
-            size, total = design.stratum_sizes[design.stratum], design.copies.sum()
+            size = design.stratum_sizes[design.stratum]
+            total = design.copies.sum()
+            # A lone cluster is deleted from the whole sample, which its factor undoes: it then adds (z - mean)^2.
             factors = design.copies * np.where(size > 1, (size - 1) / size, ((total - 1) / total) ** 2)
         return np.append(factors, 1.0) if design.random_size else factors
 
@@ -58,7 +61,9 @@ class Jackknife:
             lost = sum_by(design.stratum, deleted, len(size))
             kept_factor = np.where(size < GROUPS, 1 + kott * lost, size / np.maximum(size - lost, 1))
             deleted_factor = np.where(size < GROUPS, kept_factor - size * kott, 0.0)
-            kept_factor[size == 1], deleted_factor[size == 1] = 1.0, 0.0
+            # A lone cluster has no peers, so its weight passes to the whole sample.
+            kept_factor[size == 1] = 1.0
+            deleted_factor[size == 1] = 0.0
             copies = (design.copies - deleted) * kept_factor[design.stratum] + deleted * deleted_factor[design.stratum]
             yield copies + design.copies * lost[size == 1].sum() / size.sum()
 
@@ -80,6 +85,7 @@ class Jackknife:
     def _shuffled_within_strata(self, random: np.random.Generator) -> Ints:
         """Sorted by content before the shuffle, so that neither labels nor row order choose the groups."""
         design = self.design
+        # A cluster's content is the sum of its cells' keys, and a stratum's the sum of its clusters'. Both may wrap.
         running = np.append(np.uint64(0), np.cumsum(design.cell_keys[design.matrix.indices]))
         content = np.diff(running[design.matrix.indptr])
         stratum_content = np.zeros(len(design.stratum_names), dtype=np.uint64)

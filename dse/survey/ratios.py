@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dse.arrays import Floats
+from dse.survey.division import quotient
 from dse.survey.estimates import Estimate, Operand, Replicated, value_of
 
 
@@ -22,23 +23,18 @@ def ratio(
 
     A replicate that leaves `bottom` at zero says nothing of the ratio, so it keeps the full sample's.
     """
-    value = _divided(value_of(top), value_of(bottom), otherwise)
+    value = quotient(value_of(top), value_of(bottom), otherwise)
     if isinstance(bottom, Replicated):
         tops = top.replicates if isinstance(top, Replicated) else value_of(top)
         usable = np.where(bottom.value > 0, bottom.replicates, 0.0)
-        return Replicated(value, _divided(tops, usable, value), bottom.factors)
+        return Replicated(value, quotient(tops, usable, value), bottom.factors)
     defined = value_of(bottom) > 0
     if isinstance(bottom, Estimate):
-        quotient = bottom.where(defined, 1.0).apply(np.reciprocal, lambda size: -(size**-2.0))
-        return (quotient * (top if isinstance(top, Estimate) else value_of(top))).where(defined, otherwise)
+        inverse = bottom.where(defined, 1.0).apply(np.reciprocal, lambda size: -(size**-2.0))
+        return (inverse * (top if isinstance(top, Estimate) else value_of(top))).where(defined, otherwise)
     if isinstance(top, Estimate):
-        return (top * _divided(1.0, value_of(bottom), 0.0)).where(defined, otherwise)
+        return (top * quotient(1.0, value_of(bottom), 0.0)).where(defined, otherwise)
     return value
-
-
-def _divided(top: Floats | float, bottom: Floats, otherwise: Floats | float) -> Floats:
-    defined = bottom > 0
-    return np.where(defined, top / np.where(defined, bottom, 1.0), otherwise)
 
 
 @overload

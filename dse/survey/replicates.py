@@ -9,6 +9,7 @@ import numpy as np
 from dse.arrays import Floats
 
 ReplicateMethod = Literal["jackknife", "brr", "fay", "bootstrap"]
+# Singular values below this share of the largest count as zero, as in R's `survey`.
 _RANK_TOLERANCE = 1e-5
 
 

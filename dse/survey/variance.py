@@ -9,7 +9,7 @@ import numpy as np
 from dse.arrays import Floats, Ints
 from dse.progress import track
 from dse.survey.design import Design, Tally
-from dse.survey.estimates import BLOCK, Estimate, Linearised, Replicated
+from dse.survey.estimates import Estimate, Linearised, Replicated
 from dse.survey.intervals import critical_value as critical_value
 from dse.survey.jackknife import Jackknife
 
@@ -36,26 +36,20 @@ class Measure:
     design: Design
     variance: Variance
 
+    @classmethod
+    def quickest(cls, design: Design) -> "Measure":
+        """Linearised, unless replicate weights were supplied: they may be all that is known of the clusters."""
+        return cls(design, "jackknife" if design.supplied_replicates else "linearised")
+
     def __call__(self, statistic: Statistic | Tally) -> Estimate:
         if isinstance(statistic, Tally):
             statistic = linear(statistic)
-        return self._linearised(statistic) if self.variance == "linearised" else self._replicated(statistic)
+        if self.variance == "linearised":
+            return Linearised.remembering(statistic.value, self.design, statistic.scores)
+        return self.replicated(statistic.value, statistic.under)
 
-    def _linearised(self, statistic: Statistic) -> Linearised:
-        if len(statistic.value) * len(self.design.copies) > BLOCK:
-            return Linearised(statistic.value, self.design, statistic.scores)
-        kept: dict[bytes, Floats] = {}
-
-        def remembered(wanted: Ints) -> Floats:
-            key = wanted.tobytes()
-            if key not in kept:
-                kept[key] = statistic.scores(wanted)
-            return kept[key]
-
-        return Linearised(statistic.value, self.design, remembered)
-
-    def _replicated(self, statistic: Statistic) -> Replicated:
+    def replicated(self, value: Floats, under: Callable[[Floats], Floats]) -> Replicated:
         replicates = self.design.supplied_replicates or Jackknife(self.design)
         each = track(replicates, "Replicates", len(replicates.factors))
-        values = [statistic.under(self.design.adjust(weights)) for weights in each]
-        return Replicated(statistic.value, np.array(values), replicates.factors)
+        values = [under(self.design.adjust(weights)) for weights in each]
+        return Replicated(value, np.array(values), replicates.factors)

@@ -7,29 +7,31 @@ import streamlit as st
 from dse.coverage.fit import Fit
 from dse.coverage.lead import lead_fit
 from dse.coverage.registry import label
-from dse.narrative.evidence import caveat
+from dse.narrative.evidence import caveats
 from dse.narrative.wording import column_title, level_in_words
 from dse.study.study import Study
 from dse.ui import state
-from dse.ui.text import plain
+from dse.ui.text import plain, show_captions
 
 _MOST_PROFILE_LEVELS = 100
 
 
 def choose_fit(fits: Sequence[Fit], title: str = "Method") -> Fit:
+    """The study's lead method. Choosing another changes it for every page, the report and the saved study."""
     names = [fit.method for fit in fits]
-    name = st.selectbox(
+    lead = lead_fit(fits)
+    key = state.key(f"lead-{lead.method}-{'-'.join(names)}")
+    st.selectbox(
         title,
         names,
-        names.index(lead_fit(fits).method),
+        names.index(lead.method),
         label,
-        key=state.key(f"lead-{'-'.join(names)}"),
-        persist_state="session",
-        help="The method behind the sentences. It starts on the recommended one among those with the fewest warnings.",
+        key=key,
+        on_change=lambda: state.change_estimation(lead=st.session_state[key]),
+        help="The method behind the sentences, the map, the report and the factors. It is saved with the study.",
     )
-    if caveat(name):
-        st.caption(caveat(name))
-    return fits[names.index(name)]
+    show_captions(caveats([lead]))
+    return lead
 
 
 def choose_along(study: Study) -> str | None:

@@ -9,11 +9,14 @@ import streamlit as st
 
 from dse.charts.theme import CONFIG, mark_synthetic
 from dse.exports import labelled_synthetic, to_csv
-from dse.narrative.presentation import readable, with_method_names
+from dse.narrative.presentation import for_export, readable, with_method_names
 from dse.narrative.wording import column_title
 from dse.ui import state
 
+# Styling costs time for each cell, and pandas refuses beyond some 260,000.
 _MOST_STYLED_CELLS = 30_000
+_ROWS_IN_VIEW = 15
+_SCROLLING_HEIGHT = 563  # pixels, for those rows and the header
 
 
 def _is_synthetic(synthetic: bool | None) -> bool:
@@ -35,10 +38,17 @@ def download(
     *,
     synthetic: bool | None = None,
 ) -> None:
-    marked = _is_synthetic(synthetic)
+    """Without `synthetic` the table is the current study's, and names its scope."""
+    study = state.study() if synthetic is None else None
+
+    def content() -> bytes:
+        rows = table() if callable(table) else table
+        labelled = for_export(rows, study) if study else labelled_synthetic(rows, bool(synthetic))
+        return to_csv(labelled).encode("utf-8-sig")
+
     st.download_button(
         text,
-        lambda: to_csv(labelled_synthetic(table() if callable(table) else table, marked)).encode("utf-8-sig"),
+        content,
         f"{name}.csv",
         "text/csv",
         key=f"download-{name}",
@@ -63,12 +73,16 @@ def show_table(table: pd.DataFrame, name: str, *, hide: Sequence[str] = (), synt
 
 def show_sortable(values: pd.DataFrame, text: Mapping[str, Sequence[str]] | pd.DataFrame) -> None:
     """Shows `text` in the numeric columns of `values`, which still sort as numbers."""
+    if values.size > _MOST_STYLED_CELLS:
+        st.dataframe(text, hide_index=True, placeholder="", height=_SCROLLING_HEIGHT)
+        st.caption("So long a table sorts as text. The download has the numbers.")
+        return
     formats = {
         column: _lookup(dict(zip(values[column], text[column], strict=True)))
         for column in text
         if pd.api.types.is_numeric_dtype(values[column]) and not pd.api.types.is_bool_dtype(values[column])
     }
-    height: Any = "content" if len(values) <= 15 else 563
+    height: Any = "content" if len(values) <= _ROWS_IN_VIEW else _SCROLLING_HEIGHT
     st.dataframe(values.style.format(formats), hide_index=True, placeholder="", height=height)
 
 

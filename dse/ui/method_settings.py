@@ -8,6 +8,7 @@ import streamlit as st
 from dse.coverage.fit import Fit
 from dse.coverage.method import Method
 from dse.coverage.registry import all_methods, label
+from dse.coverage.settings import shown_basis
 from dse.narrative.evidence import caveat
 from dse.problems import InputError
 from dse.study.study import Study
@@ -18,9 +19,17 @@ from dse.ui.method_forms.fields import field_key
 from dse.ui.text import show_problems
 from dse.ui.waiting import working
 
+_BASES = {
+    "auto": "Automatic: assisted for groups, blended for many areas",
+    "assisted": "Assisted: the model, corrected by each one's own sample",
+    "blend": "Blended: as automatic, even for areas that the rates depend on",
+    "model": "Model alone, as in the papers: intervals leave out its error",
+}
+
 
 def choose_estimation(study: Study, methods: Sequence[Method]) -> None:
-    names, variance = [method.name for method in methods], study.variance
+    names = [method.name for method in methods]
+    variance = study.variance
     left, right = st.columns([3, 1])
     chosen = left.pills(
         "Estimators",
@@ -42,13 +51,29 @@ def choose_estimation(study: Study, methods: Sequence[Method]) -> None:
         help="Linearised errors are instant. The jackknife refits each method up to 200 times, or once for each "
         "replicate weight supplied, and is safer with few clusters.",
     )
+    _choose_basis(study)
     if not chosen:
         st.warning("Choose at least one estimator. Until then, the last choice stays in force.")
     elif (set(chosen), chosen_variance) != (set(names), variance):
-        state.change_settings(
-            estimation={"methods": [name for name in all_methods() if name in chosen], "variance": chosen_variance}
-        )
+        lead = study.spec.estimation.lead
+        in_order = [name for name in all_methods() if name in chosen]
+        state.change_estimation(methods=in_order, variance=chosen_variance, lead=lead if lead in chosen else None)
         st.rerun()
+
+
+def _choose_basis(study: Study) -> None:
+    basis = shown_basis(study)
+    key = field_key("basis", basis)
+    st.selectbox(
+        "Figures for groups and areas",
+        list(_BASES),
+        list(_BASES).index(basis),
+        _BASES.__getitem__,
+        key=key,
+        on_change=lambda: state.change_estimation(basis=st.session_state[key]),
+        width=600,
+        help="What every table, sentence, report and factor rests on. PREG rests on each one's own sample in any case.",
+    )
 
 
 def edit_section(study: Study, methods: Sequence[Method], fits: Sequence[Fit]) -> None:
@@ -66,7 +91,7 @@ def edit_section(study: Study, methods: Sequence[Method], fits: Sequence[Fit]) -
             apply = st.form_submit_button("Apply", type="primary", disabled=edited is None, key=f"apply-{section}")
             reset = st.form_submit_button("Use the defaults", key=f"reset-{section}")
     if apply or reset:
-        _try(study, methods, {} if reset else edited or {})
+        try_settings(study, methods, {} if reset else edited or {})
     for fit in fits:
         show_problems(fit.warnings, label(fit.method))
         for title, table in fit.details.items():
@@ -74,7 +99,7 @@ def edit_section(study: Study, methods: Sequence[Method], fits: Sequence[Fit]) -
                 show_table(table, f"{fit.method}-{title.lower().replace(' ', '-')}")
 
 
-def _try(study: Study, methods: Sequence[Method], settings: Mapping[str, Any]) -> None:
+def try_settings(study: Study, methods: Sequence[Method], settings: Mapping[str, Any]) -> None:
     change = {methods[0].section: settings}
     try:
         with working("Fitting"):

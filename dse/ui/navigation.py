@@ -89,9 +89,10 @@ def page(title: str, *, uses_study: bool = True) -> Iterator[None]:
     try:
         if uses_study:
             study = state.study()
-            heading.markdown(
-                f":gray-badge[{plain(study.name)}]" + " :orange-badge[Synthetic data]" * study.spec.synthetic
-            )
+            badges = [f":gray-badge[{plain(study.name)}]"]
+            if study.spec.synthetic:
+                badges.append(":orange-badge[Synthetic data]")
+            heading.markdown(" ".join(badges))
         flagged = _flag_unsaved_work(heading)
         yield
         if not flagged:

@@ -11,6 +11,7 @@ import streamlit as st
 import dse
 from dse.coverage.comparison import fit_all
 from dse.coverage.fit import Fit
+from dse.coverage.settings import shown_basis, with_estimation
 from dse.locations import STUDY_VARIABLE
 from dse.memo import Memo
 from dse.problems import Problem
@@ -56,6 +57,11 @@ def change_settings(**sections: Mapping[str, Any]) -> None:
     st.session_state["study"] = study().with_settings(**sections)
 
 
+def change_estimation(**changes: object) -> None:
+    """Some keys of [estimation], with the others kept."""
+    st.session_state["study"] = with_estimation(study(), **changes)
+
+
 def mark_saved() -> None:
     st.session_state["saved"] = st.session_state["study_number"], study().spec
 
@@ -76,4 +82,4 @@ def key(name: str) -> str:
 def fits() -> tuple[list[Fit], list[Problem]]:
     """The chosen methods' fits, and a warning for each one that had to be left out."""
     with working("Fitting the methods"):
-        return fit_all(study())
+        return fit_all(study(), basis=shown_basis(study()))

@@ -6,7 +6,10 @@ from collections.abc import Iterable, Sequence
 import streamlit as st
 
 from dse.coverage.fit import Fit
+from dse.coverage.lead import lead_fit
 from dse.coverage.registry import initials
+from dse.narrative.doubts import Doubt, doubts
+from dse.narrative.scope import scope_sentences
 from dse.problems import Problem
 
 
@@ -24,7 +27,9 @@ def answer(sentence: str) -> None:
 
 def show_problems(problems: Iterable[Problem], about: str = "") -> None:
     for problem in problems:
-        text = f"**{plain(about)}:** " * bool(about) + plain(problem)
+        text = plain(problem)
+        if about:
+            text = f"**{plain(about)}:** {text}"
         if problem.severity == "error":
             st.error(text, icon=":material/error:")
         elif problem.severity == "warning":
@@ -33,15 +38,28 @@ def show_problems(problems: Iterable[Problem], about: str = "") -> None:
             st.info(text, icon=":material/info:")
 
 
+def show_captions(sentences: Iterable[str]) -> None:
+    if text := " ".join(dict.fromkeys(sentences)):
+        st.caption(plain(text))
+
+
 def show_warnings(fits: Sequence[Fit], others: Sequence[Problem] = ()) -> None:
-    """The data's and the fits' warnings, folded into one line that counts them."""
-    about: dict[Problem, list[str]] = {problem: [] for problem in (*fits[0].study.problems, *others)}
-    for fit in fits:
-        for problem in fit.warnings:
-            about.setdefault(problem, []).append(initials(fit.method))
-    warnings = {problem: methods for problem, methods in about.items() if problem.severity == "warning"}
-    if warnings:
-        title = f":orange[**{len(warnings)} warning{'s' * (len(warnings) > 1)}** about these results]"
-        with st.expander(title, icon=":material/warning:"):
-            for problem, methods in warnings.items():
-                show_problems([problem], ", ".join(methods))
+    """What stands beside a result: its scope, and the warnings that could move it. The others are folded away."""
+    lead = lead_fit(fits)
+    if scope := scope_sentences(lead.study):
+        st.markdown(plain(" ".join(scope)))
+    folded = []
+    for doubt in doubts(lead, fits, others):
+        if doubt.beside_headline:
+            _show_doubt(doubt)
+        else:
+            folded.append(doubt)
+    if folded:
+        count = "1 warning" if len(folded) == 1 else f"{len(folded)} warnings"
+        with st.expander(f":orange[**{count}**] about other methods or details", icon=":material/warning:"):
+            for doubt in folded:
+                _show_doubt(doubt)
+
+
+def _show_doubt(doubt: Doubt) -> None:
+    show_problems([doubt.problem], ", ".join(map(initials, doubt.methods)))

@@ -53,8 +53,11 @@ def _by_group(table: pd.DataFrame) -> None:
 
 
 def _benchmarks(fit: Fit) -> None:
-    weighting, table = weighting_of(fit), benchmark_table(fit)
-    hidden = ["term", "at_lower_bound", "at_upper_bound"] + ["step"] * (table["step"].nunique() == 1)
+    weighting = weighting_of(fit)
+    table = benchmark_table(fit)
+    hidden = ["term", "at_lower_bound", "at_upper_bound"]
+    if table["step"].nunique() == 1:
+        hidden.append("step")
     show_table(table, "benchmarks", hide=hidden)
     target = "the census's count, less any imputations and late returns"
     if weighting.e:
@@ -64,8 +67,11 @@ def _benchmarks(fit: Fit) -> None:
             else "the E sample's weighted correct enumerations"
         )
     words = f"Before and after are the weighted counts of the surveyed whom the census found. Their target is {target}."
-    words += " The E sample is first weighted to the census." * bool(weighting.solved["e"])
-    st.caption(words + " Final is after the second step, which moves the first one's totals." * ("final" in table))
+    if weighting.solved["e"]:
+        words += " The E sample is first weighted to the census."
+    if "final" in table:
+        words += " Final is after the second step, which moves the first one's totals."
+    st.caption(words)
     if len(weighting.merges):
         st.markdown("**What was merged or left out**")
         show_table(weighting.merges, "merged-benchmarks")
@@ -81,8 +87,11 @@ def _bounds(fit: Fit) -> None:
         return
     table = benchmark_table(fit)[["step", "benchmark", "ratio", "at_lower_bound", "at_upper_bound"]]
     table = table[table["at_lower_bound"] + table["at_upper_bound"] > 0]
-    st.markdown(f"Adjustments are kept from {bounds[0]:g} to {bounds[1]:g}." + " No one is at a bound." * table.empty)
-    if len(table):
+    kept = f"Adjustments are kept from {bounds[0]:g} to {bounds[1]:g}."
+    if table.empty:
+        st.markdown(f"{kept} No one is at a bound.")
+    else:
+        st.markdown(kept)
         show_table(table, "at-the-bounds")
         st.caption(
             "Surveyed persons at each bound after the step. The others in their benchmarks make up the difference."
@@ -123,10 +132,11 @@ def _sectors(fit: Fit) -> None:
     with working("Estimating the sectors"):
         table = sector_table(fit)
     row = table.iloc[1]
-    st.markdown(
-        f"About {people(row['estimate'], row['se'])} people (standard error {people(row['se'], row['se'])}) lived in "
-        f"the dwellings that the census imputed or that answered late. It has {row['census']:,.0f} there."
-    )
+    about = f"About {people(row['estimate'], row['se'])} {fit.study.spec.unit}"
+    if pd.notna(row["se"]):
+        about += f" (standard error {people(row['se'], row['se'])})"
+    where = "lived in the dwellings that the census imputed or that answered late"
+    st.markdown(plain(f"{about} {where}. It has {row['census']:,.0f} there."))
     show_table(table, "sectors", hide=["method"])
     st.caption(f"The survey prompts some late returns itself, so the two kinds are estimated together. {SIGN}")
 

@@ -17,7 +17,7 @@ ORDINARY = [("x", 1, 1, 5000), ("x", 1, 0, 500), ("x", 0, 1, 500)]
 
 
 def test_few_matches_reach_python_as_a_warning():
-    with pytest.warns(dse.DSEWarning, match="Only 8 persons are matched.*Chapman"):
+    with pytest.warns(dse.DSEWarning, match="Only 8 individuals are matched.*Chapman"):
         fit = dse.PS().fit(two_lists(100, 100, 8))
     assert codes(fit.warnings) == {"few-matches"}
 
@@ -53,7 +53,7 @@ def test_running_out_of_steps_is_reported(monkeypatch):
 def test_an_estimate_below_the_number_seen():
     study = grouped([*ORDINARY, ("x", 0, 0, 100)])
     assert codes(study.problems) == {"neither-list"}
-    assert "6,050, is below the 6,100 people" in str(dse.PS().fit(study).warnings[0])
+    assert "6,050, is below the 6,100 individuals" in str(dse.PS().fit(study).warnings[0])
 
 
 def test_preg_warns_of_few_clusters_unless_jackknifed():

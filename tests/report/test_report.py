@@ -31,7 +31,9 @@ def block(page, name):
 def test_the_workbook_holds_the_numbers_charts_warnings_and_checksums(tmp_path):
     folder, path = REFERENCE / "clustered", tmp_path / "report.xlsx"
     assert run("report", folder / "study.toml", "--out", path).exit_code == 0
-    np.testing.assert_allclose(sheet(path, "Methods")["Estimate"], dse.compare(loaded(folder))["estimate"], rtol=1e-14)
+    np.testing.assert_allclose(
+        sheet(path, "Methods")["Estimate"], dse.compare(loaded(folder), basis="auto")["estimate"], rtol=1e-14
+    )
     assert sheet(path, "Inputs")["SHA-256"][0] == hashlib.sha256((folder / "p_sample.csv").read_bytes()).hexdigest()
     assert "32 clusters" in pd.read_excel(path, "Warnings", engine="calamine").to_csv()
     assert "xl/charts/chart1.xml" in zipfile.ZipFile(path).namelist()

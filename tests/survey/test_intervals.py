@@ -17,9 +17,9 @@ def test_limits_are_those_of_t_or_the_normal(level):
 
 
 def test_limits_keep_to_what_is_possible_and_never_exclude_the_estimate():
-    low, high = interval([5.0, 9.0, 99.0, 120.0], 3.0, floor=8, ceiling=100)
-    assert low == pytest.approx([5, 8, 93.12, 114.12], abs=0.01)
-    assert high == pytest.approx([10.88, 14.88, 100, 120], abs=0.01)
+    low, high = interval([1.0, 9.0, 99.0, 120.0], 3.0, floor=8, ceiling=100)
+    assert low == pytest.approx([1, 8, 93.12, 100], abs=0.01)
+    assert high == pytest.approx([8, 14.88, 100, 120], abs=0.01)
 
 
 def test_no_standard_error_gives_no_limits_and_no_test():

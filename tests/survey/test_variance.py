@@ -4,7 +4,7 @@ import pytest
 from scipy import sparse
 
 import dse
-from dse.survey import estimates, variance
+from dse.survey import estimates
 from dse.survey.design import Design, Tally
 from dse.survey.variance import Measure
 from tests.studies import EXAMPLES, REFERENCE, codes, loaded, numbers, parts_of
@@ -65,6 +65,5 @@ def test_a_lone_cluster_is_named():
 def test_working_in_blocks_changes_nothing(monkeypatch):
     expected = dse.compare(loaded(REFERENCE / "no-census"), ["state", "sex"])
     monkeypatch.setattr(estimates, "BLOCK", 100)
-    monkeypatch.setattr(variance, "BLOCK", 100)
     table = dse.compare(dse.load(REFERENCE / "no-census" / "study.toml"), ["state", "sex"])
     np.testing.assert_allclose(numbers(table), numbers(expected))

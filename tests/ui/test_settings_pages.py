@@ -61,6 +61,6 @@ def test_how_it_works_follows_its_numbers():
 
 def test_the_state_table_gains_adjusted_figures():
     app = open_page("states", loaded(EXAMPLES / "australia").with_settings(estimation={"methods": ["ps"]}))
-    assert list(app.dataframe[0].value.columns)[-3:] == ["Direct", "Fay-Herriot", "Truth"]
+    assert list(app.dataframe[0].value.columns)[-3:] == ["PS", "Direct", "Truth"]
     widget(app.toggle, "Adjust for correlation bias").set_value(True).run()
     assert failures(app) == [] and app.dataframe[0].value["Adjusted"].notna().all()

@@ -22,6 +22,9 @@ def command(study_path: Path | None, port: int | None, no_browser: bool) -> None
         os.environ[STUDY_VARIABLE] = str(study_path.resolve())
     # Flags outrank every configuration file and environment variable.
     flags = ["--server.address=localhost", "--browser.gatherUsageStats=false"]
-    flags += [f"--server.port={port}"] * bool(port) + ["--server.headless=true"] * no_browser
+    if port:
+        flags.append(f"--server.port={port}")
+    if no_browser:
+        flags.append("--server.headless=true")
     sys.argv = ["streamlit", "run", str(APP), *flags]
     runpy.run_module("streamlit", run_name="__main__")

@@ -1,44 +1,57 @@
+from __future__ import annotations
+
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING
 
 import click
 
-from dse.cli.options import open_study, output_options, study_argument, variance_option
+from dse.cli.options import basis_option, open_study, output_options, say_borrowing, study_argument, variance_option
 from dse.cli.terminal import say
-from dse.narrative.wording import SIGN
+from dse.narrative.wording import UNDERCOUNT_DEFINED
 from dse.problems import refuse
+
+if TYPE_CHECKING:
+    from dse.spec.method_sections import Basis
+    from dse.survey.variance import Variance
 
 
 @click.command("areas")
 @study_argument
 @click.option("--by", metavar="AREA", help="Default: the study's first area.")
-@click.option("--method", default="lr", show_default=True, help="The method of the synthetic estimates.")
+@click.option("--method", help="Default: the study's lead, or lr.")
 @variance_option
+@basis_option("Fay-Herriot on the direct estimates")
 @output_options
 def command(
     study_path: Path | None,
     by: str | None,
-    method: str,
-    variance: Literal["linearised", "jackknife"] | None,
+    method: str | None,
+    variance: Variance | None,
+    basis: Basis | None,
     output_format: str | None,
     out: Path | None,
 ) -> None:
-    """Fay-Herriot estimates for areas, whose intervals allow for synthetic error."""
-    from dse.cli.output import emit, format_for
-    from dse.coverage.registry import method_named
-    from dse.coverage.tables.fay_herriot import fay_herriot_table
+    """Estimates for areas, whose intervals allow for the model's error."""
+    from dse.cli.output import emit_result
+    from dse.coverage.registry import initials, method_named
+    from dse.coverage.tables.areas import blended_table
+    from dse.coverage.tables.fay_herriot import fay_herriot_table, require_area
+    from dse.narrative.evidence import footnotes
 
-    chosen = method_named(method)
     study = open_study(study_path)
     if not study.spec.covariates.areas:
         raise refuse("no-areas", "The study has no areas.", "List one under 'covariates.areas'.")
-    fit = chosen.fit(study, variance=variance)
+    area = by or study.spec.covariates.areas[0]
+    require_area(study, area)
+    fit = method_named(method or study.spec.estimation.lead or "lr").fit(study, variance=variance, basis=basis)
     say(fit.warnings, fit.method)
-    table = fay_herriot_table(fit, by or study.spec.covariates.areas[0])
-    if format_for(output_format, out) == "table":
-        table = table.drop(columns=["undercount_pct_low", "undercount_pct_high"]).round({"direct_share": 2})
-    footnotes = [
-        f"Undercount % is 100 (estimate - census) / estimate. {SIGN}",
-        f"Direct share is the weight of the area's own sample; the rest is on {fit.method}'s synthetic estimate.",
-    ]
-    emit(table, output_format, out, synthetic=study.spec.synthetic, footnotes=footnotes)
+    if basis or study.spec.estimation.basis:
+        say_borrowing([fit], [area])
+        table = blended_table(fit, area)
+        beneath = footnotes([fit], area)
+    else:
+        table = fay_herriot_table(fit, area)
+        beneath = [f"By Fay-Herriot on {initials(fit.method)}. The rows need not add up to the nation."]
+    beneath = [UNDERCOUNT_DEFINED, *beneath, "Direct share is the weight of the area's own sample."]
+    unprinted = ["undercount_pct_low", "undercount_pct_high"]
+    emit_result(study, table, output_format, out, footnotes=beneath, unprinted=unprinted)

@@ -1,46 +1,20 @@
-from pathlib import Path
-from typing import Literal
-
 import click
 
-from dse.cli.options import (
-    by_option,
-    fit_methods,
-    methods_option,
-    open_study,
-    output_options,
-    study_argument,
-    variance_option,
-)
-from dse.narrative.wording import SIGN, SYNTHETIC_AREAS
+from dse.cli.options import TableRequest, table_options
+from dse.narrative.wording import UNDERCOUNT_DEFINED
 
 
 @click.command("estimate")
-@study_argument
-@methods_option
-@by_option
-@variance_option
-@output_options
-def command(
-    study_path: Path | None,
-    methods: list[str],
-    by: list[str],
-    variance: Literal["linearised", "jackknife"] | None,
-    output_format: str | None,
-    out: Path | None,
-) -> None:
+@table_options
+def command(request: TableRequest) -> None:
     """The population and the undercount, with standard errors."""
     import pandas as pd
 
-    from dse.cli.output import emit, format_for
-    from dse.coverage.registry import caveats
+    from dse.cli.output import emit_result
+    from dse.narrative.evidence import caveats, footnotes
 
-    study = open_study(study_path)
-    fits = fit_methods(study, methods, variance, by)
-    table = pd.concat([fit.table(by) for fit in fits], ignore_index=True)
-    footnotes = [f"Undercount % is 100 (estimate - census) / estimate. {SIGN}"]
-    footnotes += [SYNTHETIC_AREAS] * bool(table["note"].str.contains("synthetic").any())
-    footnotes += caveats(fit.method for fit in fits)
-    if format_for(output_format, out) == "table":
-        table = table.drop(columns=["undercount_pct_low", "undercount_pct_high"])
-    emit(table, output_format, out, synthetic=study.spec.synthetic, footnotes=footnotes)
+    fits = request.fits()
+    table = pd.concat([fit.table(request.by) for fit in fits], ignore_index=True)
+    beneath = [UNDERCOUNT_DEFINED, *footnotes(fits, request.by), *caveats(fits)]
+    unprinted = ["undercount_pct_low", "undercount_pct_high"]
+    emit_result(fits[0].study, table, request.output_format, request.out, footnotes=beneath, unprinted=unprinted)

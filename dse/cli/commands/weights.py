@@ -48,7 +48,7 @@ def command(
     out: Path | None,
 ) -> None:
     """The final weight of each row of the P sample, or totals under those weights."""
-    from dse.cli.output import emit
+    from dse.cli.output import emit_result
     from dse.coverage.registry import method_named
     from dse.coverage.tables.survey_totals import survey_totals
     from dse.coverage.tables.weights import weighting_methods
@@ -72,7 +72,7 @@ def command(
         say(problems)
     else:
         table = _table(fit, shown, by)
-    emit(table, output_format, out, synthetic=study.spec.synthetic, footnotes=[SIGN] * (shown == "sectors"))
+    emit_result(study, table, output_format, out, footnotes=[SIGN] if shown == "sectors" else [])
 
 
 def _table(fit: Fit, shown: str | None, by: list[str]) -> pd.DataFrame:

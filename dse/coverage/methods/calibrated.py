@@ -1,6 +1,6 @@
 """Totals under calibrated weights."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,75 +9,114 @@ import pandas as pd
 from dse.arrays import Bools, Floats, indicators, sum_by
 from dse.calibration.weighting import Item, Weighting
 from dse.coverage.model import Curve, Totals
+from dse.coverage.notes import Note, noted
+from dse.coverage.sampled import sampled_in
 from dse.coverage.profiles import Profile
 from dse.problems import Problem, caution, listing, note, refuse
 from dse.study.defaults import default_cuts
 from dse.study.domains import Domains, domains_of
-from dse.study.study import Study
-from dse.survey.estimates import Estimate
+from dse.study.study import Side, Study
+from dse.survey.estimates import Estimate, Operand
 from dse.survey.variance import Measure, Variance
 
+BASIS = "weighted"
+# With fewer, the linearised standard errors fell short of the jackknife's: see docs/preg.md.
 _CLUSTERS_PER_BENCHMARK = 10
-_RATIO_NOTE = "no benchmark: census count times the samples' ratio"
-_BORROWED_NOTE = "no benchmark, and too little sample: census count times the overall ratio"
-_ONE_CLUSTER_NOTE = "one cluster, so the standard error is far too small"
 
 
 @dataclass(frozen=True, eq=False)
-class Calibrated:
+class _OwnSample:
+    """Weighted totals rest on each domain's own sample already, so every basis is the same."""
+
     study: Study
     weighting: Weighting
+
+    def assistance(self, domains: Domains, measure: Measure) -> None:
+        return None
+
+    def depends_on(self, name: str) -> bool:
+        return True
+
+    def _sums(self, items: Sequence[Item], measure: Measure) -> list[Estimate]:
+        """Each item's totals. Taken together, they cost one set of replicates."""
+        totals = measure(self.weighting.totals(items))
+        size = len(totals.value) // len(items)
+        return [totals.take(np.arange(size) + place * size) for place in range(len(items))]
+
+    def _counts(self, domains: Domains, measure: Measure) -> Operand:
+        if self.study.census:
+            return sum_by(domains.of_frame, self.study.frame_counts, len(domains))
+        return measure(domains.weight(self.study.sample("e")))
+
+
+def _own_or_overall(sums: Sequence[Estimate], own: Bools) -> Sequence[Estimate]:
+    return sums if own.all() else [one.where(own, one.pooled()) for one in sums]
+
+
+@dataclass(frozen=True, eq=False)
+class _CorrectEnumerations(_OwnSample):
+    def totals(self, domains: Domains, measure: Measure) -> Totals:
+        """The domain's records, times the share of them that is correct under the final weights."""
+        e = self.study.sample("e")
+        side: Side = "e" if self.weighting.e else "p"
+        sums = self._sums([Item(side, e, domains.of(e.cells), len(domains), one) for one in (e.outcome, 1.0)], measure)
+        own = sums[1].always_positive()
+        correct, records = _own_or_overall(sums, own)
+        estimate = correct / records * self._counts(domains, measure)
+        return Totals(estimate, self.study.design.degrees_of_freedom(), noted(~own, Note.OVERALL_CORRECT))
+
+
+@dataclass(frozen=True, eq=False)
+class Calibrated(_OwnSample):
     idle_second_step: bool = False  # one was asked for, and the data have none
 
+    correction_factors = None
+
+    @property
+    def correct_enumerations(self) -> _CorrectEnumerations:
+        return _CorrectEnumerations(self.study, self.weighting)
+
     def totals(self, domains: Domains, measure: Measure) -> Totals:
-        study, size = self.study, len(domains)
-        for name in set(domains.names) & set(study.spec.covariates.e_only):
-            raise refuse("e-only-domain", f"PREG weights the P sample, which lacks '{name}'.", "Use another method.")
-        freedom = study.design.domain_degrees_of_freedom(domains.weight(study.p).matrix)
+        study = self.study
+        if lacking := [name for name in domains.names if name in study.spec.covariates.e_only]:
+            message = f"PREG weights the P sample, which lacks {listing(lacking)}."
+            raise refuse("e-only-domain", message, "Use another method.")
+        freedom = sampled_in(study, domains).degrees_of_freedom
         benchmarked = self._is_benchmark(domains)
-        lone = self._one_cluster(domains, freedom)
         if benchmarked.all():
-            persons = Item("p", study.p, domains.of(study.p.cells), size)
-            return Totals(
-                measure(self.weighting.totals([persons])), freedom, np.where(lone, _ONE_CLUSTER_NOTE, "").tolist()
-            )
-        persons_total, ratio, own = self._ratios(domains, measure)
-        counts = sum_by(domains.of_frame, study.frame_counts, size)
-        scaled = ratio * (counts if study.census else measure(domains.weight(study.sample("e"))))
-        estimate = persons_total * benchmarked.astype(float) + scaled * (~benchmarked).astype(float)
-        notes = np.select([benchmarked, own], ["", _RATIO_NOTE], _BORROWED_NOTE).astype(object)
-        notes[lone & benchmarked] = _ONE_CLUSTER_NOTE
-        notes[lone & own & ~benchmarked] += f"; {_ONE_CLUSTER_NOTE}"
-        return Totals(estimate, np.where(own | benchmarked, freedom, study.design.degrees_of_freedom()), notes.tolist())
+            persons = Item("p", study.p, domains.of(study.p.cells), len(domains))
+            return Totals(measure(self.weighting.totals([persons])), freedom, own_sample=True, basis=BASIS)
+        weighted, per_count, has_ratio = self._ratios(domains, measure)
+        own = has_ratio | benchmarked
+        return Totals(
+            weighted.where(benchmarked, per_count * self._counts(domains, measure)),
+            np.where(own, freedom, study.design.degrees_of_freedom()),
+            noted(own & ~benchmarked, Note.NO_BENCHMARK) | noted(~own, Note.OVERALL_RATIO),
+            own_sample=own,
+            basis=BASIS,
+        )
 
     def _ratios(self, domains: Domains, measure: Measure) -> tuple[Estimate, Estimate, Bools]:
         """Each domain's weighted persons, its persons per census count, and whether that ratio is its own.
 
         Matches are the correct counts, so the E sample's rate grosses them up to all counts.
         """
-        study, size, e = self.study, len(domains), self.weighting.e
-        surveyed = self.weighting.surveyed
+        size = len(domains)
+        p, e, surveyed = self.study.p, self.weighting.e, self.weighting.surveyed
         items = [
-            Item("p", study.p, domains.of(study.p.cells), size),
+            Item("p", p, domains.of(p.cells), size),
             Item("p", surveyed, domains.of(self.weighting.held), size, surveyed.outcome),
         ]
         if e:
             items += [Item("e", e, domains.of(e.cells), size, amount) for amount in (e.outcome, 1.0)]
-        totals = measure(self.weighting.totals(items))
-        parts = [totals.take(np.arange(size) + place * size) for place in range(len(items))]
-        own = np.all([part.always_positive() for part in parts], axis=0)
-        everyone = indicators(np.zeros(size, dtype=np.int64), 1)
-        pooled = (
-            [
-                part * own.astype(float)
-                + part.combine(everyone).take(np.zeros(size, dtype=np.int64)) * (~own).astype(float)
-                for part in parts
-            ]
-            if not own.all()
-            else parts
-        )
-        ratio = pooled[0] / pooled[1]
-        return parts[0], ratio * pooled[2] / pooled[3] if e else ratio, own
+        sums = self._sums(items, measure)
+        own = np.all([one.always_positive() for one in sums], axis=0)
+        persons, counted, *of_e_sample = _own_or_overall(sums, own)
+        per_count = persons / counted
+        if e:
+            correct, records = of_e_sample
+            per_count = per_count * correct / records
+        return sums[0], per_count, own
 
     def _is_benchmark(self, domains: Domains) -> Bools:
         if not domains.names:
@@ -87,11 +126,6 @@ class Calibrated:
         cell = np.concatenate([weighting.cell_of(cells) for cells in tables])
         members = indicators(np.concatenate([domains.of(cells) for cells in tables]), len(domains))
         return np.any([step.benchmarks.spans(cell, members) for step in weighting.steps], axis=0)
-
-    def _one_cluster(self, domains: Domains, freedom: Floats) -> Bools:
-        if not self.study.clustered or freedom.min() > 1:
-            return np.zeros(len(domains), dtype=bool)
-        return ((self.study.design.matrix @ domains.weight(self.study.p).matrix) != 0).sum(axis=0) == 1
 
     def curves(self, profile: Profile, measure: Measure) -> dict[str, Curve]:
         """The net coverage that the weights imply for the profile, in each band of the covariate."""
@@ -112,7 +146,8 @@ class Calibrated:
         return {"Merged benchmarks": self.weighting.merges} if len(self.weighting.merges) else {}
 
     def problems(self, variance: Variance) -> list[Problem]:
-        weighting, problems = self.weighting, self._merge_problems()
+        problems = self._merge_problems()
+        weighting = self.weighting
         persons, recipe = weighting.surveyed.persons, weighting.recipe
         if (negative := weighting.adjustment < 0).any():
             message = f"{persons[negative].sum():,.0f} persons get a negative weight."
@@ -122,21 +157,23 @@ class Calibrated:
         if self.idle_second_step:
             message = "'preg.second_step' is not used, since the study does not tell non-private dwellings apart."
             problems.append(caution("no-second-step", message, "Give 'non_private' in [p_sample] and [census]."))
-        clusters, benchmarks = self.study.design.copies.sum(), weighting.steps[0].benchmarks.matrix.shape[1]
+        clusters = self.study.design.copies.sum()
+        benchmarks = weighting.steps[0].benchmarks.matrix.shape[1]
         if variance == "linearised" and clusters < _CLUSTERS_PER_BENCHMARK * benchmarks:
             message = (
                 f"With {clusters:,.0f} clusters for {benchmarks:,} benchmarks, the linearised standard errors "
-                "can be 10 to 20% too small."
+                "can be too small."
             )
             problems.append(caution("few-clusters", message, "Use the jackknife."))
         return problems
 
     def _merge_problems(self) -> list[Problem]:
-        merges, problems = self.weighting.merges, []
+        problems = []
+        merges = self.weighting.merges
         merged = merges[merges["merged_with"] != ""]
         if len(merged):
-            message = f"Thin benchmarks were merged {len(merged):,} time{'s' * (len(merged) > 1)}."
-            problems.append(note("merged-benchmarks", message, "The Weights page and `Fit.details` list the merges."))
+            message = f"Thin benchmarks were merged {'once' if len(merged) == 1 else f'{len(merged):,} times'}."
+            problems.append(note("merged-benchmarks", message, "The fit's details list the merges."))
         remedy = f"Use fewer or broader categories in '{self.weighting.steps[0].benchmarks.key}'."
         if len(empty := merged.loc[merged["sample_persons"] == 0, "benchmark"].unique()):
             message = (

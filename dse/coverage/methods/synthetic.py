@@ -7,30 +7,50 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from dse.arrays import Floats, Ints, Sparse, scatter, sum_by
+from dse.arrays import Bools, Floats, Ints, Sparse, scatter, sum_by
+from dse.coverage.bases.residuals import Residuals
 from dse.coverage.diagnostics import rate_problems
-from dse.coverage.model import Curve, Totals
+from dse.coverage.model import Assistance, Curve, Totals
+from dse.coverage.notes import Note, noted
 from dse.coverage.profiles import Profile
+from dse.coverage.sampled import sampled_in
 from dse.problems import Problem, refuse
 from dse.rates.model import NO_RATE, Predictor, RateModel
 from dse.study.cells import Cells
 from dse.study.domains import Domains
 from dse.study.pooling import frame_points
 from dse.study.study import Side, Study
-from dse.survey.variance import Measure, Statistic, Variance, linear
+from dse.survey.design import Tally
+from dse.survey.intervals import two_sided_p
+from dse.survey.variance import Measure, Statistic, Variance
+
+# Weights fail to represent a domain if they miss its census count by over this share, and by more than chance.
+_MISREPRESENTED = 0.25
+_BY_CHANCE = 0.001
 
 
 @dataclass(frozen=True, eq=False)
 class Synthetic:
+    """A rate that `rates` lacks is 1. So without p, the sum is that of the correct enumerations."""
+
     study: Study
     rates: Mapping[Side, RateModel]
     own_problems: Sequence[Problem] = ()
     details: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
+    weighting = None
+
     @cached_property
     def names(self) -> list[str]:
         used = {name for model in self.rates.values() for name in model.sample.cells.codes}
         return [name for name in self.study.variables if name in used]
+
+    def depends_on(self, name: str) -> bool:
+        return name in self.names
+
+    @property
+    def correct_enumerations(self) -> "Synthetic":
+        return Synthetic(self.study, {"e": self.rates["e"]})
 
     @cached_property
     def _points(self) -> tuple[Cells, Ints]:
@@ -44,59 +64,127 @@ class Synthetic:
     def _factors(self) -> Floats:
         return self._ratio({side: predictor.rates for side, predictor in self._predictors.items()})
 
+    @cached_property
+    def _residuals(self) -> Residuals:
+        return Residuals(self.study, self.rates)
+
     @property
     def correction_factors(self) -> Floats:
-        """e / p for each row of the study's frame."""
         return self._factors[self._points[1]]
 
     def _ratio(self, rates: Mapping[Side, Floats], source: str = "The model") -> Floats:
+        if "p" not in rates:
+            return rates["e"]
         if (rates["p"] < NO_RATE).any():
             where = self._points[0].take(np.array([np.argmin(rates["p"])])).labels()[0]
             message = f"{source} gives a match rate of zero for '{where}', so the population there is unbounded."
             raise refuse("zero-match-rate", message, "Use fewer terms or knots, or broader groups.")
         return rates.get("e", 1.0) / rates["p"]
 
-    def totals(self, domains: Domains, measure: Measure) -> Totals:
+    def _counts(self, domains: Domains) -> Sparse:
+        """The frame's counts, points by domains."""
         study, (points, of_row) = self.study, self._points
-        counts = study.memo.get(
+        return study.memo.get(
             ("counts", tuple(self.names), domains),
             lambda: scatter(of_row, domains.of_frame, study.frame_counts, (len(points), len(domains))),
         )
-        # Without a census the counts are themselves weights, and add a term of their own.
-        own = None if study.census else study.sample("e").tally(domains.of_frame, len(domains), self.correction_factors)
+
+    def _counts_term(self, domains: Domains) -> Tally | None:
+        """Without a census the counts are themselves weights, and add a term of their own."""
+        if self.study.census:
+            return None
+        return self.study.sample("e").tally(domains.of_frame, len(domains), self._factors[self._points[1]])
+
+    def _statistic(self, domains: Domains) -> Statistic:
+        counts, counts_term = self._counts(domains), self._counts_term(domains)
 
         def under(weights: Floats) -> Floats:
             rates = {
                 side: self._predictors[side].under(*model.sample.under(weights)) for side, model in self.rates.items()
             }
             factors = self._ratio(rates, "A jackknife replicate")
-            if study.census:
+            if self.study.census:
                 return counts.T @ factors
-            return sum_by(domains.of_frame, study.sample("e").under(weights) * factors[of_row], len(domains))
+            people = self.study.sample("e").under(weights) * factors[self._points[1]]
+            return sum_by(domains.of_frame, people, len(domains))
 
         def scores(wanted: Ints) -> Floats:
-            by_e = counts[:, wanted].toarray() / self._predictors["p"].rates[:, None]
-            by_rate = {"p": -by_e * self._factors[:, None], "e": by_e}
-            first, *others = (
+            by_rate = {"e": counts[:, wanted].toarray()}
+            if "p" in self.rates:
+                by_rate["e"] /= self._predictors["p"].rates[:, None]
+                by_rate["p"] = -by_rate["e"] * self._factors[:, None]
+            terms = [
                 model.sample.scores(*self._predictors[side].slopes(by_rate[side])) for side, model in self.rates.items()
-            )
-            return sum(others, first + linear(own).scores(wanted) if own else first)
+            ]
+            if counts_term:
+                terms.append(counts_term.own_scores(wanted))
+            return sum(terms[1:], terms[0])
 
-        estimate = measure(Statistic(counts.T @ self._factors, under, scores))
-        return Totals(estimate, study.design.degrees_of_freedom(), self.note(domains))
+        return Statistic(counts.T @ self._factors, under, scores)
 
-    def note(self, domains: Domains) -> str:
-        """An area that the rates do not depend on gets the rates of like people everywhere."""
-        areas = self.study.spec.covariates.areas
-        return "synthetic" if any(name in areas and name not in self.names for name in domains.names) else ""
+    def totals(self, domains: Domains, measure: Measure) -> Totals:
+        estimate = measure(self._statistic(domains))
+        freedom = self.study.design.degrees_of_freedom()
+        return Totals(estimate, freedom, self.notes(domains), own_sample=self._never_missed(domains))
+
+    def notes(self, domains: Domains) -> Ints:
+        borrowed = np.full(len(domains), len(domains) > 1)
+        if borrowed.any() and all(map(self.depends_on, domains.names)):
+            borrowed = ~self._residuals.fits_exactly(domains)
+        return noted(borrowed, Note.BORROWED)
+
+    def _never_missed(self, domains: Domains) -> Bools | bool:
+        """Where the fitted p is 1, which shows no sampling error."""
+        if "p" not in self.rates:
+            return False
+        counts = self._counts(domains)
+        return counts.T @ np.abs(1 - self._predictors["p"].rates) < NO_RATE * counts.sum(axis=0)
+
+    def assistance(self, domains: Domains, measure: Measure) -> Assistance | None:
+        """Replicates refit the rates. The linearised error takes the records' own terms: the rates' errors cancel."""
+        if not all(domains.can_place(self.study.sample(side).cells) for side in self.rates):
+            return None
+        model, correction = self._statistic(domains), self._residuals.tally(domains)
+        unrepresentative = self._unrepresentative(domains)
+        if measure.variance == "linearised":
+            assisted = measure(correction) + model.value
+            if counts_term := self._counts_term(domains):
+                assisted = assisted + (measure(counts_term) - counts_term.value)
+            return Assistance(measure(model), assisted, unrepresentative)
+
+        def under(weights: Floats) -> Floats:
+            by_model, added = self._residuals.under(weights, domains)
+            if not np.isfinite(by_model).all():
+                model.under(weights)  # names the cell whose match rate is zero
+            return np.append(by_model, by_model + added)
+
+        both = measure.replicated(under(self.study.design.weights), under)
+        # Binning can differ between the two sets of points, so the replicates are centred on the values themselves.
+        both = both + (np.append(model.value, model.value + correction.value) - both.value)
+        each = np.arange(len(domains))
+        return Assistance(both.take(each), both.take(len(domains) + each), unrepresentative)
+
+    def _unrepresentative(self, domains: Domains) -> Bools:
+        found = np.zeros(len(domains), dtype=bool)
+        if len(domains) == 1:
+            return found
+        for side in self.rates:
+            in_sample, in_census = self._residuals.representation(domains, side)
+            excess = in_sample.value - in_census
+            far = np.flatnonzero((np.abs(excess) > _MISREPRESENTED * in_census) & (in_census > 0))
+            if len(far):
+                sampled = sampled_in(self.study, domains)
+                se = Measure(self.study.design, "linearised")(in_sample).take(far).se()
+                found[far] |= two_sided_p(excess[far], se, sampled.degrees_of_freedom[far]) < _BY_CHANCE
+        return found
 
     def curves(self, profile: Profile, measure: Measure) -> dict[str, Curve]:
         points, mix = profile.mix(self.names)
         rates = {side: measure(_average(model, points, mix)) for side, model in self.rates.items()}
         curves: dict[str, Curve] = {side: Curve(profile.positions, rate) for side, rate in rates.items()}
-        usable = np.flatnonzero(rates["e"].value > 0) if "e" in rates else None
-        if usable is None:
+        if "e" not in rates:
             return curves | {"net_coverage": curves["p"]}
+        usable = np.flatnonzero(rates["e"].value > 0)
         coverage = rates["p"].take(usable) / rates["e"].take(usable)
         return curves | {"net_coverage": Curve(profile.positions[usable], coverage)}
 

@@ -3,15 +3,19 @@
 import numpy as np
 import pandas as pd
 
-from dse.coverage.comparison import holm, two_sided_p
 from dse.coverage.fit import Fit
-from dse.coverage.tables.groups import Breakdown
-from dse.narrative.wording import level_in_words, percent
+from dse.coverage.tables.groups import Breakdown, p_values
 from dse.study.defaults import is_age, on_edges, quantile_cuts
 from dse.study.study import Study
+from dse.survey.intervals import holm
 
 _MATCHES_PER_BAND = 100
 _MOST_SEXES = 4
+_FEWEST_BANDS = 3
+_MOST_BANDS = 12
+# Ages go in bands of the first of these widths that gives each twice `_MATCHES_PER_BAND`, or else of the last.
+_WIDTHS = (5, 10, 20)
+_LAST_CUT = 85
 
 
 def age_and_sex(study: Study) -> Breakdown | None:
@@ -20,36 +24,24 @@ def age_and_sex(study: Study) -> Breakdown | None:
     age = covariates.age_variable or next(iter(covariates.continuous), None)
     if age is None:
         return None
-    levels = study.variables[age].levels
-    sex = [name for name in [covariates.sex_variable] if name and len(study.variables[name]) <= _MOST_SEXES]
+    sex = covariates.sex_variable
+    names = (age, sex) if sex and len(study.variables[sex]) <= _MOST_SEXES else (age,)
     if age not in covariates.continuous:
-        return Breakdown((age, *sex), {})
-    affordable = study.p.persons @ study.p.outcome / _MATCHES_PER_BAND / (2 if sex else 1)
-    cuts = quantile_cuts(study, age, int(np.clip(affordable, 3, 12)))
+        return Breakdown(names, {})
+    sexes = 2 if sex in names else 1
+    affordable = study.p.persons @ study.p.outcome / _MATCHES_PER_BAND / sexes
     if is_age(study, age):
-        width = next((width for width in (5, 10) if levels[-1] / width <= affordable / 2), 20)
-        cuts = tuple(float(cut) for cut in range(width, int(min(levels[-1], 85)) + 1, width))
-    return Breakdown((age, *sex), {age: on_edges(study, age, cuts)})
+        oldest = study.variables[age].levels[-1]
+        width = next((width for width in _WIDTHS if oldest / width <= affordable / 2), _WIDTHS[-1])
+        cuts = tuple(float(cut) for cut in range(width, int(min(oldest, _LAST_CUT)) + 1, width))
+    else:
+        cuts = quantile_cuts(study, age, int(np.clip(affordable, _FEWEST_BANDS, _MOST_BANDS)))
+    return Breakdown(names, {age: on_edges(study, age, cuts)})
 
 
-def age_findings(fit: Fit, breakdown: Breakdown) -> str:
-    """Names the highest and lowest rates among those that clearly differ from zero."""
+def tested_against_zero(fit: Fit, breakdown: Breakdown) -> pd.DataFrame:
+    """The table, with a `p_value` where its interval holds, and whether each rate is `clear` of zero (Holm)."""
     coverage = fit.coverage(breakdown.by, cuts=breakdown.cuts)
     table = coverage.frame
-    p_values = two_sided_p(
-        table["undercount_pct"].to_numpy(), table["undercount_pct_se"].to_numpy(), coverage.degrees_of_freedom
-    )
-    clear = table[holm(p_values)].sort_values("undercount_pct")
-
-    def named(row: pd.Series) -> str:
-        people = ", ".join(level_in_words(name, row[name]) for name in breakdown.by[::-1])
-        return f"{people} ({percent(abs(row['undercount_pct']), row['undercount_pct_se'])})"
-
-    under, over = clear[clear["undercount_pct"] > 0][::-1], clear[clear["undercount_pct"] < 0]
-    parts = [
-        f"{len(rows)} {'is' if len(rows) == 1 else 'are'} clearly {kind}, {'namely' if len(rows) == 1 else 'such as'} "
-        + named(rows.iloc[0])
-        for kind, rows in (("undercounted", under), ("overcounted", over))
-        if len(rows)
-    ]
-    return f"Of {len(table)} groups, {', and '.join(parts) or 'none differs from zero by more than chance'}."
+    tests = p_values(fit, coverage, table["undercount_pct"].to_numpy(), table["undercount_pct_se"].to_numpy())
+    return table.assign(p_value=tests, clear=holm(tests))

@@ -1,78 +1,64 @@
-"""Each area's synthetic estimate moved towards its direct one, as far as the evidence warrants.
+"""Each area's model-based estimate moved towards its direct one, as far as the evidence warrants.
 
-Fay and Herriot (1979) on r = log(direct / synthetic): r = u + sampling error, where u, the synthetic error, has
-variance A. A has a flat prior and is integrated out, so that the intervals allow for not knowing it.
+The gap that `dse.coverage.bases.shrinkage` works on is here log(direct / model). Unlike the basis "blend", this leaves
+each area to itself, so the rows need not add up to the nation.
 """
 
 import numpy as np
 import pandas as pd
 
-from dse.arrays import Floats, sum_by
+from dse.coverage.bases.shrinkage import FEWEST_AREAS, shrinkage, steadied
 from dse.coverage.fit import Fit
-from dse.coverage.tables.direct import NO_SAMPLE, direct_coverage
-from dse.coverage.undercount import with_domains
+from dse.coverage.notes import Note, has, noted, worded
+from dse.coverage.sampled import sampled_in
+from dse.coverage.tables.direct import direct_coverage
+from dse.coverage.undercount import unadjusted_count, with_domains
 from dse.problems import refuse, suggestion
+from dse.study.study import Study
+from dse.survey.ratios import ratio, undercount_pct_se
 
 NAME = "fay-herriot"
-# With fewer, the spread of the areas is too uncertain for intervals of any use.
-FEWEST_AREAS = 8
-# An area's own variance estimate counts as much as the pooled one at this many degrees of freedom.
-_POOLED_FREEDOM = 100
-_GRID = np.geomspace(1e-4, 1e5, 600)
+
+
+def require_area(study: Study, area: str) -> None:
+    areas = study.spec.covariates.areas
+    if area not in areas:
+        raise refuse("unknown-domain", f"'{area}' is no area of this study.", suggestion(area, areas))
 
 
 def fay_herriot_table(fit: Fit, area: str) -> pd.DataFrame:
     """Like `Fit.table`, with `direct_share`: the weight of the area's own sample. Rows need not sum to the total."""
-    areas = fit.study.spec.covariates.areas
-    if area not in areas:
-        raise refuse("unknown-domain", f"'{area}' is no area of this study.", suggestion(area, areas))
-    synthetic = fit.coverage(area)
-    table = synthetic.frame
-    if not table["note"].str.contains("synthetic").any():
-        message = f"{fit.method} already uses each {area}'s own sample, so it has no synthetic error to allow for."
+    study = fit.study
+    require_area(study, area)
+    if fit.model.depends_on(area):
+        message = f"{fit.method} already uses each {area}'s own sample, so it has no borrowed rates to allow for."
         raise refuse("not-synthetic", message, "Use a method whose rates do not depend on the area.")
-    direct = direct_coverage(fit.study, synthetic.domains, fit.variance)
-    usable = np.array([NO_SAMPLE not in note for note in direct.notes]) & (synthetic.estimate.value > 0)
-    own = np.flatnonzero(usable & (direct.estimate.value > 0))
+    model = fit.coverage(area, basis="model")
+    domains = model.domains
+    direct = direct_coverage(study, domains, fit.variance)
+    unadjusted = unadjusted_count(study, domains)
+    by_model, by_sample = model.estimate - unadjusted, direct.estimate - unadjusted
+    own = np.flatnonzero(~has(direct.notes, Note.THIN) & (by_model.value > 0) & (by_sample.value > 0))
     if len(own) < FEWEST_AREAS:
         message = f"Fay-Herriot needs {FEWEST_AREAS} areas with a direct estimate, and '{area}' has {len(own)}."
-        raise refuse("few-areas", message, "Judge the synthetic estimates by the direct ones instead.")
-    gap = (direct.estimate.take(own) / synthetic.estimate.take(own)).apply(np.log, np.reciprocal)
-    persons = sum_by(synthetic.domains.of(fit.study.p.cells), fit.study.p.persons, len(table))[own]
-    gaps, variances = np.zeros(len(table)), np.full(len(table), np.inf)
-    gaps[own], variances[own] = gap.value, _steadied(gap.variance(), persons, direct.degrees_of_freedom[own])
+        raise refuse("few-areas", message, "Set 'estimation.basis' to \"auto\", which then uses each one's own sample.")
+    gap = (by_sample.take(own) / by_model.take(own)).apply(np.log, np.reciprocal)
+    gaps = np.zeros(len(domains))
+    gaps[own] = gap.value
+    variances = np.full(len(domains), np.inf)
+    variances[own] = steadied(gap.variance(), sampled_in(study, domains).persons[own], direct.degrees_of_freedom[own])
     share, spread = shrinkage(gaps, variances)
 
-    factor, census = np.exp(share * gaps), table["census"].to_numpy()
-    estimate = table["estimate"].to_numpy() * factor
-    counted = census / np.where(estimate > 0, estimate, np.nan)
-    se = np.hypot(table["se"].to_numpy() * factor, estimate * spread)
-    undercount_se = np.hypot(table["undercount_pct_se"].to_numpy() / factor, 100 * counted * spread)
-    columns = synthetic.columns(estimate, se, undercount_se) | {
-        "note": np.where(np.isfinite(variances), "", f"{NO_SAMPLE}: the synthetic estimate, with its error"),
-        "direct_share": share,
-    }
-    result = with_domains(synthetic.domains, columns)
+    factor = np.exp(share * gaps)
+    estimate = by_model.value * factor + unadjusted
+    model_error = by_model.value * factor * spread
+    table = model.frame
+    se = np.hypot(table["se"].to_numpy() * factor, model_error)
+    # The undercount's derivative by the estimate goes as 1 / estimate^2.
+    sampling = table["undercount_pct_se"].to_numpy() * factor * ratio(model.estimate.value, estimate) ** 2
+    undercount_se = np.hypot(sampling, undercount_pct_se(table["census"], estimate, model_error))
+    notes = np.where(model.has(Note.NOT_COVERED), int(Note.NOT_COVERED), noted(np.isinf(variances), Note.THIN))
+    about = {"note": worded(notes), "direct_share": share, "basis": NAME}
+    result = with_domains(domains, model.columns(estimate, se, undercount_se) | about)
     result.insert(0, "method", NAME)
     return result
-
-
-def _steadied(variances: Floats, persons: Floats, freedom: Floats) -> Floats:
-    """A small sample that finds few misses also understates its variance, so lean on one that goes as 1 / persons."""
-    own = 1 / (1 + _POOLED_FREEDOM / freedom)
-    steadied = own * variances + (1 - own) * np.mean(variances * persons) / persons
-    return np.maximum(steadied, 1e-20)
-
-
-def shrinkage(gaps: Floats, variances: Floats) -> tuple[Floats, Floats]:
-    """Each area's share E[A / (A + variance)], and the posterior SD of its u. An infinite variance is no sample."""
-    seen = np.isfinite(variances)
-    between = _GRID[:, None] * max(np.median(variances[seen]), np.mean(gaps[seen] ** 2))
-    total = between + variances[seen]
-    # The grid is even in log A, so a flat prior weighs each point by A.
-    log_weight = np.log(_GRID) - 0.5 * np.sum(np.log(total) + gaps[seen] ** 2 / total, axis=1)
-    weight = np.exp(log_weight - log_weight.max())
-    weight /= weight.sum()
-    shares = between / (between + variances)
-    share = weight @ shares
-    return share, np.sqrt(weight @ (between * (1 - shares) + ((shares - share) * gaps) ** 2))

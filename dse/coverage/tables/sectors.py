@@ -3,7 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from dse.arrays import sum_by
+from dse.arrays import Floats, Ints, sum_by
+from dse.coverage.notes import Note, noted, worded
+from dse.survey.intervals import interval
+from dse.survey.ratios import undercount_pct, undercount_pct_se
 from dse.calibration.weighting import Item
 from dse.coverage.fit import Fit
 from dse.coverage.tables.weights import weighting_of
@@ -11,7 +14,7 @@ from dse.coverage.undercount import with_domains
 from dse.problems import refuse
 from dse.study.domains import By, Cuts, domains_of
 from dse.study.study import Study
-from dse.survey.variance import Measure, critical_value
+from dse.survey.variance import Measure
 
 
 def has_sectors(study: Study) -> bool:
@@ -29,33 +32,45 @@ def sector_table(fit: Fit, by: By = None, *, cuts: Cuts | None = None) -> pd.Dat
         remedy = "Name the column that marks it in 'p_sample.non_contact'."
         raise refuse("no-sectors", "The study does not say who is in the non-contact sector.", remedy)
     assert study.census and study.kind.circumstances
-    domains, sample, about = domains_of(study, by, cuts), weighting.surveyed, study.kind.circumstances
-    size, measure, parts = len(domains), Measure(study.design, fit.variance), []
-    sectors = {
-        "contact": (1 - about.non_contact, study.frame_counts, np.zeros(len(study.frame))),
-        "non-contact": (about.non_contact, study.census.imputed, study.census.late_returns),
-    }
-    for sector, (member, counts, late) in sectors.items():
-        item = Item("p", sample, domains.of(sample.cells), size, member * about.should_count)
-        estimate, census = measure(weighting.totals([item])), sum_by(domains.of_frame, counts, size)
-        value, se, persons = estimate.value, estimate.se(), sum_by(item.group, sample.persons * item.amount, size)
-        freedom = study.design.domain_degrees_of_freedom(sample.tally(item.group, size, item.amount).matrix)
-        margin, divisor = critical_value(freedom) * se, np.where(value > 0, value, np.nan)
-        columns: dict[str, object] = {
-            "sector": sector,
-            "sample_persons": persons,
-            "census": census,
-            "of_which_late": sum_by(domains.of_frame, late, size),
-            "estimate": value,
-            "se": se,
-            "ci_low": np.maximum(value - margin, np.minimum(value, 0)),
-            "ci_high": value + margin,
-            "undercount_pct": 100 * (1 - census / divisor),
-            # By the derivative under either variance: a replicate can leave so small a sector empty.
-            "undercount_pct_se": 100 * census * se / divisor**2,
-            "note": np.where(persons > 0, "", "no sample, so no estimate"),
-        }
-        parts.append(with_domains(domains, columns))
+    domains, sample = domains_of(study, by, cuts), weighting.surveyed
+    about = study.kind.circumstances
+
+    def in_domains(counts: Floats) -> Floats:
+        return sum_by(domains.of_frame, counts, len(domains))
+
+    def surveyed(sector: str, member: Floats, counts: Floats, late: Floats | float) -> pd.DataFrame:
+        item = Item("p", sample, domains.of(sample.cells), len(domains), member * about.should_count)
+        estimate = Measure(study.design, fit.variance)(weighting.totals([item]))
+        persons = sum_by(item.group, sample.persons * item.amount, len(domains))
+        clusters, freedom = study.design.domain_clusters(sample.tally(item.group, len(domains), item.amount).matrix)
+        se = np.where(clusters > 1, estimate.se(), np.nan)
+        notes = noted(clusters == 0, Note.THIN) | noted(clusters == 1, Note.ONE_CLUSTER)
+        about_sector = {"sector": sector, "sample_persons": persons, "census": in_domains(counts), "of_which_late": late}
+        return with_domains(domains, about_sector | _figures(in_domains(counts), estimate.value, se, freedom, notes))
+
+    parts = [
+        surveyed("contact", 1 - about.non_contact, study.frame_counts, 0.0),
+        surveyed("non-contact", about.non_contact, study.census.imputed, in_domains(study.census.late_returns)),
+    ]
+    if (counted := in_domains(study.census.unadjusted)).any():
+        notes = np.full(len(domains), int(Note.NOT_COVERED))
+        columns = {"sector": "not covered", "sample_persons": 0.0, "census": counted, "of_which_late": 0.0}
+        figures = _figures(counted, counted, np.zeros(len(domains)), np.inf, notes)
+        parts.append(with_domains(domains, columns | figures)[counted > 0])
     table = pd.concat(parts, ignore_index=True)
     table.insert(0, "method", fit.method)
     return table
+
+
+def _figures(census: Floats, estimate: Floats, se: Floats, freedom: Floats | float, notes: Ints) -> dict[str, object]:
+    low, high = interval(estimate, se, freedom, floor=0)
+    return {
+        "estimate": estimate,
+        "se": se,
+        "ci_low": low,
+        "ci_high": high,
+        "undercount_pct": undercount_pct(census, estimate),
+        # By the derivative under either variance: a replicate can leave so small a sector empty.
+        "undercount_pct_se": undercount_pct_se(census, estimate, se),
+        "note": worded(notes),
+    }

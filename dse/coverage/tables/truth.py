@@ -9,6 +9,7 @@ from dse.coverage.undercount import with_domains
 from dse.study.cells import Cells
 from dse.study.domains import By, Cuts, domains_of
 from dse.study.study import Study
+from dse.survey.ratios import undercount_pct
 
 
 def _truth(study: Study) -> tuple[pd.DataFrame, Cells]:
@@ -25,11 +26,12 @@ def _truth(study: Study) -> tuple[pd.DataFrame, Cells]:
 
 
 def true_table(study: Study, by: By = None, cuts: Cuts | None = None) -> pd.DataFrame:
-    (truth, cells), domains = _truth(study), domains_of(study, by, cuts)
+    truth, cells = _truth(study)
+    domains = domains_of(study, by, cuts)
     population = sum_by(domains.of(cells), truth["population"].to_numpy(), len(domains))
     census = sum_by(domains.of_frame, study.census.count if study.census else study.frame_counts, len(domains))
-    columns: dict[str, object] = {"census": census, "estimate": population}
-    return with_domains(domains, columns | {"undercount_pct": 100 * (1 - census / population)}).assign(method="truth")
+    columns = {"census": census, "estimate": population, "undercount_pct": undercount_pct(census, population)}
+    return with_domains(domains, columns).assign(method="truth")
 
 
 def true_curves(profile: Profile) -> pd.DataFrame:

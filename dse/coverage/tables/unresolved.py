@@ -6,7 +6,10 @@ import numpy as np
 import pandas as pd
 
 from dse.coverage.fit import Fit
-from dse.narrative.study_summary import ROLE_TITLES
+from dse.coverage.undercount import unadjusted_count
+from dse.survey.estimates import Replicated
+from dse.survey.ratios import undercount_pct
+from typing import cast
 from dse.problems import InputError
 from dse.study.domains import domains_of
 from dse.study.practice_classes import unresolved_step
@@ -14,6 +17,7 @@ from dse.study.study import Study
 from dse.survey.replicates import SuppliedReplicates
 from dse.survey.variance import Measure
 
+_SAMPLES = {"p_sample": "P sample", "e_sample": "E sample"}
 # For each sample, the imputed probability that gives the lower estimate, then the higher.
 _EXTREMES = {
     "p_sample": ((1.0, "all are matches"), (0.0, "none is a match")),
@@ -34,22 +38,25 @@ def unresolved_range(fit: Fit) -> pd.DataFrame:
     study, roles = fit.study, samples_with_unresolved(fit.study)
     cases: dict[str, dict[str, float]] = {"As imputed": {}}
     for role in roles:
-        cases |= {f"{ROLE_TITLES[role]}: {words}": {unresolved_step(role): value} for value, words in _EXTREMES[role]}
+        cases |= {f"{_SAMPLES[role]}: {words}": {unresolved_step(role): value} for value, words in _EXTREMES[role]}
     if len(roles) > 1:
         for end, title in enumerate(("Both samples at their lowest", "Both samples at their highest")):
             cases[title] = {unresolved_step(role): _EXTREMES[role][end][0] for role in roles}
-    design, rows = study.design, []
-    census = fit.table()["census"].iloc[0]
+    design, everyone = study.design, domains_of(study)
+    census = fit.coverage().frame["census"].iloc[0]
+    rows = []
     for title, assumed in cases.items():
         # Refitting under other weights is what a replicate does.
         weights = SuppliedReplicates(design.adjust(design.stages[0], assumed)[None], np.ones(1), 1.0)
         measure = Measure(replace(design, adjustments=(), supplied_replicates=weights), "jackknife")
         try:
-            estimate = fit.model.totals(domains_of(study), measure).estimate.replicates[0, 0]  # type: ignore[attr-defined]
+            totals = fit.fitted.population.totals(everyone, measure, fit.basis)
         except InputError:
             continue
-        if estimate > 0:
-            rows.append((fit.method, title, estimate, 100 * (1 - census / estimate)))
+        refitted = cast(Replicated, totals.estimate).replicates[0, 0]
+        if refitted > 0:
+            estimate = refitted + unadjusted_count(study, everyone)[0]
+            rows.append((fit.method, title, estimate, float(undercount_pct(census, estimate))))
     table = pd.DataFrame(rows, columns=["method", "unresolved_cases", "estimate", "undercount_pct"])
     return table.sort_values("estimate", kind="stable", ignore_index=True)
 

@@ -7,13 +7,13 @@ from dse.arrays import Floats, Ints, group_rows, sum_by
 from dse.calibration.step import Calibration
 from dse.calibration.weighting import Weighting
 from dse.coverage.fit import Fit
-from dse.coverage.methods.calibrated import Calibrated
 from dse.coverage.methods.preg import WeightingMethod
 from dse.coverage.registry import all_methods
 from dse.problems import listing, refuse
 from dse.study.cells import Cells, level_text
 from dse.study.defaults import default_cuts
 from dse.study.study import Study
+from dse.survey.ratios import ratio
 
 _SPREAD = {"lowest": 0.0, "p10": 0.1, "median": 0.5, "p90": 0.9, "highest": 1.0}
 
@@ -23,7 +23,7 @@ def weighting_methods() -> list[str]:
 
 
 def weighting_of(fit: Fit) -> Weighting:
-    if not isinstance(fit.model, Calibrated):
+    if fit.model.weighting is None:
         raise refuse("no-weights", f"'{fit.method}' gives no weights.", f"Choose from {listing(weighting_methods())}.")
     return fit.model.weighting
 
@@ -37,16 +37,17 @@ def weights_table(fit: Fit) -> pd.DataFrame:
 
     weight = starting_weight x adjustment. A row that takes no part has a weight of 0, and says so in its note.
     """
-    weighting, study = weighting_of(fit), fit.study
-    records, sample, size = study.records, weighting.surveyed, len(study.tables[surveyed_role(study)].frame)
+    study, weighting = fit.study, weighting_of(fit)
+    records, sample = study.records, weighting.surveyed
+    size = len(study.tables[surveyed_role(study)].frame)
     # An unresolved row has two cells, which GREG adjusts differently.
     example, cell = records.of_cell[sample.source], records.cell[:size]
     own = np.where(cell < 0, 0, records.of_cell[cell])
     before, after = (sum_by(example, sample.weights * one, size)[own] for one in (1.0, weighting.adjustment))
     used = (cell >= 0) & (before > 0)
-    adjustment = np.divide(after, before, out=np.ones(size), where=used).clip(*_extremes(weighting.adjustment))
+    adjustment = ratio(after, before, 1.0).clip(*_extremes(weighting.adjustment))
     adjustment[~used] = 1
-    starting = records.adjusted[:size] * used
+    starting = np.where(used, records.adjusted[:size], 0.0)
     unused = (
         "not on the second list" if not study.kind.is_sampled else "not used, or its weight was passed to other rows"
     )
@@ -73,7 +74,7 @@ def benchmark_table(fit: Fit) -> pd.DataFrame:
         if weighting.recipe.bounds:
             units, adjustment = weighting.units, calibration.adjustment[weighting.units.of_row]
             for name, bound in zip(("at_lower_bound", "at_upper_bound"), weighting.recipe.bounds, strict=True):
-                table[name] = full.T @ sum_by(units.own, units.sample.persons * (adjustment == bound), full.shape[0])
+                table[name] = full.T @ sum_by(units.own, np.where(adjustment == bound, units.sample.persons, 0), full.shape[0])
         parts.append(table)
     return pd.concat([*parts, *map(_step_table, weighting.solved["e"])], ignore_index=True).fillna(0)
 
@@ -105,7 +106,8 @@ def adjustment_table(fit: Fit, name: str | None = None) -> pd.DataFrame:
     rows = rows[rows["starting_weight"] * rows["persons"] > 0]
     groups: list[tuple[str, pd.DataFrame]] = [("Everyone", rows)]
     if name:
-        banded, level = _banded(fit, sample.cells, name), np.zeros(len(records.of_cell), dtype=np.int64)
+        banded = _banded(fit, sample.cells, name)
+        level = np.zeros(len(records.of_cell), dtype=np.int64)
         level[sample.source] = banded.codes[name]
         levels = banded.variables[name].levels
         groups += [(level_text(levels[code]), part) for code, part in rows.groupby(level[rows["cell"]])]
@@ -126,26 +128,14 @@ def _spread(rows: pd.DataFrame, bounds: tuple[float, float] | None) -> dict[str,
     return spread
 
 
-def weights_sentence(fit: Fit) -> str:
-    row, bounds = adjustment_table(fit).iloc[0], weighting_of(fit).recipe.bounds
-    decimals = 2 if row["highest"] - row["lowest"] > 0.1 else 3
-    low, mean, high = (f"{row[name]:,.{decimals}f}" for name in ("lowest", "mean_adjustment", "highest"))
-    sentence = f"To reproduce the census, {all_methods()[fit.method].initials} multiplies "
-    if low == high:
-        return f"{sentence}every weight by {mean}."
-    sentence += f"the weights by {mean} on average, and by {low} to {high} for any one person."
-    if bounds and row["at_a_bound"]:
-        sentence += f" {row['at_a_bound']:,.0f} of the {row['sample_persons']:,.0f} surveyed are held at a bound."
-    return sentence
-
-
 def recorded_differently(fit: Fit) -> pd.DataFrame:
     """Among those counted, each pair of a survey category and another that the census gave the same persons.
 
     `share_pct` is of the survey category's counted persons, under the final weights.
     """
     weighting, study = weighting_of(fit), fit.study
-    sample, lines = weighting.surveyed, []
+    sample = weighting.surveyed
+    lines = []
     counted = np.minimum(sample.outcome, 1)
     persons, weights = sample.persons * counted, sample.weights * weighting.adjustment * counted
     for name in study.spec.p_sample.as_counted if study.spec.p_sample else ():

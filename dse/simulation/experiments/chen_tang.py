@@ -42,6 +42,8 @@ METHODS: dict[str, Method] = {
     "local-ps": LocalPS(),
     "local-ps-debiased": DebiasedLocalPS(),
 }
+# For the total alone: the P sample cannot be split into the subpopulations, which go by a covariate of the E sample.
+ASSISTED = "local-ps-assisted"
 _DESCRIPTION = {
     "synthetic": True,
     "covariates": {"continuous": ["age"], "categorical": list(X_LEVELS), "e_only": ["followup"]},
@@ -91,7 +93,7 @@ class ChenTang(Experiment):
         """The study; and for each set of identical persons, which rows of its design are theirs, and their number."""
         cell, kind = np.nonzero(counts)
         count, in_p, in_e = counts[cell, kind], IN_P[kind], IN_E[kind]
-        persons = self._cells.take(cell).assign(count=count, match=in_e * 1, correct=CORRECT[kind] * 1)
+        persons = self._cells.take(cell).assign(count=count, match=in_e.astype(int), correct=CORRECT[kind].astype(int))
         study = from_frames(_DESCRIPTION, p_sample=persons[in_p], e_sample=persons[in_e])
         owner = np.append(np.flatnonzero(in_p), np.flatnonzero(in_e))
         shape = len(count), len(study.design.copies)
@@ -123,6 +125,12 @@ class ChenTang(Experiment):
             parts.append(outcome(name, sizes, truth, errors, scope="subpopulation", level=labels))
             parts.append(outcome(name, sizes.sum(), drawn.sum(), scope="overall as drawn"))
             parts.append(outcome(name, sizes, drawn, scope="subpopulation as drawn", level=labels))
+        try:
+            total = METHODS["local-ps"].fit(study).coverage(basis="assisted").estimate
+            overall.append(outcome(ASSISTED, total.value, truth.sum(), self._se(total, records, count)))
+            parts.append(outcome(ASSISTED, total.value, drawn.sum(), scope="overall as drawn"))
+        except InputError:
+            overall.append(outcome(ASSISTED, np.nan, truth.sum()))
         return pd.concat(overall + parts)
 
     def _se(self, estimate: Estimate, records: Sparse, count: Ints) -> Floats:

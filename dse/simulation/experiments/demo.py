@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -16,11 +16,13 @@ from dse.coverage.tables.groups import Breakdown
 from dse.coverage.tables.truth import true_table
 from dse.intake.loading import from_frames
 from dse.problems import InputError
+from dse.simulation.basis_setting import basis_setting
 from dse.simulation.experiment import Experiment, dependence_setting, heterogeneity_setting, setting
 from dse.simulation.outcomes import OVERALL, failed_outcome, method_outcomes, table_outcome
 from dse.simulation.populations.field_conditions import field_parameters, in_the_field, with_practice
 from dse.simulation.populations.us_population import VARIABLES, demo_parameters, population
 from dse.simulation.populations.us_survey import draw_samples
+from dse.spec.method_sections import Basis
 from dse.study.study import Study
 
 SCOPES = {
@@ -42,12 +44,13 @@ class Demo(Experiment):
     fieldwork: str = setting(
         "realistic", "Fieldwork", "With the demo's movers, non-interviews and blanks, or none.", ("realistic", "ideal")
     )
+    basis: str = basis_setting("model")
 
     name = "demo"
     title = "The demo: surveys of a synthetic United States"
     summary = (
         "The demo's population and census stay fixed, and its clustered survey is drawn again and again. States have "
-        "effects of their own that no covariate explains, which synthetic estimates cannot see."
+        "effects of their own that no covariate explains, which a model alone cannot see."
     )
     position = 1
 
@@ -80,11 +83,14 @@ class Demo(Experiment):
         return replace(study, truth=cells)
 
     def replicate(self, number: int, random: np.random.Generator) -> pd.DataFrame:
-        study, truths = self.study(random), {}
+        study = self.study(random)
+        truths = {}
         for scope, breakdown in SCOPES.items():
             table = true_table(study, breakdown.by, breakdown.cuts)
             truths[scope] = table["estimate"].set_axis(breakdown.labels(table))
-        parts = [method_outcomes(method, study, SCOPES, truths) for method in chosen_methods(study)]
+        parts = [
+            method_outcomes(method, study, SCOPES, truths, cast(Basis, self.basis)) for method in chosen_methods(study)
+        ]
         for_states = {
             "direct": lambda: direct_table(study, "state"),
             FAY_HERRIOT: lambda: fay_herriot_table(LR().fit(study), "state"),

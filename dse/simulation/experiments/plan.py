@@ -9,10 +9,11 @@ import pandas as pd
 
 from dse.coverage.comparison import fit_all
 from dse.coverage.lead import lead_fit
+from dse.coverage.notes import Note
 from dse.coverage.registry import chosen_methods
 from dse.coverage.tables.groups import Breakdown
-from dse.narrative.wording import rounded
 from dse.problems import note, refuse
+from dse.rounding import rounded
 from dse.simulation.experiment import Experiment, setting
 from dse.simulation.findings import method_title
 from dse.simulation.outcomes import KEYS, OVERALL
@@ -20,9 +21,9 @@ from dse.simulation.resampling import Resampler, resampled_outcomes, scopes_of, 
 from dse.simulation.summary import averages
 from dse.study.study import Study
 
-_SYNTHETIC = (
-    "A synthetic method's figures for areas are its sampling error alone. More clusters do not shrink its "
-    "synthetic error, so plan for areas by PREG's."
+_BORROWED = (
+    "Where a method borrows its rates, as for areas, its figures are its sampling error alone. More clusters do not "
+    "shrink the model's error, so plan for areas by PREG's."
 )
 
 
@@ -61,14 +62,15 @@ class Plan(Experiment):
         if not study.kind.is_sampled:
             remedy = "Try the experiment 'study' with another size."
             raise refuse("no-sample", "Two lists are no sample, so there are no clusters to plan.", remedy)
-        fits, left_out = fit_all(study)
+        fits, left_out = fit_all(study, basis="model")
         resampler, scopes = Resampler.of(fits), scopes_of(study)
         same = resampler.study(*resampler.repeated(resampler.copies.astype(np.int64), np.ones(len(resampler.copies))))
         fewest = 2 * (resampler.stratum.max() + 1)
         if (settings.get("size") or fewest) < fewest:
             raise refuse("bad-setting", "A stratum needs two clusters.", f"Give a size of {fewest:,} or more.")
         truths: dict[str, dict[str, pd.Series]] = {}
-        errors, synthetic = {}, False
+        errors = {}
+        borrowed = False
         for fit, method in zip(fits, chosen_methods(same), strict=True):
             for scope, breakdown in scopes.items():
                 table, again = fit.table(breakdown.by), method.fit(same).table(breakdown.by)
@@ -77,8 +79,10 @@ class Plan(Experiment):
                 levels = breakdown.labels(table) if breakdown.by else [""]
                 for level, error in zip(levels, 100 * table["se"] / table["estimate"], strict=True):
                     errors[fit.method, scope, level] = error
-                synthetic |= table["note"].str.contains("synthetic").any()
-        problems = (*left_out, *simplifications(study), *[note("synthetic-areas", _SYNTHETIC)] * bool(synthetic))
+                borrowed |= bool(fit.coverage(breakdown.by).has(Note.BORROWED).any())
+        problems = (*left_out, *simplifications(study))
+        if borrowed:
+            problems += (note("borrowed-rates", _BORROWED),)
         parts = {"resampler": resampler, "scopes": scopes, "truths": truths, "errors": pd.Series(errors)}
         area = list(scopes)[-1] if study.spec.covariates.areas else None
         return cls(**parts, lead=lead_fit(fits).method, area=area, problems=problems, **settings)
@@ -103,10 +107,8 @@ class Plan(Experiment):
         return table.assign(size_needed=np.ceil(needed.round(6)))
 
     def finding(self, table: pd.DataFrame) -> str:
-        rows, units = (
-            averages(table).set_index(["scope", "method"]),
-            "clusters" if self.resampler.clustered else "persons",
-        )
+        rows = averages(table).set_index(["scope", "method"])
+        units = "clusters" if self.resampler.clustered else "persons"
 
         def figures(scope: str, method: str) -> tuple[str, str]:
             error, needed = rows.loc[(scope, method), ["planned_se_pct", "size_needed"]]

@@ -41,7 +41,7 @@ def test_it_lies_between_its_parts_and_beats_both(demo):
     errors = np.array([combined["undercount_pct"], *parts]) - truth["undercount_pct"].to_numpy()
     assert np.argmin((errors**2).mean(axis=1)) == 0
     assert truth["estimate"].between(combined["ci_low"], combined["ci_high"]).mean() > 0.88
-    assert list(combined.columns) == [*fit.table("state").columns, "direct_share"]
+    assert set(combined.columns) == {*fit.table("state").columns, "direct_share"}
 
 
 def test_an_area_without_sample_keeps_its_synthetic_estimate_with_a_wider_interval(monkeypatch):
@@ -62,7 +62,7 @@ def test_the_command():
     path = REFERENCE / "clustered" / "study.toml"
     table = pd.read_csv(io.StringIO(run("areas", path, "--format", "csv").stdout))
     np.testing.assert_allclose(table["se"], fay_herriot_table(dse.LR().fit(dse.load(path)), "state")["se"])
-    assert "no synthetic error" in run("areas", path, "--method", "preg").stderr
+    assert "no borrowed rates" in run("areas", path, "--method", "preg").stderr
     assert "no area of this study" in run("areas", path, "--by", "sex").stderr
     assert "needs 8 areas" in run("areas", EXAMPLES / "samples" / "study.toml").stderr
     assert "has no areas" in run("areas", EXAMPLES / "two-lists" / "study.toml").stderr
