@@ -120,7 +120,7 @@ with page("When both lists miss the same people", uses_study=False):
                 (fit, by, coverage),
                 lambda: study_sensitivity(fit, areas.by, cuts=areas.cuts, survey_coverage=coverage),
             )
-            show_sensitivity(sensitivity, top, state.key("study"), synthetic, fit)
+            show_sensitivity(sensitivity, top, state.key("study"), None, fit)
         else:
             show_study(fit, tables[kind], areas, coverage, (top, controls), ratios=kind != "totals")
     with st.expander("How it works"):

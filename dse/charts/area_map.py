@@ -39,7 +39,8 @@ def area_map(table: pd.DataFrame, name: str, shapes: Mapping[str, Shape], *, uni
         hovertext=hover,
         hoverinfo="text",
     )
-    unsure = ((rows["undercount_pct_low"] <= 0) & (rows["undercount_pct_high"] >= 0)).to_numpy()
+    # An area without an interval is unsure too.
+    unsure = ~((rows["undercount_pct_low"] > 0) | (rows["undercount_pct_high"] < 0)).to_numpy()
     centres = np.array([shape.centre for shape in drawn]).reshape(-1, 2)[unsure]
     marks = go.Scattergeo(
         lon=centres[:, 0],
@@ -47,7 +48,7 @@ def area_map(table: pd.DataFrame, name: str, shapes: Mapping[str, Shape], *, uni
         customdata=places[unsure].tolist(),
         mode="markers",
         marker={"symbol": "circle", "color": "white", "size": 7, "line": {"color": "#333333", "width": 1.5}},
-        name="Does not differ from zero (95%)",
+        name="Not shown to differ from zero (95%)",
         showlegend=True,
         hovertext=hover[unsure],
         hoverinfo="text",
@@ -65,4 +66,5 @@ def _coordinates(shape: Shape) -> list:
 
 def _hover(label: str, row: pd.Series) -> str:
     rate, low, high = (percent(row[f"undercount_pct{end}"], row["undercount_pct_se"]) for end in ("", "_low", "_high"))
-    return f"<b>{plain(label)}</b><br>{rate} (95%: {low} to {high})"
+    limits = f"95%: {low} to {high}" if pd.notna(row["undercount_pct_low"]) else "no interval"
+    return f"<b>{plain(label)}</b><br>{rate} ({limits})"

@@ -62,6 +62,10 @@ def test_the_scale_is_centred_on_zero_and_unsure_states_are_marked():
     table = table.assign(undercount_pct_low=[2, -1.5], undercount_pct_high=[4, 0.5])
     areas, marks = area_map(table, "state", us_states().match(table["state"]), united_states=True).data
     assert (areas.zmin, areas.zmax, marks.customdata) == (-3, 3, (1,))
+    table.loc[0, ["undercount_pct_se", "undercount_pct_low", "undercount_pct_high"]] = np.nan
+    areas, marks = area_map(table, "state", us_states().match(table["state"]), united_states=True).data
+    assert marks.customdata == (0, 1)
+    assert "no interval" in areas.hovertext[0]
 
 
 def outlines(**properties):

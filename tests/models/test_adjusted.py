@@ -185,3 +185,19 @@ def test_a_total_below_the_number_seen_does_not_fix_the_unseen():
     assert unseen_variance(result.cells, result.outside, np.zeros(1), np.array([True])) == pytest.approx(
         fit.table()["estimate"][0] - cells[:, :3].sum()
     )
+
+
+@pytest.mark.parametrize("basis", ["model", "assisted", "blend"])
+def test_on_any_basis_the_totals_are_met_and_the_fits_own_change_nothing(basis):
+    fit = dse.PS(strata=["tenure"]).fit(loaded(EXAMPLES / "samples"), basis=basis)
+    own = fit.table("sex").rename(columns={"estimate": "total"})[["sex", "total"]]
+    before, same = fit.table("province"), adjusted_table(fit, own, "province")
+    assert same["estimate"].tolist() == pytest.approx(before["estimate"].tolist())
+    assert same["basis"].tolist() == before["basis"].tolist()
+    totals = own.assign(total=own["total"] * [1.01, 1.04])
+    assert adjusted_table(fit, totals, "province")["estimate"].sum() == pytest.approx(totals["total"].sum())
+    fixed = adjusted_table(fit, totals, "sex")
+    for column in ("estimate", "ci_low", "ci_high"):
+        assert fixed[column].tolist() == pytest.approx(totals["total"].tolist())
+    assert fixed["note"].str.startswith("fixed by the outside totals").all()
+    assert not same["note"].str.contains("fixed").any()

@@ -1,7 +1,7 @@
 """A fitted study's figures, adjusted to outside totals or sex ratios, with standard errors."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +10,8 @@ import pandas as pd
 from dse.arrays import Bools, Floats, indicators
 from dse.coverage.fit import Fit
 from dse.coverage.model import Totals
-from dse.coverage.undercount import coverage_of
+from dse.coverage.notes import Note
+from dse.coverage.undercount import Coverage, coverage_of, unadjusted_count
 from dse.models.dependence import formulas
 from dse.models.dependence.elementwise import elementwise
 from dse.models.dependence.fit import group_table, no_solution, total_warnings
@@ -18,7 +19,7 @@ from dse.models.dependence.merging import Merges, merge_areas, merge_warning
 from dse.models.dependence.outside import Outside
 from dse.models.dependence.study_cells import StudyCells, spread, summed, two_by_two
 from dse.models.dependence.study_totals import read_study_totals
-from dse.models.dependence.unseen import unseen_variance, with_unseen_variance
+from dse.models.dependence.unseen import unseen_variance
 from dse.models.tables import Data, ReadingKeys, table_of
 from dse.problems import Problem, caution, emit_warnings, listing, note, refuse, suggestion
 from dse.study.domains import By, Cuts, Domains, domains_of
@@ -26,6 +27,8 @@ from dse.survey.estimates import Estimate, Operand, Replicated, value_of
 
 STUDY_ESTIMATORS = ("odds", "hybrid", "greenfield", "modified")
 _DISTANCE_DECIMALS = 4
+_NO_VARIANCE = 1e-10  # as a share of the variance before the adjustment
+_FIXED = "fixed by the outside totals, which are taken as exact"
 # Totals this many times the estimate, for a study with a scope, may well be those of a wider population.
 _BEYOND_SCOPE = 1.1
 
@@ -49,6 +52,8 @@ def adjusted_table(
     given = table_of(totals, "totals", reading)
     adjusted = adjust(fit, given, by, cuts=cuts, estimator=estimator, survey_coverage=survey_coverage)
     emit_warnings(adjusted.warnings)
+    if adjusted.borrows_rates:
+        fit.warn_of_borrowing(fit.coverage(by, cuts=cuts))
     return adjusted.table.copy()
 
 
@@ -66,7 +71,7 @@ def adjust(
         raise refuse("bad-setting", f"Unknown estimator '{estimator}'.", suggestion(estimator, STUDY_ESTIMATORS))
     given = read_study_totals(totals, fit.study)
     cells = StudyCells(fit, given.groups, domains_of(fit.study, by, cuts), survey_coverage)
-    outside = given.outside.without(cells.unadjusted(given.groups))
+    outside = given.outside.without(unadjusted_count(fit.study, given.groups))
     return AdjustedFit(cells, outside, "sex-ratio" if outside.from_ratios else estimator)
 
 
@@ -80,18 +85,55 @@ class AdjustedFit:
 
     @cached_property
     def table(self) -> pd.DataFrame:
+        coverage = self._coverage
+        # Where a total decides the figure, neither the sample's faults nor the model's error reach it.
+        exact = replace(coverage, notes=np.zeros_like(coverage.notes), extra_variance=0.0, sampled=None)
+        frame = self._frame(coverage).copy()
+        if self.is_fixed.any():
+            frame.loc[self.is_fixed] = self._frame(exact).assign(note=_FIXED)
+        return self.cells.fit.tabulated(coverage, frame).assign(method="adjusted")
+
+    @cached_property
+    def is_fixed(self) -> Bools:
+        """The areas whose figure the outside totals decide alone."""
+        before = self._before.estimate.variance() + self._before.outside_variance
+        return self._coverage.estimate.variance() + self._unseen_variance < _NO_VARIANCE * before
+
+    @property
+    def borrows_rates(self) -> bool:
+        return bool((self._before.has(Note.BORROWED) & ~self.is_fixed).any())
+
+    @property
+    def _before(self) -> Coverage:
+        return self.cells.fit.coverage(self.cells.areas.names, cuts=self.cells.areas.cuts)
+
+    @cached_property
+    def _coverage(self) -> Coverage:
+        """On the fit's own basis, with whatever further error and notes that brings."""
         cells = self.cells
-        areas = cells.areas
-        before = cells.fit.coverage(areas.names, cuts=areas.cuts)
-        totals = Totals(cells.estimate(areas) + self.added, before.degrees_of_freedom, before.notes.tolist())
-        coverage = coverage_of(cells.study, areas, totals, cells.measure)
+        before = self._before
+        totals = Totals(
+            cells.estimate(cells.areas) + self.added,
+            before.degrees_of_freedom,
+            before.notes,
+            before.extra_variance,
+            before.own_sample,
+            before.basis,
+        )
+        return coverage_of(cells.study, cells.areas, totals, cells.measure)
+
+    @cached_property
+    def _unseen_variance(self) -> Floats:
+        if self._before.seen is None:
+            return np.zeros(len(self.cells.areas))
+        return unseen_variance(self.cells, self.outside, self._added_to_cells(self.estimator).value, self._negative)
+
+    def _frame(self, coverage: Coverage) -> pd.DataFrame:
         if coverage.seen is None:
-            table = coverage.frame.copy()
-        else:
-            added = self._added_to_cells(self.estimator).value
-            table = with_unseen_variance(coverage, unseen_variance(cells, self.outside, added, self._negative))
-        table.insert(0, "method", "adjusted")
-        return table
+            return coverage.frame
+        # A coverage takes the variance of the unseen to be their number. Outside figures change it.
+        number = np.maximum(coverage.estimate.value - coverage.seen, 0)
+        return replace(coverage, extra_variance=coverage.extra_variance + self._unseen_variance - number).frame
 
     @cached_property
     def added(self) -> Estimate:
@@ -113,7 +155,7 @@ class AdjustedFit:
         four_cells = _filled(estimate, correct, found, total)
         table = group_table(cells.groups.cells.labels(), four_cells, total, self._negative)
         table.insert(2, "before_adjustment", estimate)
-        if (not_covered := cells.unadjusted(cells.groups)).any():
+        if (not_covered := unadjusted_count(cells.study, cells.groups)).any():
             table.insert(3, "not_covered", not_covered)
             table[["total", "before_adjustment"]] += not_covered[:, None]
         for name, formula in (("correlation", formulas.correlation), ("odds_ratio", formulas.odds_ratio)):
@@ -154,7 +196,7 @@ class AdjustedFit:
         cells = self.cells
         spec = cells.study.spec
         problems = []
-        if (not_covered := cells.unadjusted(cells.groups).sum()) > 0:
+        if (not_covered := unadjusted_count(cells.study, cells.groups).sum()) > 0:
             message = (
                 f"The outside figures are taken to include the {not_covered:,.0f} {spec.unit} "
                 "whom the survey does not cover. These stay as counted."

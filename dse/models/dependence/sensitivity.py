@@ -73,8 +73,10 @@ def study_sensitivity(
             spread(base.census, each),
             base.estimate.take(each) + unseen.take(each) * (odds_ratios - 1),
             base.degrees_of_freedom[each],
-            base.notes[each],
-            None if base.seen is None else base.seen[each],
+            base.all_notes[each],
+            seen=None if base.seen is None else base.seen[each],
+            extra_variance=base.extra_variance,
+            basis=base.basis,
         )
         return pd.concat([pd.Series(odds_ratios, name="odds_ratio"), coverage.frame.drop(columns="note")], axis=1)
 

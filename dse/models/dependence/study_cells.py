@@ -14,7 +14,9 @@ import numpy as np
 
 from dse.arrays import Bools, Floats, Ints, indicators, sum_by
 from dse.coverage.fit import Fit
+from dse.coverage.undercount import unadjusted_count
 from dse.problems import Problem, caution, listing, note, refuse
+from dse.spec.method_sections import Basis
 from dse.study.domains import Domains, domains_of
 from dse.study.study import Study
 from dse.survey.estimates import Estimate, Operand, value_of
@@ -73,15 +75,10 @@ class StudyCells:
         place[self.cells.of_frame[counted]] = domains.of_frame[counted]
         return place
 
-    def estimate(self, domains: Domains) -> Estimate:
+    def estimate(self, domains: Domains, basis: Basis | None = None) -> Estimate:
         """The fit's, as it was before `coverage_of` fixed the number seen on two lists and added the unadjusted."""
-        whole = self.fit.coverage(domains.names, cuts=domains.cuts).estimate
-        return whole + self.seen_varying(domains) - self.unadjusted(domains)
-
-    def unadjusted(self, domains: Domains) -> Floats:
-        if self.study.census is None:
-            return np.zeros(len(domains))
-        return sum_by(domains.of_frame, self.study.census.unadjusted, len(domains))
+        whole = self.fit.coverage(domains.names, cuts=domains.cuts, basis=basis).estimate
+        return whole + self.seen_varying(domains) - unadjusted_count(self.study, domains)
 
     def is_covered(self, domains: Domains) -> Bools:
         """Whether each domain has a census record that the survey could match."""
@@ -111,10 +108,11 @@ class StudyCells:
     def in_cells(self) -> tuple[Estimate, Operand, Operand]:
         """N, C and s."""
         group = self.place_in(self.groups)
-        estimate = self.estimate(self.cells)
+        # A cell's own sample is too small to say how its group's omissions are shared, so the model says it.
+        estimate = self.estimate(self.cells, "model")
         parts = estimate.combine(indicators(group, len(self.groups)))
         if not np.allclose(parts.value, self.in_groups[0].value, rtol=_ROUNDING):
-            # Calibration's estimates for cells that are no benchmarks do not add up by themselves.
+            # The groups rest on their own samples, or calibration's estimates for the cells do not add up.
             estimate = estimate * (self.in_groups[0] / parts).take(group)
         return estimate, self._counts(self.cells) * spread(self._correct_rate, group), spread(self.in_groups[2], group)
 

@@ -1,14 +1,11 @@
 """With two lists, those on neither add a variance of their own. Outside figures count them, which changes it."""
 
 import numpy as np
-import pandas as pd
 
 from dse.arrays import Bools, Floats, scatter, sum_by
-from dse.coverage.undercount import Coverage
 from dse.models.dependence.outside import Outside
 from dse.models.dependence.study_cells import StudyCells
 from dse.survey.estimates import value_of
-from dse.survey.ratios import undercount_pct_se
 
 
 def unseen_variance(cells: StudyCells, outside: Outside, added: Floats, binding: Bools) -> Floats:
@@ -31,11 +28,3 @@ def unseen_variance(cells: StudyCells, outside: Outside, added: Floats, binding:
     # In their own area the effect is one less, and (effect - 1)^2 = effect^2 + 1 - 2 effect.
     own = sum_by(area, unseen * (1 - 2 * effect[group, area]), len(cells.areas))
     return np.maximum(sum_by(group, unseen, size) @ effect**2 + own, 0)
-
-
-def with_unseen_variance(coverage: Coverage, variance: Floats) -> pd.DataFrame:
-    """`coverage.frame`, with this variance for the unseen in place of their number."""
-    estimate = coverage.estimate.value
-    se = np.sqrt(coverage.estimate.variance() + variance)
-    undercount_se = undercount_pct_se(value_of(coverage.census), estimate, se)
-    return coverage.frame.assign(**coverage.columns(estimate, se, undercount_se))

@@ -19,13 +19,13 @@ from dse.models.dependence.adjusted import STUDY_ESTIMATORS, AdjustedFit, adjust
 from dse.models.dependence.formulas import ESTIMATORS
 from dse.models.dependence.sensitivity import Sensitivity
 from dse.narrative import dependence as story
-from dse.narrative.scope import scope_sentences
-from dse.narrative.wording import SIGN, SYNTHETIC_AREAS
+from dse.narrative.evidence import footnotes
+from dse.narrative.wording import SIGN
 from dse.problems import Problem
 from dse.reading import Table
 from dse.ui.display import download, show_chart, show_table
 from dse.ui.models.inputs import remembered, show_doubts
-from dse.ui.text import answer, plain, show_warnings
+from dse.ui.text import answer, show_captions, show_warnings
 
 _AREAS_PLOTTED = 10
 _HIGHEST_ODDS_RATIO = 20.0
@@ -110,9 +110,9 @@ def show_study(
             independent_undercount_pct_se=before["undercount_pct_se"],
         )
         st.caption(f"The standard errors take the outside figures as exact. {SIGN}")
-        show_table(table, "adjusted", hide=["method", "undercount_pct_low", "undercount_pct_high", "note"])
-        if table["note"].str.contains("synthetic").any():
-            st.caption(SYNTHETIC_AREAS)
+        show_table(table, "adjusted", hide=["method", "undercount_pct_low", "undercount_pct_high", "basis"])
+        if not result.is_fixed.all():
+            show_captions(footnotes([fit], areas.by, areas.cuts))
     with groups:
         st.caption("A distance is an estimator's sum over the areas minus the outside total.")
         show_table(result.groups, "dependence")
@@ -123,7 +123,7 @@ def show_study(
 
 
 def show_sensitivity(
-    sensitivity: Sensitivity, top: DeltaGenerator, key: str, synthetic: bool, fit: Fit | None = None
+    sensitivity: Sensitivity, top: DeltaGenerator, key: str, synthetic: bool | None, fit: Fit | None = None
 ) -> None:
     """`fit` is what the sensitivity was worked out from, unless that was a table of counts."""
     independent = float(sensitivity.tipping_points(0, 1)["independent_undercount_pct"].iloc[0])
@@ -176,8 +176,6 @@ def show_sensitivity(
 
 def _show_context(fit: Fit, problems: Sequence[Problem]) -> None:
     """Whom a study's figures are about, and what is doubtful in the data, the fit and the adjustment."""
-    if sentences := scope_sentences(fit.study):
-        st.caption(plain(" ".join(sentences)))
     show_warnings([fit])
     show_doubts(problems)
 
