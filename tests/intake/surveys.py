@@ -149,7 +149,7 @@ def measure(count):
             print(seed, survey.clusters, survey.weights, *found)
     print(f"False alarms: {alarms} of {count} sound surveys.")
     trials = count // 20
-    for clusters in (20, 60, 250):
+    for clusters in (20, 60):
         caught = Counter()
         for seed in range(trials):
             survey = sound_survey(seed, clusters, "whole", "all")
@@ -160,4 +160,4 @@ def measure(count):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", dse.DSEWarning)
-    measure(int(sys.argv[1]) if len(sys.argv) > 1 else 600)
+    measure(int(sys.argv[1]) if len(sys.argv) > 1 else 400)

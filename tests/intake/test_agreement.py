@@ -37,7 +37,9 @@ def test_a_sound_survey_has_no_warning(seed):
     assert sound_survey(seed).warnings() == []
 
 
-@pytest.mark.parametrize("folder", [*EXAMPLES.glob("*/study.toml"), *REFERENCE.glob("*/study.toml")], ids=str)
+@pytest.mark.parametrize(
+    "folder", [*EXAMPLES.glob("*/study.toml"), *REFERENCE.glob("*/study.toml")], ids=lambda path: path.parent.name
+)
 def test_the_examples_and_reference_studies_agree_with_themselves(folder):
     assert disagreements(loaded(folder.parent)) == []
 
@@ -240,3 +242,11 @@ def test_the_full_weight_numbered_zero_is_no_replicate():
     assert error(lambda persons: persons.assign(brr0=persons["weight"])) == pytest.approx(plain)
     # Under any other number it is a replicate, as those are that some surveys add to make up a round count.
     assert error(lambda persons: persons.assign(brr99=persons["weight"])) < 0.99 * plain
+
+
+def test_a_match_list_is_flagged_as_its_samples_would_be():
+    listed = pd.DataFrame({"status": ["matched", "survey only", "census only"], "n": [900, 100, 80], "w": 50})
+    description = {"match_list": {"status": "status", "count": "n", "weight": "w"}, "census": {"count": "n"}}
+    study = dse.from_frames(description, match_list=listed, census=pd.DataFrame({"n": [98_000]}))
+    assert codes(warned(study)) == {"totals-differ"}
+    assert comparison_table(study)["flag"].tolist() == ["totals differ"]

@@ -19,7 +19,7 @@ _EFFECTS = {
 
 
 def compare_designs(study: Study) -> list[Problem]:
-    spec = study.spec
+    spec = study.tidy_spec
     if not (spec.p_sample and spec.e_sample):
         return []
     problems = []
@@ -49,15 +49,15 @@ def in_the_same_clusters(study: Study) -> bool:
 def _matters(study: Study, key: str) -> bool:
     if key == "cluster":
         return not study.design.supplied_replicates or study.variance == "linearised"
-    assert study.e and study.spec.e_sample
-    if study.census or study.spec.e_sample.weight:
+    assert study.e and study.tidy_spec.e_sample
+    if study.census or study.tidy_spec.e_sample.weight:
         return True
     # An E "sample" that is the whole census needs no weights, and then holds all the weighted matches.
     return bool(study.p.weights @ study.p.outcome > MATCHES_TOLERANCE * study.e.weights.sum())
 
 
 def _unshared_clusters(study: Study) -> list[Problem]:
-    assert study.e and study.spec.e_sample
+    assert study.e and study.tidy_spec.e_sample
     in_p, in_e = _clusters_of(study.p), _clusters_of(study.e)
     shared = int((in_p & in_e).sum())
     if shared >= _LEAST_SHARED * min(in_p.sum(), in_e.sum()):
@@ -68,7 +68,7 @@ def _unshared_clusters(study: Study) -> list[Problem]:
         "standard errors may be far too large."
     )
     remedy = "If they were drawn in the same clusters, give each cluster, and its stratum, one label in both files."
-    file, column = study.tables["e_sample"].name, study.spec.e_sample.cluster
+    file, column = study.tables["e_sample"].name, study.tidy_spec.e_sample.cluster
     return [Problem("clusters-not-shared", message, remedy, "warning", file, column)]
 
 

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
-from dse.arrays import Floats, Ints, sum_by
+from dse.arrays import Floats, Ints, Sparse, sum_by
 from dse.study.cells import Cells
 from dse.study.sample import Sample
 from dse.study.study import Study
@@ -50,15 +51,17 @@ class Headcount:
 
     def by_cluster(self, name: str) -> Floats:
         """Clusters by levels, with the weights as selected."""
+        matrix = self._clusters_by_rows
+        shape = (matrix.shape[0], len(self.cells.variables[name]))
+        # Naming each entry's column by its level makes duplicates, which add up in the dense array.
+        return sparse.csr_array((matrix.data, self.cells.codes[name][matrix.indices], matrix.indptr), shape).toarray()
+
+    @cached_property
+    def _clusters_by_rows(self) -> Sparse:
         assert self.sample
-        matrix = self.sample.design.matrix
-        size = len(self.cells.variables[name])
-        level, amount = np.zeros(matrix.shape[1], dtype=np.int64), np.zeros(matrix.shape[1])
-        level[self.sample.source] = self.cells.codes[name]
-        amount[self.sample.source] = self.sample.scale * self.part
-        cluster = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
-        place = cluster * size + level[matrix.indices]
-        return sum_by(place, matrix.data * amount[matrix.indices], matrix.shape[0] * size).reshape(-1, size)
+        matrix = self.sample.design.matrix[:, self.sample.source]
+        matrix.data *= (self.sample.scale * self.part)[matrix.indices]
+        return matrix
 
     def estimate(self, group: Ints, size: int) -> Estimate:
         """A sample's counts within groups of its rows, with the design's own error."""
@@ -125,7 +128,8 @@ class Headcounts:
 
 
 def headcounts(study: Study) -> Headcounts:
-    spec, p = study.spec, study.p
+    spec = study.tidy_spec
+    p = study.p
     survey = study.tables[study.kind.survey_role].name
     weighted = bool(spec.dwellings or (spec.p_sample and spec.p_sample.weight))
     matches = Headcount(

@@ -25,7 +25,11 @@ _ALLOWED = FALSE_ALARM / 20
 
 def mirrored_labels(study: Study, pair: Pair, name: str) -> list[Finding]:
     variable = study.variables[name]
-    if not (pair.same_clusters and study.spec.e_sample) or variable.continuous or not 1 < len(variable) <= _MOST_LEVELS:
+    if (
+        not (pair.same_clusters and study.tidy_spec.e_sample)
+        or variable.continuous
+        or not 1 < len(variable) <= _MOST_LEVELS
+    ):
         return []
     first, second = pair.first.by_cluster(name), pair.second.by_cluster(name)
     candidates = list(combinations(range(len(variable)), 2))
