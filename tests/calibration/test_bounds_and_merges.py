@@ -144,3 +144,39 @@ def test_a_replicate_that_cannot_meet_the_bounds_still_counts():
         for bounds in ([0.5, highest + 0.001], None)
     )
     assert bounded == pytest.approx(free, rel=0.01)
+
+
+def test_a_benchmark_that_needs_less_than_the_lower_bound_is_named():
+    study = small_study([("u", 1, 100), ("v", 1, 100)], [("u", 100), ("v", 60)], ["a"], bounds=[0.75, 1.3])
+    with pytest.raises(dse.InputError, match=r"On average, 'a v' needs 0\.6\."):
+        dse.PREG().fit(study)
+
+
+def test_a_benchmark_without_a_census_count_is_merged():
+    study = small_study([("u", 1, 100), ("v", 1, 50), ("w", 1, 20)], [("u", 1000), ("v", 700), ("w", 0)], ["a"])
+    assert dse.PREG().fit(study).details["Merged benchmarks"]["reason"].tolist() == ["no census count"]
+
+
+@pytest.mark.parametrize(("correct", "merged"), [(0.04, True), (0.05, False)])
+def test_a_benchmark_needs_min_sample_correct_enumerations(correct, merged):
+    groups = pd.DataFrame({"a": ["u", "v"], "n": 100})
+    description = {
+        "covariates": {"categorical": ["a"]},
+        "p_sample": {"match": "match", "count": "n"},
+        "e_sample": {"correct": "correct", "count": "n"},
+    }
+    study = dse.from_frames(
+        description, p_sample=groups.assign(match=0.9), e_sample=groups.assign(correct=[1, correct])
+    )
+    assert bool(dse.PREG().fit(study).details) == merged
+
+
+def test_someone_counted_twice_is_one_matched_person_in_a_benchmark():
+    sample = pd.DataFrame({"a": ["u", "v"], "times": [1, 2], "should": 1, "n": [100, 4]})
+    description = {
+        "covariates": {"categorical": ["a"]},
+        "p_sample": {"times_counted": "times", "should_count": "should", "count": "n"},
+        "census": {"count": "n"},
+    }
+    study = dse.from_frames(description, p_sample=sample, census=sample[["a"]].assign(n=[1000, 80]))
+    assert dse.PREG().fit(study).details["Merged benchmarks"]["sample_persons"].tolist() == [4]

@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -72,3 +73,21 @@ def test_a_post_stratum_that_is_thin_in_either_sample_is_merged(in_p, in_e):
     )
     p, e = (0.5 * in_p + 180) / (in_p + 200), (0.8 * in_e + 200) / (in_e + 200)
     assert dse.PS(min_sample=100).fit(study).table()["estimate"][0] == pytest.approx(1800 * e / p)
+
+
+def test_a_distant_band_still_comes_before_another_category():
+    fit = fitted([("a", 10, 0.5, 10), ("a", 50, 0.9, 190), ("b", 10, 0.5, 200), ("b", 30, 0.5, 200)], 100)
+    assert fit.details["Merged post-strata"]["merged_with"].tolist() == ["age 40+, group a"]
+
+
+@pytest.mark.parametrize(("younger", "older", "partner"), [(150, 200, "age 10–19"), (200, 150, "age 40+")])
+def test_of_two_like_neighbours_the_smaller_is_the_partner(younger, older, partner):
+    fit = fitted([("a", 10, 0.5, younger), ("a", 30, 0.6, 10), ("a", 50, 0.5, older)], 100)
+    assert fit.details["Merged post-strata"]["merged_with"].tolist() == [f"{partner}, group a"]
+
+
+def test_a_post_stratum_that_a_replicate_empties_keeps_its_rate():
+    fit = fitted([("a", 10, 0.5, 200), ("b", 10, 0.8, 200)], 100)
+    model = fit.model.rates["p"]
+    rates = model.at(fit.study.frame).under(np.array([0.0, 100]), np.array([0.0, 70]))
+    np.testing.assert_allclose(rates, [0.5, 0.7])

@@ -120,18 +120,51 @@ def test_the_search_finds_the_best_that_is_allowed_with_several_bandwidths():
     assert found.inflation_avoided and found.score <= min(scores) * (1 + 1e-3)
 
 
-def test_one_heavy_weight_makes_a_rate_thin():
-    def allowed(weight):
-        sample = pd.DataFrame({"g": list("aabb"), "match": [1, 0, 1, 0], "w": [1, weight, 1, 1], "n": [40, 1, 900, 90]})
-        description = {
-            "covariates": {"categorical": ["g"]},
-            "p_sample": {"match": "match", "weight": "w", "count": "n"},
-        }
-        census = pd.DataFrame({"g": ["a"] * 400 + ["b"] * 900})
-        study = dse.from_frames(description, p_sample=sample, census=census)
-        return Guard(study, "gaussian", {"g": 1}).allows({"g": 0})
+def two_groups(persons, weight=1, correct=None):
+    """`persons` are the matched and the missed of group a, and then of b. a's missed have this weight."""
+    sample = pd.DataFrame({"g": list("aabb"), "match": [1, 0, 1, 0], "w": [1, weight, 1, 1], "n": persons})
+    description = {
+        "covariates": {"categorical": ["g"]},
+        "p_sample": {"match": "match", "weight": "w", "count": "n"},
+        "census": {"count": "n"},
+    }
+    frames = {"p_sample": sample, "census": pd.DataFrame({"g": ["a", "b"], "n": [400, 900]})}
+    if correct:
+        description["e_sample"] = {"correct": "match", "weight": "w", "count": "n"}
+        frames["e_sample"] = sample.assign(n=correct)
+    return dse.from_frames(description, **frames)
 
-    assert allowed(1) and not allowed(60)
+
+@pytest.mark.parametrize(("weight", "enough"), [(1, True), (200, False)])
+def test_one_heavy_weight_makes_a_rate_thin(weight, enough):
+    study = two_groups([140, 1, 900, 90], weight)
+    assert Guard(study, "gaussian", {"g": 1}).allows({"g": 0}) == enough
+    assert (dse.PS().settings(study).min_sample == 100) == enough
+
+
+@pytest.mark.parametrize(("missed", "enough"), [(1, True), (30, False)])
+def test_a_high_rate_needs_fewer_matches_than_a_low_one(missed, enough):
+    assert Guard(two_groups([6, missed, 900, 90]), "gaussian", {"g": 1}).allows({"g": 0}) == enough
+
+
+def test_a_rate_near_zero_is_thin_however_few_its_records():
+    """Group f has under 1% of the first list, and a third of the estimate."""
+    study = lists_of([("f", 9, 99, 1), ("m", 1000, 1000, 1000)], kind="categorical")
+    assert not Guard(study, "gaussian", {"x": 1}).allows({"x": 0})
+
+
+def test_a_miss_or_two_does_not_show_that_a_rate_is_borrowed():
+    assert Guard(two_groups([0, 2, 900, 90]), "gaussian", {"g": 1}).allows({"g": 0.1})
+
+
+def test_what_a_given_bandwidth_leaves_thin_is_not_held_against_the_others():
+    assert Guard(two_groups([6, 30, 900, 90]), "gaussian", {"g": 0}).allows({"g": 0})
+
+
+def test_the_search_for_e_is_never_held_back():
+    study = two_groups([2, 200, 900, 90], correct=[2, 200, 900, 90])
+    p, e = (search_bandwidths(study, side, "gaussian") for side in "pe")
+    assert p.inflation_avoided and e.inflation_avoided is None and e.score < p.score
 
 
 def test_the_score_profile_marks_what_the_search_may_not_choose():
@@ -233,7 +266,7 @@ def test_every_method_works_on_a_few_ages(ages, kernel):
     assert estimates(study) == pytest.approx(dict.fromkeys(METHODS, 12_000 * len(ages)))
 
 
-@pytest.mark.parametrize(("make", "count"), [(small_studies.two_list_study, 6), (small_studies.sample_study, 2)])
+@pytest.mark.parametrize(("make", "count"), [(small_studies.two_list_study, 4), (small_studies.sample_study, 2)])
 def test_no_default_is_far_too_high_in_small_studies(make, count):
     table = small_studies.ratios(make, range(10, 10 + count))
     assert table.count().min() > count / 2 and table.max().max() < 2

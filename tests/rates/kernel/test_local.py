@@ -4,6 +4,8 @@ import pytest
 
 import dse
 from dse.rates.kernel import blocks, layout
+from dse.rates.kernel.kernels import AxisKernel
+from dse.study.cells import Variable
 from tests.rates.varied import varied_study
 from tests.studies import REFERENCE, codes, kernel_weights, numbers, parts_of
 
@@ -75,3 +77,22 @@ def test_work_past_the_limit_is_refused(monkeypatch):
     monkeypatch.setattr(layout, "_MOST_WORK", 1000)
     with pytest.raises(dse.InputError, match="past its limit"):
         dse.LocalPS(p={"x0": 0.1}).fit(varied_study(300, continuous=1, categorical=0))
+
+
+def test_a_cell_with_sample_but_no_match_in_reach_gets_a_wider_kernel():
+    fit = dse.LocalPS(kernel="epanechnikov", p={"age": 1}).fit(by_age([0, 1], [0, 0.8], [0, 1]))
+    # At h = 2 the other age weighs 3/4.
+    np.testing.assert_allclose(fit.table("age")["estimate"], [10_000 * 1.75 / 0.6, 12_500])
+    assert "kernel-widened" in codes(fit.warnings)
+
+
+@pytest.mark.parametrize("kernel", ["gaussian", "epanechnikov"])
+def test_a_binned_kernel_makes_up_for_the_variance_that_binning_adds(kernel):
+    def variance(axis):
+        gaps = axis.variable.levels - 0.5
+        weights = axis.matrix()[len(gaps) // 2]
+        return weights @ gaps**2 / weights.sum()
+
+    exact = AxisKernel(Variable("x", True, np.linspace(0, 1, 801), np.arange(801)), kernel, 0.1)
+    added = (1 / 80) ** 2 / 3
+    assert variance(exact.binned(81)) + added == pytest.approx(variance(exact), abs=added / 2)

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
@@ -32,3 +33,25 @@ def test_an_unsampled_combination_is_reported_and_does_not_depend_on_the_coding(
         assert "not-estimable" in codes(fit.warnings)
         estimates.append(fit.table()["estimate"][0])
     assert estimates[0] == pytest.approx(estimates[1], rel=1e-9)
+
+
+def small_study(covariates, sample, census):
+    description = {"covariates": covariates, "p_sample": {"match": "match", "count": "n"}, "census": {"count": "n"}}
+    return dse.from_frames(description, p_sample=sample.assign(n=200), census=census.assign(n=1000))
+
+
+def test_an_unsampled_combination_takes_its_rate_from_the_main_effects():
+    census = pd.DataFrame({"a": list("uuvv"), "b": list("pqpq")})
+    study = small_study({"categorical": ["a", "b"]}, census[:3].assign(match=[0.5, 0.75, 0.8]), census)
+    # The odds are 1, 3 and 4, and so 12 without an interaction.
+    estimate = dse.LR(terms=["a", "b", "a:b"]).fit(study).table(["a", "b"])["estimate"].iloc[-1]
+    assert estimate == pytest.approx(1000 * 13 / 12, rel=0.005)
+
+
+@pytest.mark.parametrize("knot", [0, 50])
+def test_a_knot_at_the_end_of_the_range_is_refused(knot):
+    census = pd.DataFrame({"x": range(0, 60, 10)})
+    with pytest.raises(dse.InputError, match="not inside the range"):
+        dse.LR(terms=["x"], knots={"x": [knot]}).fit(
+            small_study({"continuous": ["x"]}, census.assign(match=0.8), census)
+        )
