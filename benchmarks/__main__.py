@@ -17,9 +17,11 @@ def main() -> int:
     missed = False
     for name in sys.argv[1:] or found:
         for line in getattr(importlib.import_module(f"benchmarks.{name}"), "lines", list)():
-            verdict = {True: "yes", False: "**no**", None: ""}[None if line.met is None else bool(line.met)]
+            verdict = ""
+            if line.met is not None:
+                verdict = "yes" if line.met else "**no**"
+                missed |= not line.met
             print(f"| {' | '.join([*astuple(line)[:-1], verdict])} |", flush=True)
-            missed |= verdict == "**no**"
     return int(missed)
 
 

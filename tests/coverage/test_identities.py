@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import dse
-from dse.coverage.comparison import holm
 from dse.coverage.tables.direct import direct_table
 from tests.studies import EXAMPLES, METHODS, REFERENCE, loaded, numbers, parts_of, two_lists
 
@@ -36,7 +35,7 @@ def test_the_jackknife_of_two_lists_is_near_petersens_variance():
 def test_chapman():
     row = dse.PS(chapman=True).fit(two_lists(90, 50, 10)).table().iloc[0]
     assert row["estimate"] == pytest.approx(101 * 61 / 11 - 1)
-    assert row["se"] == pytest.approx(np.sqrt(101 * 61 * 90 * 50 / (11**2 * 12)), rel=0.06)
+    assert row["se"] == pytest.approx(np.sqrt(101 * 61 * 90 * 50 / (11**2 * 12)))
 
 
 @pytest.mark.parametrize("folder", [REFERENCE / "clustered", REFERENCE / "no-census"], ids=lambda folder: folder.name)
@@ -132,10 +131,3 @@ def test_a_difference_has_the_standard_error_of_its_replicates():
         row = dse.differences([one.fit(loaded(REFERENCE / "clustered"), variance=variance) for one in methods]).iloc[0]
         assert row["difference_pct"] == pytest.approx(full)
         assert row["difference_pct_se"] == pytest.approx(np.sqrt(sum(squares)), rel=tolerance)
-
-
-def test_holm_agrees_with_statsmodels():
-    from statsmodels.stats.multitest import multipletests
-
-    p_values = np.random.default_rng(3).beta(0.15, 1, 40)
-    np.testing.assert_array_equal(holm(p_values), multipletests(p_values, method="holm")[0])

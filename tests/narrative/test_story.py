@@ -1,11 +1,16 @@
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
 import dse
-from dse.coverage.tables.groups import group_table
+from dse.coverage.tables.groups import Breakdown, group_table
 from dse.coverage.two_by_two import two_by_two
 from dse.narrative import story
+from dse.narrative.doubts import doubts
 from dse.narrative.wording import people, with_se
+from dse.problems import caution
+from tests.coverage.small import regions, surveyed
 from tests.studies import two_lists
 
 
@@ -58,3 +63,37 @@ def test_numbers_are_rounded_to_their_standard_error():
         "1.07 (0.26)",
         "0.0 (2.5)",
     )
+
+
+def test_nothing_is_said_of_a_variable_that_the_model_ignores():
+    study = surveyed(regions({"North": 5, "South": 25}), {"North": 9500, "South": 7500}, ps={"strata": []})
+    by_model, assisted = (dse.PS().fit(study, basis=basis) for basis in ("model", "auto"))
+    assert story.standing_out(group_table(by_model), "group").startswith("These figures cannot show")
+    assert story.age_findings(by_model, Breakdown(("region",), {})).startswith("These figures cannot show")
+    sentence = story.standing_out(group_table(assisted), "group")
+    assert "above average for South (25.0%), and below average for North (5.0%)" in sentence
+    assert "few clusters" in sentence and "only 20 clusters" in story.how_sure(assisted)
+
+
+def test_a_sentence_that_names_three_of_many_says_so():
+    missed = {f"High{n}": 20 + n for n in range(5)} | {"Lower": 3}
+    rows = [*regions(missed | {"Least": 2}), ("Alone", "one", 90, 10)]
+    study = surveyed(rows, dict.fromkeys([*missed, "Least", "Alone"], 9000))
+    sentence = story.standing_out(group_table(dse.PS().fit(study)), "group")
+    assert "above average for 5 of the 8, the highest being High4 (24.00%), High3 (23.00%) and High2" in sentence
+    assert "below average for Least (2.00%) and Lower (3.00%)." in sentence
+    assert sentence.endswith("For 1 of the 8 there is no sound interval to judge by.")
+
+
+def test_the_headline_needs_the_whole_interval_clear_of_zero():
+    # The SE is 1.05 points, and the undercounts are 1.9 and 2.2.
+    assert "cannot be told" in story.how_many(fitted({"Everyone": 0.9}, 1000, 82_600))
+    assert "missed about" in story.how_many(fitted({"Everyone": 0.9}, 1000, 79_800))
+
+
+def test_warnings_of_the_data_and_the_lead_stand_beside_the_headline():
+    study = replace(two_lists(100, 100, 8), problems=(caution("new", "A doubt."), caution("averaged-out", "Unused.")))
+    lead, other = dse.PS().fit(study), dse.LR().fit(study)
+    found = doubts(lead, [lead, other], [caution("left-out", "PREG is left out.")])
+    beside = {doubt.problem.code: doubt.beside_headline for doubt in found}
+    assert beside == {"new": True, "averaged-out": False, "left-out": False, "few-matches": True}

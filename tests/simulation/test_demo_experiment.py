@@ -2,30 +2,26 @@ import numpy as np
 import pytest
 
 import dse
-from dse.coverage.lead import PREFERENCE
 from dse.coverage.tables.truth import true_table
-from dse.narrative.evidence import caveat
-from dse.simulation.experiments.demo import Demo
+from dse.simulation.experiments.demo import SCOPES, Demo
 from dse.simulation.runner import simulate
 from dse.simulation.summary import averages
 
 
-@pytest.fixture(scope="module")
-def results():
-    return averages(simulate(Demo(size=5000), 1)).set_index(["scope", "method"])
+def test_on_auto_every_methods_intervals_cover():
+    results = averages(simulate(Demo(size=5000, basis="auto"), 1)).set_index(["scope", "method"])["coverage_pct"]
+    assert results["state"].min() > 85
+    assert (results["group"] + results["age and sex"]).min() / 2 > 80
 
 
-def test_the_methods_with_a_caveat_cover_least_and_lead_last(results):
-    coverage = results["coverage_pct"]["group"] + results["coverage_pct"]["age and sex"]
-    doubted = [name for name in PREFERENCE if caveat(name)]
-    assert coverage[doubted].mean() < coverage.drop(doubted).mean()
-    assert doubted == list(PREFERENCE[-2:])
+def test_from_the_rates_alone_they_do_not(demo):
+    def covered(method, scope, basis):
+        by, cuts = SCOPES[scope].by, SCOPES[scope].cuts
+        table = method.fit(demo).table(by, cuts=cuts, basis=basis)
+        return true_table(demo, by, cuts)["estimate"].between(table["ci_low"], table["ci_high"]).mean()
 
-
-def test_state_intervals_cover_only_if_they_allow_for_synthetic_error(results):
-    coverage = results["coverage_pct"]["state"]
-    assert coverage[["ps", "lr", "local-ps", "local-ps-debiased"]].max() < 50
-    assert coverage[["preg", "direct", "fay-herriot"]].min() > 85
+    assert covered(dse.LR(), "state", "model") < 0.5
+    assert covered(dse.LocalPS(), "age and sex", "model") < covered(dse.LocalPS(), "age and sex", "auto")
 
 
 def test_dependence_hides_the_missed():

@@ -33,6 +33,7 @@ def test_the_standard_errors_are_those_of_the_theorems(chen_tang):
 def test_debiasing_removes_most_of_the_error(chen_tang):
     bias, rmse = chen_tang.loc["overall as drawn", "bias_pct"], chen_tang.loc["subpopulation as drawn", "rmse_pct"]
     assert abs(bias["local-ps-debiased"]) < abs(bias["local-ps"]) / 3
+    assert abs(bias["local-ps-assisted"]) < abs(bias["local-ps"]) / 3
     assert rmse["local-ps-debiased"] < 0.7 * rmse["local-ps"]
 
 

@@ -6,7 +6,7 @@ import types
 
 import pandas as pd
 import pytest
-from threadpoolctl import threadpool_info
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from dse.simulation.experiment import Experiment
 from dse.simulation.experiments import all_experiments
@@ -65,7 +65,10 @@ def test_a_replication_has_one_blas_thread():
         def replicate(self, number, random):
             return outcome("threads", max(pool["num_threads"] for pool in threadpool_info()), 1)
 
-    assert simulate(Threads(), 2)["bias_pct"].item() == 0
+    # The suite itself runs on one thread, so a second must be allowed first.
+    with threadpool_limits(2):
+        assert max(pool["num_threads"] for pool in threadpool_info()) == 2
+        assert simulate(Threads(), 2)["bias_pct"].item() == 0
 
 
 def test_the_command_gives_one_row_a_method_unless_asked_for_more():

@@ -37,6 +37,14 @@ def test_the_grouped_jackknife_is_unbiased_whatever_the_size_of_the_strata(size,
     assert jackknife.mean() == pytest.approx(exact.mean(), rel=0.025)
 
 
+@pytest.mark.parametrize("count", [400, 600])
+def test_the_grouped_jackknife_has_the_factor_of_its_groups(count):
+    # One replicate is 1 lower, and 199 are 1/199 higher: their squares add up to 200/199.
+    values = np.zeros((count, 1))
+    values[0] = 1
+    assert totals(values, np.zeros(count, dtype=np.int64), "jackknife")[0] == pytest.approx(1, rel=1e-9)
+
+
 def test_without_clusters_the_samples_are_independent_binomials():
     description = {
         "p_sample": {"match": "y", "count": "n"},

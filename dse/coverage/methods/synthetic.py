@@ -27,6 +27,9 @@ from dse.survey.variance import Measure, Statistic, Variance
 # Weights fail to represent a domain if they miss its census count by over this share, and by more than chance.
 _MISREPRESENTED = 0.25
 _BY_CHANCE = 0.001
+# Chance or not, they fail if they miss it by this factor, in a domain with this many clusters.
+_FAR_OFF = 2
+_ENOUGH_CLUSTERS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,6 +179,10 @@ class Synthetic:
                 sampled = sampled_in(self.study, domains)
                 se = Measure(self.study.design, "linearised")(in_sample).take(far).se()
                 found[far] |= two_sided_p(excess[far], se, sampled.degrees_of_freedom[far]) < _BY_CHANCE
+                times = in_sample.value[far] / in_census[far]
+                found[far] |= ((times > _FAR_OFF) | (times < 1 / _FAR_OFF)) & (
+                    sampled.clusters[far] >= _ENOUGH_CLUSTERS
+                )
         return found
 
     def curves(self, profile: Profile, measure: Measure) -> dict[str, Curve]:

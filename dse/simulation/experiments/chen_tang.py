@@ -126,8 +126,10 @@ class ChenTang(Experiment):
             parts.append(outcome(name, sizes.sum(), drawn.sum(), scope="overall as drawn"))
             parts.append(outcome(name, sizes, drawn, scope="subpopulation as drawn", level=labels))
         try:
-            total = METHODS["local-ps"].fit(study).coverage(basis="assisted").estimate
-            overall.append(outcome(ASSISTED, total.value, truth.sum(), self._se(total, records, count)))
+            fit = METHODS["local-ps"].fit(study, basis="assisted")
+            total = fit.coverage().estimate
+            error = self._se(total, records, count)
+            overall.append(outcome(ASSISTED, total.value, truth.sum(), error, **self._theory(ASSISTED, fit)))
             parts.append(outcome(ASSISTED, total.value, drawn.sum(), scope="overall as drawn"))
         except InputError:
             overall.append(outcome(ASSISTED, np.nan, truth.sum()))
@@ -145,7 +147,7 @@ class ChenTang(Experiment):
         if name in self._parametric_theory:
             bias, sd = self._parametric_theory[name]
         else:
-            # Theorem 3 is for plain local PS. Twicing removes the leading terms of its bias, and keeps its variance.
+            # Theorem 3 is for plain local PS. Its residuals remove most of its bias, and keep its variance.
             plain = theory.local_bias(self._rates, self.size, fit.settings["p"], fit.settings["e"])
             bias, sd = plain if name == "local-ps" else np.nan, theory.local_sd(self._rates, self.size)
         return {"theory_bias_pct": bias, "theory_sd_pct": sd}

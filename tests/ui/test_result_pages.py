@@ -1,0 +1,77 @@
+"""One figure for one thing, and what must stand beside it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from streamlit.testing.v1 import AppTest
+
+import dse
+from dse.problems import caution
+from tests.coverage.small import regions, surveyed
+from tests.ui.apps import answer_of, failures, open_page, widget, words
+
+ONLY = {"estimation": {"methods": ["ps", "lr"]}}
+
+
+def two_regions(**sections):
+    return surveyed(regions({"North": 5, "South": 15}), {"North": 9500, "South": 8500}, **ONLY | sections)
+
+
+def test_the_chosen_method_becomes_the_studys_lead():
+    app = open_page("overview", two_regions(role="areas"))
+    assert "above average for South (15.0%)" in words(app)
+    widget(app.selectbox, "Method").set_value("ps").run()
+    assert app.session_state["study"].spec.estimation.lead == "ps"
+    assert "Post-stratification (PS), with each group and area corrected" in words(app)
+    assert widget(app.switch_page("pages/states.py").run().selectbox, "Method").value == "ps"
+
+
+def test_the_model_based_table_stands_beside_the_corrected_one():
+    app = open_page("states", two_regions(role="areas"))
+    corrected, by_model = (frame.value["LR"] for frame in app.dataframe)
+    np.testing.assert_allclose([corrected, by_model], [[5, 15], [10, 10]])
+
+
+def test_methods_offers_the_term_that_mends_the_model():
+    app = open_page("methods", two_regions(lr={"terms": []}))
+    assert "miss the sample by more than chance in 2 of 2" in words(app)
+    widget(app.button, "Add the term region").click().run()
+    assert app.session_state["study"].spec.lr.terms == ("region",) and "more than chance in 2" not in words(app)
+    widget(app.selectbox, "Figures for groups and areas").set_value("model").run()
+    assert app.session_state["study"].spec.estimation.basis == "model"
+
+
+def test_the_scope_and_the_doubts_stand_open_on_every_page_and_in_the_report(tmp_path):
+    study = two_regions(scope={"region": ["North", "South"]}, counted="voters", name="Two regions")
+    study = replace(study, problems=(caution("doubt", "The census is twice the sample."),))
+    for name in ("overview", "states", "compare", "components", "methods", "report"):
+        app = open_page(name, study)
+        folded = [warning.value for box in (*app.expander, *app.status) for warning in box.warning]
+        assert "twice the sample" in words(app) and not any("twice" in text for text in folded), name
+        assert "All figures are for region North and South" in words(app), name
+    assert "voters" in answer_of(app)
+    dse.write_report(study, tmp_path / "report.html")
+    opening = (tmp_path / "report.html").read_text().split("<dl>")[0]
+    assert all(text in opening for text in ("<h1>Two regions</h1>", "twice the sample", "All figures are for region"))
+
+
+def test_the_truth_of_a_study_without_sex_or_areas_is_shown():
+    truth = pd.DataFrame({"region": ["North", "South"], "population": 10_000, "p": [0.95, 0.85], "e": 1.0})
+    app = open_page("states", replace(two_regions(synthetic=True), truth=truth))
+    assert failures(app) == []
+    np.testing.assert_allclose(app.dataframe[0].value["Truth"], [5, 15])
+
+
+def test_a_table_of_more_areas_than_can_be_styled_is_shown():
+    def script():
+        import numpy as np
+        import pandas as pd
+
+        from dse.ui.display import show_sortable
+
+        values = pd.DataFrame(np.zeros((33_000, 8)), columns=list("abcdefgh"))
+        show_sortable(values, values.astype("str"))
+
+    app = AppTest.from_function(script, default_timeout=120).run()
+    assert failures(app) == [] and len(app.dataframe[0].value) == 33_000
