@@ -30,8 +30,7 @@ _OPTIONS = {
     "status_codes": _Option("--status-codes", "COL:CODE=1,CODE=0", "What a status column's codes mean."),
 }
 _SEPARATOR_WORDS = {"tab": "\t", "space": " "}
-# How a remedy names a key: 'decimal', or decimal = "," or 'decimal' to ",".
-_KEY = re.compile(r"""(?:'({0})'(?: to (?="))?|\b({0}) = )""".format("|".join(_OPTIONS)))
+_QUOTED_KEY = re.compile(f"'({'|'.join(_OPTIONS)})'")
 
 
 def reading_options(*tables: str, statuses: bool = False) -> Callable[[Callable[..., None]], Callable[..., None]]:
@@ -49,9 +48,8 @@ def reading_options(*tables: str, statuses: bool = False) -> Callable[[Callable[
 
         for key in reversed(keys):
             option = _OPTIONS[key]
-            run = click.option(option.flag, f"reading_{key}", multiple=True, metavar=option.metavar, help=option.help)(
-                run
-            )
+            add = click.option(option.flag, f"reading_{key}", multiple=True, metavar=option.metavar, help=option.help)
+            run = add(run)
         return run
 
     return decorate
@@ -60,15 +58,11 @@ def reading_options(*tables: str, statuses: bool = False) -> Callable[[Callable[
 def naming_options(problems: Iterable[Problem]) -> list[Problem]:
     """The problems, with options in their remedies where the core names a key of the study file."""
 
-    def flag(found: re.Match[str]) -> str:
-        space = " " if found[0].endswith(" ") else ""
-        return _OPTIONS[found[1] or found[2]].flag + space
-
     def reworded(problem: Problem) -> Problem:
         # That remedy quotes the user's own columns, one of which may be called 'totals'.
         if problem.code == "missing-column":
             return problem
-        return replace(problem, remedy=_KEY.sub(flag, problem.remedy).replace(" in the study file", ""))
+        return replace(problem, remedy=_QUOTED_KEY.sub(lambda key: _OPTIONS[key[1]].flag, problem.remedy))
 
     return [reworded(problem) for problem in problems]
 
