@@ -30,9 +30,10 @@ def commands():
 
 
 @pytest.fixture
-def workspace(tmp_path, monkeypatch):
-    """The tutorial's folder, with the checkout's `data` in it too."""
-    shutil.copytree(EXAMPLES / "samples", tmp_path, dirs_exist_ok=True)
+def workspace(request, tmp_path, monkeypatch):
+    """An example's folder, with the checkout's `data` in it too."""
+    example = "match-list" if "tutorial" in request.node.name else "samples"
+    shutil.copytree(EXAMPLES / example, tmp_path, dirs_exist_ok=True)
     shutil.copytree(ROOT / "data", tmp_path / "data")
     monkeypatch.chdir(tmp_path)
     return tmp_path

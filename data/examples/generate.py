@@ -1,4 +1,4 @@
-"""Writes the three small synthetic studies beside this file: python data/examples/generate.py"""
+"""Writes the small synthetic studies beside this file: python data/examples/generate.py"""
 
 from pathlib import Path
 
@@ -52,6 +52,48 @@ def fish(random: np.random.Generator) -> pd.DataFrame:
     return table[first | second].value_counts().sort_index().reset_index()
 
 
+def office_files(responding: pd.DataFrame, records: pd.DataFrame, census: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The same survey as the matching step leaves it, and the census as it is published."""
+    names = {"province": "PROVINCE", "area": "EA_CODE", "age": "AGE", "sex": "SEX", "tenure": "TENURE"}
+    design = {"area": "EA_CODE", "stratum": "STRATUM", "weight": "FINAL_WT"}
+    persons = pd.concat([records, responding[responding["counted"] == 0]]).sort_index(kind="stable")
+    persons["area"] = 1001 + persons.groupby(["stratum", "cluster"]).ngroup()
+    surveyed, again = persons.index.isin(responding.index), persons.index.duplicated()
+    results = [again, persons["counted"] == 0, surveyed]
+    persons["RESULT"] = np.select(results, ["Erroneous", "PES only", "Matched"], "Census only")
+    areas = persons[list(design)].drop_duplicates().rename(columns=design)
+    listed = persons[[*names, "RESULT"]].rename(columns=names)
+
+    start = census["age"] // 5 * 5
+    bands = start.map(lambda low: "75+" if low == 75 else f"{low}-{low + 4}")
+    columns = census["tenure"] + " " + census["sex"]
+    table = census.assign(start=start, band=bands, column=columns).pivot_table(
+        "count", ["province", "start", "band"], "column", "sum"
+    )
+    totals = table.groupby("province").sum().assign(start=-1, band="All ages").reset_index()
+    table = pd.concat([totals, table.reset_index()]).sort_values(["province", "start"]).set_index(["province", "band"])
+    table = (
+        table.drop(columns="start")
+        .assign(Total=lambda counts: counts.sum(axis=1))
+        .rename_axis(["Province", "Age group"])
+    )
+
+    numbered = listed.assign(PES_ID=[f"P{row:05}" for row in persons.index], CEN_ID=700_001 + np.arange(len(persons)))
+    in_survey, in_census = surveyed & ~again, (persons["counted"] > 0).to_numpy()
+    return {
+        "match-list/matching": listed,
+        "match-list/areas": areas,
+        "match-list/census": table.reset_index(),
+        "links/pes_persons": numbered.loc[in_survey, ["PES_ID", *names.values()]],
+        "links/census_persons": numbered.assign(CORRECT=np.where(again, 0, 1)).loc[
+            in_census, ["CEN_ID", *names.values(), "CORRECT"]
+        ],
+        "links/links": numbered.loc[surveyed & in_census, ["PES_ID", "CEN_ID"]],
+        "links/areas": areas,
+        "links/census": census,
+    }
+
+
 def main() -> None:
     random = np.random.default_rng(7)
     people = country(random)
@@ -70,7 +112,12 @@ def main() -> None:
         "times-counted/census": census,
         "two-lists/fish": fish(random),
     }
+    caught = tables["two-lists/fish"]
+    histories = caught["list1"].astype(str) + caught["list2"].astype(str)
+    tables["histories/fish"] = caught.assign(history=histories)[["history", "length", "sex", "count"]]
+    tables |= office_files(responding, records, census)
     for name, table in tables.items():
+        (HERE / name).parent.mkdir(exist_ok=True)
         table.to_csv(HERE / f"{name}.csv", index=False, lineterminator="\n")
 
 

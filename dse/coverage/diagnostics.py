@@ -4,8 +4,8 @@ import numpy as np
 
 from dse.arrays import Floats
 from dse.problems import Problem, caution, listing
-from dse.study.domains import Domains
 from dse.study.cells import Cells
+from dse.study.domains import Domains
 from dse.study.study import Study
 
 FEW_MATCHES = 50

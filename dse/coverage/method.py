@@ -5,10 +5,10 @@ from dataclasses import dataclass, fields
 from typing import Any, ClassVar, Generic, TypeVar
 
 from dse.coverage.bases.totals import Bases, checked_basis
-from dse.spec.method_sections import Basis
 from dse.coverage.fit import Fit, Fitted, checked_variance
 from dse.coverage.model import Model
 from dse.problems import emit_warnings
+from dse.spec.method_sections import Basis
 from dse.spec.section import Section
 from dse.spec.study_file import checked
 from dse.study.study import Study

@@ -25,4 +25,6 @@ def two_by_two(both: float, census_only: float, survey_only: float, erroneous: f
     unseen = census_only * survey_only / both
     estimate = correct * surveyed / both
     se = math.sqrt(estimate * unseen / both)
-    return TwoByTwo(census, both / surveyed, correct / census, unseen, estimate, se, float(undercount_pct(census, estimate)))
+    return TwoByTwo(
+        census, both / surveyed, correct / census, unseen, estimate, se, float(undercount_pct(census, estimate))
+    )

@@ -2,10 +2,11 @@
 
 import gzip
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
 
 from dse.intake.shaping.cross_tabs import wide_columns
 from dse.intake.shaping.one_table import columns_in_use
@@ -13,14 +14,15 @@ from dse.intake.shaping.shaped import Shaped
 from dse.reading import Source, Table, read_table
 from dse.reading.columns import Columns
 from dse.reading.formats.encodings import find_encoding
-from dse.reading.source import Format, format_of
+from dse.reading.source import Format, damage_refused, format_of
+from dse.spec.file_section import Reading
 from dse.spec.study_spec import Spec
-from dse.spec.table_sections import CensusSection
 
 # Bytes on disk from which a census is streamed, by format. A Parquet file is judged by its values too.
 STREAM_FROM = {"text": 2**27, "gzip": 2**24, "parquet": 2**26}
 _PARQUET_VALUES = 20_000_000
-_FIRST_BYTES = 2**20
+_FIRST_BYTES = 2**22
+_FIRST_ROWS = 100_000
 _PERSONS = "persons in the merged rows"
 
 
@@ -51,19 +53,26 @@ def stream_census(path: Path, spec: Spec) -> Table:
     assert section
     names = columns_in_use(spec, section)
     if section.wide or section.join:
-        top = _first_rows(path, section)
+        top = first_rows(path, section)
         names += wide_columns(top, section.wide).values() if section.wide else []
         # The others may be in a joined file.
         names = [name for name in names if top.headers_like(name) or not section.join]
     return stream_table(path, section, names)
 
 
-def _first_rows(path: Path, section: CensusSection) -> Table:
+def first_rows(path: Path, section: Reading) -> Table:
     kind = _format(path)
     if kind == "parquet":
         from pyarrow import parquet
 
-        return Table(path.name, pd.DataFrame(columns=[name.strip() for name in parquet.read_schema(path).names]))
+        from dse.reading.formats.parquet import DAMAGE
+
+        with damage_refused(path.name, "Parquet", *DAMAGE):
+            file = parquet.ParquetFile(path)
+            top = pa.Table.from_batches(islice(file.iter_batches(_FIRST_ROWS), 1), file.schema_arrow)
+            content = pa.BufferOutputStream()
+            parquet.write_table(top, content)
+        return read_table(Source(path.name, content.getvalue().to_pybytes()), section)
     with gzip.open(path) if kind == "gzip" else path.open("rb") as file:
         start = file.read(_FIRST_BYTES)
     encoding = section.encoding or find_encoding(start, path.name)[0]

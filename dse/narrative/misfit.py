@@ -20,7 +20,8 @@ def misfit_sentence(fit: Fit, table: pd.DataFrame) -> str:
     size = percent(abs(row["correction_pct"]), row["correction_pct_se"])
     return (
         f"{method}'s rates miss the sample by more than chance in {len(misses):,} of {len(table):,} groups and areas. "
-        f"The clearest is {row['group']}, whose own sample {'adds' if row['correction_pct'] > 0 else 'takes off'} {size}."
+        f"The clearest is {row['group']}, whose own sample "
+        f"{'adds' if row['correction_pct'] > 0 else 'takes off'} {size}."
     )
 
 

@@ -7,8 +7,8 @@ import pandas as pd
 from dse.coverage.registry import initials, label
 from dse.exports import labelled_synthetic
 from dse.narrative.scope import scope_phrase
-from dse.study.study import Study
 from dse.narrative.wording import column_title, rounded, with_se
+from dse.study.study import Study
 
 # From this size a number has no decimals.
 _WHOLE = 1000
@@ -64,9 +64,7 @@ def _as_text(name: str, table: pd.DataFrame) -> pd.Series:
         return column.astype("str").fillna("")
     if errors := error_column(name, table):
         cells = [
-            rounded(value, se, most_decimals=_most_decimals(name, value))
-            if pd.notna(se)
-            else _plain(value)
+            rounded(value, se, most_decimals=_most_decimals(name, value)) if pd.notna(se) else _plain(value)
             for value, se in zip(column, table[errors], strict=True)
         ]
         return pd.Series(cells, index=table.index, dtype="str")

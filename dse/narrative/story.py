@@ -35,7 +35,9 @@ def how_many(fit: Fit) -> str:
     if high < 0:
         return f"{counter} counted about {number} {units} too many on balance: a net overcount of {share}."
     if pd.isna(se):
-        return f"The net undercount is {percent(row['undercount_pct'], se)}, but the sample cannot show how sure that is."
+        return (
+            f"The net undercount is {percent(row['undercount_pct'], se)}, but the sample cannot show how sure that is."
+        )
     return (
         f"{counter} total cannot be told from the true one: the net undercount is {percent(row['undercount_pct'], se)}."
     )

@@ -4,10 +4,13 @@ import numpy as np
 import pandas as pd
 
 from dse.intake.shaping.shaped import Shaped
+from dse.problems import listing
 from dse.study.accounting import FATE_TITLES, Fate
+from dse.study.cells import Variable
 from dse.study.practice_classes import class_names
 from dse.study.study import Study
 
+_MOST_LEVELS_NAMED = 5
 ROLE_TITLES = {
     "p_sample": "P sample",
     "e_sample": "E sample",
@@ -114,23 +117,34 @@ def description(study: Study) -> list[str]:
     design = study.design
     lines = [f"Kind of input: {KIND_TITLES[study.spec.kind]}."]
     if study.clustered:
-        lines.append(f"Design: {design.copies.sum():,.0f} clusters in {len(design.stratum_names):,} strata.")
+        strata = len(design.stratum_names)
+        within = f" in {strata:,} strata" if strata > 1 else ""
+        lines.append(f"Design: {design.copies.sum():,.0f} clusters{within}.")
     lines += practice_lines(study)
     for side in study.sides:
         sample = study.sample(side)
         rate = sample.weights @ sample.outcome / sample.weights.sum()
         lines.append(f"{'Matched' if side == 'p' else 'Correctly enumerated'}: {rate:.1%}.")
     for name, variable in study.variables.items():
-        span = f"{variable.levels[0]:g} to {variable.levels[-1]:g}" if variable.continuous else None
-        lines.append(f"{name}: {span or f'{len(variable):,} levels'}.")
+        lines.append(f"{name}: {_extent(variable)}.")
     return lines
+
+
+def _extent(variable: Variable) -> str:
+    if variable.edges:
+        return f"{len(variable):,} bands"
+    if variable.continuous:
+        return f"{variable.levels[0]:g} to {variable.levels[-1]:g}"
+    return listing(variable.levels, quote="") if len(variable) <= _MOST_LEVELS_NAMED else f"{len(variable):,} levels"
 
 
 def headline(study: Study) -> str:
     warnings = sum(problem.severity == "warning" for problem in study.problems)
     persons = study.kind.surveyed.persons.sum()
     counted = study.census.count.sum() if study.census else study.frame_counts.sum()
-    sizes = f"a survey of {persons:,.0f} persons against a census of {counted:,.0f}"
+    sizes = f"a survey of {persons:,.0f} {study.spec.unit} against a census of {counted:,.0f}"
     if not study.kind.is_sampled:
         sizes = f"lists of {counted:,.0f} and {persons:,.0f}, with {study.p.persons @ study.p.outcome:,.0f} on both"
-    return f"In use: {sizes}." + f" The checks gave {warnings} warning{'s' * (warnings > 1)}." * bool(warnings)
+    if not warnings:
+        return f"In use: {sizes}."
+    return f"In use: {sizes}. The checks gave {warnings} {'warning' if warnings == 1 else 'warnings'}."

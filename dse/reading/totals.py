@@ -21,7 +21,7 @@ _TOTAL = (
     r"(grand |sub-? ?|sous-? ?|overall )?totals?|totaal|totale|totalt|totales|totaux|totais"
     r"|total (g[eé]n[eé]ral|geral|nacional)|sum|summe|gesamt|insgesamt|итого|всего|合计|合計|总计"
 )
-_SURE = rf"(?i)^\s*({_TOTAL})\s*:?\s*$"
+SURE_TOTAL = rf"(?i)^\s*({_TOTAL})\s*:?\s*$"
 # "All" or "Total loss" can be a real category.
 POSSIBLE_TOTAL = (
     rf"(?i)^\s*(({_TOTAL})([\s:,(_].*)?|.+[ _]total|(all|tou(s|tes)|tod[oa]s)( .+)?|both( sexes)?|persons|overall"
@@ -114,7 +114,7 @@ def _suspects(table: Table, passed_over: Sequence[str]) -> Iterator[_Suspects]:
             column = pd.Series(as_text(column)).map(lambda code, labels=value_labels: labels.get(code, code))
         named = named_total(column)
         if named.any() and not named.all():
-            if (sure := named_total(column, _SURE)).any():
+            if (sure := named_total(column, SURE_TOTAL)).any():
                 yield _Suspects(header, sure, "total")
             if (named != sure).any():
                 yield _Suspects(header, named, "word")

@@ -9,11 +9,13 @@ import tomli_w
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from dse.problems import InputError, Problem, refuse, suggestion
+from dse.problems import InputError, Problem, raise_errors, refuse, suggestion
 from dse.spec.section import Section
 from dse.spec.study_spec import Spec
 
 AnySection = TypeVar("AnySection", bound=Section)
+# The key under which `dse draft` lists what it could not guess.
+OPEN_QUESTIONS = "open_questions"
 
 
 def parse_spec(content: bytes, file: str) -> Spec:
@@ -24,7 +26,28 @@ def parse_spec(content: bytes, file: str) -> Spec:
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         remedy = "A study file is TOML that names the data files; the dashboard's Data page can write one."
         raise refuse("study-file", f"This is not valid TOML: {error}.", remedy, file) from None
+    _require_answers(description.pop(OPEN_QUESTIONS, []), description, file)
     return checked(Spec, description, file)
+
+
+def _require_answers(keys: object, description: Mapping[str, Any], file: str) -> None:
+    remedy = f"Answer the question in the file's comments, or take it out of '{OPEN_QUESTIONS}'."
+    unanswered = [key for key in (keys if isinstance(keys, list) else [keys]) if not _is_set(str(key), description)]
+    raise_errors(
+        [
+            Problem("open-question", f"The draft's question '{key}' is still open.", remedy, file=file)
+            for key in unanswered
+        ]
+    )
+
+
+def _is_set(key: str, section: object) -> bool:
+    """A part of the key may hold dots itself, as a column's name can."""
+    if not isinstance(section, dict):
+        return False
+    return key in section or any(
+        key.startswith(f"{name}.") and _is_set(key[len(name) + 1 :], inner) for name, inner in section.items()
+    )
 
 
 def checked(section: type[AnySection], description: Mapping[str, Any], file: str | None = None) -> AnySection:

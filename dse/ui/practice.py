@@ -1,7 +1,7 @@
 """Controls for survey practice."""
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, get_args
 
@@ -13,11 +13,11 @@ from dse.narrative.study_summary import ROLE_TITLES
 from dse.reading import Table
 from dse.reading.columns import Columns
 from dse.spec.practice_sections import Mover
+from dse.spec.roles import names_an_age
 from dse.study.defaults import AGE_CUTS
 from dse.ui.text import plain
 
 _MOST_MOVER_CODES = 12
-_USUAL_NAMES = {"interview": ("interview", "interviewed", "responded"), "mover": ("mover", "mover_status")}
 # For each key of [practice]: its title, its help, and its values in words. The first value is the default.
 _CHOICES: dict[str, tuple[str, str, dict[Any, str]]] = {
     "movers": (
@@ -67,49 +67,39 @@ _REPLICATE_METHODS = {
 }
 
 
-def choose_practice(description: dict[str, Any], tables: Mapping[str, Table], key: str) -> dict[str, Any]:
-    """`description` with the practice settings that the analyst chooses. `tables` are by role."""
-    described = copy.deepcopy(description)
-    for role, field in (("p_sample", "mover"), ("p_sample", "interview"), ("e_sample", "interview")):
-        if role in tables and (field == "interview" or described[role].get("match")):
-            found = [name for name in tables[role].frame.columns if name.strip().casefold() in _USUAL_NAMES[field]]
-            if found:
-                described[role][field] = found[0]
-    samples = [role for role in ("p_sample", "e_sample") if role in tables]
-    noticed = described != description or any(_replicate_runs(tables[role]) for role in samples)
-    with st.expander("Survey practice: movers, non-interviews, gaps and replicate weights", expanded=noticed):
-        files = [(table.name, list(table.frame.columns)) for table in tables.values()]
-        return edit_practice(described, tables, f"{key}-{files}")
-
-
-def edit_practice(description: dict[str, Any], tables: Mapping[str, Table], key: str) -> dict[str, Any]:
-    """The controls, starting from what `description` says."""
+def edit_practice(
+    description: dict[str, Any], tables: Mapping[str, Table], key: str, asked: Collection[str] = ()
+) -> dict[str, Any]:
+    """The controls, starting from what `description` says. The keys that were `asked` elsewhere get none."""
     form = _Form(copy.deepcopy(description), tables, key)
     form.description.setdefault("practice", {})
-    samples = [role for role in ("p_sample", "e_sample") if role in tables]
-    has_matches = bool(description.get("p_sample", {}).get("match"))
+    samples = [role for role in ("match_list", "p_sample", "e_sample") if role in description]
+    has_matches = bool(samples) and "times_counted" not in description[samples[0]]
     if samples:
         st.markdown("**Who was reached**")
         slots = iter(st.columns(3))
-        for role in samples:
+        for role in [] if "interview" in asked else samples:
             with next(slots):
                 help_text = "A column with 1 for an interview and 0 for a non-interview, whose weight is passed on."
                 form.column(role, "interview", f"Interviewed, in the {ROLE_TITLES[role]}", help_text)
         with next(slots):
             form.choice("non_interviews")
-    if has_matches:
-        form.movers()
+    if has_matches and "mover" not in asked:
+        form.movers(samples[0])
+    elif has_matches and "mover" in description[samples[0]]:
+        form.choice("movers")
     st.markdown("**Gaps and faults**")
-    names = ["unresolved"] * has_matches + ["missing_covariates"]
-    names += ["unknown_categories", "invalid_weights", "lone_clusters"] * bool(samples)
+    names = ["unresolved", "missing_covariates"] if has_matches else ["missing_covariates"]
+    if samples:
+        names += ["unknown_categories", "invalid_weights", "lone_clusters"]
     slots = iter(st.columns(3) + st.columns(3))
-    for name in names:
+    for name in (name for name in names if name not in asked):
         with next(slots):
             form.choice(name)
     form.classes_and_ranges(classes=bool(samples))
     if samples:
         st.markdown("**Replicate weights**")
-        form.replicates(samples)
+        form.replicates(["dwellings"] if "dwellings" in description else samples)
     return form.description
 
 
@@ -160,17 +150,17 @@ class _Form:
         self._put(role, field, chosen)
         return chosen
 
-    def movers(self) -> None:
-        slots, given = st.columns(3), self.description["p_sample"].pop("mover_codes", {})
+    def movers(self, role: str) -> None:
+        slots, given = st.columns(3), self.description[role].pop("mover_codes", {})
         with slots[0]:
             help_text = "A column that says who is a non-mover, an in-mover or an out-mover since census day."
-            column = self.column("p_sample", "mover", "Mover status", help_text)
+            column = self.column(role, "mover", "Mover status", help_text)
         if not column:
             self._put("practice", "movers", None)
             return
         with slots[1]:
             self.choice("movers")
-        labels, codes = Columns(self.tables["p_sample"]).labels(column).categories, {}
+        labels, codes = Columns(self.tables[role]).labels(column).categories, {}
         given = {code.strip().casefold(): kind for code, kind in given.items()}
         unknown = [label for label in labels if label.casefold() in given or not recognised_mover(label)]
         slots = st.columns(3)
@@ -181,7 +171,7 @@ class _Form:
                 codes[label] = self._select(
                     f"Mover code {label} means", words, start, name, "What the code stands for."
                 )
-        self._put("p_sample", "mover_codes", {label: kind for label, kind in codes.items() if kind} or None)
+        self._put(role, "mover_codes", {label: kind for label, kind in codes.items() if kind} or None)
 
     def classes_and_ranges(self, *, classes: bool) -> None:
         covariates, practice = self.description.get("covariates", {}), self.description["practice"]
@@ -203,7 +193,7 @@ class _Form:
                 start = practice.get("ranges", {}).get(name, ())
                 ranges[name] = self._numbers(f"Valid range of {name}", start, f"range-{name}", help_text)
                 if name in chosen:
-                    start = practice.get("cuts", {}).get(name, AGE_CUTS if name.casefold() == "age" else ())
+                    start = practice.get("cuts", {}).get(name, AGE_CUTS if names_an_age(name) else ())
                     help_text = "Where each band after the first starts, as in 18, 30, 50."
                     cuts[name] = self._numbers(f"Class bands of {name}", start, f"cuts-{name}", help_text)
         self._put("practice", "ranges", {name: span for name, span in ranges.items() if span} or None)
@@ -226,7 +216,13 @@ class _Form:
             return
         with slots[2]:
             help_text = "How they were made. The survey's documentation says; a wrong choice gives wrong errors."
-            method = self._select("Method", _REPLICATE_METHODS, given.get("method"), "replicate-method", help_text)
+            method = self._select(
+                "Method of the replicate weights",
+                _REPLICATE_METHODS,
+                given.get("method"),
+                "replicate-method",
+                help_text,
+            )
         if not method:
             return
         self.description["replicates"], slots = {"method": method}, st.columns(3)

@@ -4,7 +4,8 @@ import streamlit as st
 
 from dse.coverage.tables.unresolved import samples_with_unresolved, unresolved_range
 from dse.intake.loading import rebuilt
-from dse.narrative.study_summary import ROLE_TITLES, description, practice_lines, row_accounts, table_summary
+from dse.narrative.review import assumptions
+from dse.narrative.study_summary import description, file_title, practice_lines, row_accounts, table_summary
 from dse.spec.study_file import describe
 from dse.study.study import Study
 from dse.ui import state
@@ -12,6 +13,7 @@ from dse.ui.choices import choose_fit
 from dse.ui.display import show_table
 from dse.ui.practice import edit_practice
 from dse.ui.text import plain, show_problems, show_warnings
+from dse.ui.upload.agreement import show_agreement
 from dse.ui.upload.panel import offer
 from dse.ui.waiting import working
 
@@ -20,20 +22,27 @@ _PREVIEW_ROWS = 100
 
 def show_study(study: Study) -> None:
     show_table(table_summary(study), "tables-read")
-    st.caption(plain(" ".join(description(study))))
     notes = [problem for problem in study.problems if problem.severity == "note"]
     if len(notes) < len(study.problems):
         show_problems(problem for problem in study.problems if problem.severity != "note")
     else:
-        st.success("No problems were found in the data.", icon=":material/check:")
+        st.success("The checks found no fault in the files, and no conflict between them.", icon=":material/check:")
+    facts, assumed = st.columns(2, gap="large")
+    for slot, title, lines in (
+        (facts, "The study", description(study)),
+        (assumed, "What is assumed", assumptions(study)),
+    ):
+        if lines:
+            slot.markdown(f"**{title}**\n" + "\n".join(f"- {plain(line)}" for line in lines))
+    show_agreement(study, "current")
     st.markdown("**Every row, from read to used**")
     show_table(row_accounts(study), "rows-accounted-for")
     if notes:
         with st.expander(f"What was done, and to which rows ({len(notes)})"):
             show_problems(notes)
     with st.expander(f"Preview the first {_PREVIEW_ROWS} rows"):
-        tabs = st.tabs([ROLE_TITLES.get(role, role) for role in study.tables])
-        for tab, table in zip(tabs, study.tables.values(), strict=True):
+        tabs = st.tabs([file_title(slot) for slot in study.files])
+        for tab, table in zip(tabs, study.files.values(), strict=True):
             preview = table.frame.head(_PREVIEW_ROWS)
             tab.dataframe(preview.loc[:, ~preview.columns.duplicated()].astype("str"), placeholder="")
 
@@ -53,5 +62,6 @@ def show_practice(study: Study) -> None:
         show_table(bounds, "unresolved-range", hide=["method"])
         st.caption("These are bounds on what the cases could be, not confidence limits.")
     with st.container(border=True):
-        edited = edit_practice(describe(study.spec), study.tables, state.key("current"))
+        tables = {"match_list": study.tables["p_sample"]} if study.spec.match_list else study.tables
+        edited = edit_practice(describe(study.spec), tables, state.key("current"))
         offer("Apply this practice", lambda: rebuilt(study, edited))

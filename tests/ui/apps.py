@@ -30,3 +30,17 @@ def widget(elements, label):
 
 def answer_of(app):
     return next(element.value for element in app.markdown if element.value.startswith("##### "))
+
+
+def answer(app, label, option):
+    box = next(box for box in app.selectbox if box.label.replace("\\", "").replace("\u2060", "").startswith(label))
+    box.set_value(box.options.index(option)).run()
+
+
+def used(app):
+    while following := [button for button in app.button if button.label == "Next"]:
+        assert not following[0].disabled
+        following[0].click().run()
+    widget(app.button, "Use these data").click().run()
+    assert not failures(app)
+    return app.session_state["study"]

@@ -3,7 +3,7 @@ import pytest
 import dse
 from tests.field import CENSUS, estimate_by_hand, field_samples, field_study
 from tests.survey.test_replicates import study_with
-from tests.ui.apps import failures, open_page, widget, words
+from tests.ui.apps import answer, failures, open_page, used, widget, words
 
 
 def test_the_data_page_changes_the_practice():
@@ -55,15 +55,11 @@ def test_uploaded_files_reach_an_estimate_through_the_practice_controls():
     files = {"p_sample": coded, "e_sample": samples["e_sample"], "census": census}
     uploads = [(f"{name}.csv", frame.to_csv(index=False).encode(), "text/csv") for name, frame in files.items()]
     app.file_uploader[0].set_value(uploads).run()
-    widget(app.multiselect, "Categorical covariates").set_value(["tenure", "sex"]).run()
-    widget(app.button, "Use these data").click().run()
-    assert "mover status is unknown" in words(app) and "practice.missing_covariates" in words(app)
-    controls = widget(app.tabs, "Upload your files")
-    widget(controls.selectbox, "Mover code stays means").set_value(1)
+    answer(app, "stays: ", "Non-mover")
+    app.session_state[widget(app.expander, "Survey practice: movers, gaps and replicate weights").key] = True
+    controls = widget(app.run().tabs, "Upload your files")
     widget(controls.selectbox, "Mover procedure").set_value(1)
-    widget(controls.selectbox, "Missing covariates").set_value(1)
-    widget(controls.multiselect, "Classes").set_value(["tenure"])
-    widget(app.button, "Use these data").click().run()
-    assert not failures(app)
+    widget(controls.multiselect, "Classes").set_value(["tenure"]).run()
+    used(app)
     estimate = dse.PS(min_sample=0).fit(app.session_state["study"]).table()["estimate"][0]
     assert estimate == pytest.approx(estimate_by_hand(samples, "A"))

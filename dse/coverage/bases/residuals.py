@@ -128,7 +128,9 @@ class Residuals:
     def tally(self, domains: Domains) -> Tally:
         """Each domain's correction, with the rates held fixed."""
         matrices = [
-            self.study.sample(side).tally(self._domain(domains, side), len(domains), self.alpha[side] * residuals).matrix
+            self.study.sample(side)
+            .tally(self._domain(domains, side), len(domains), self.alpha[side] * residuals)
+            .matrix
             for side, residuals in self.residuals.items()
         ]
         return Tally(self.study.design, sum(matrices[1:], matrices[0]))

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dse.arrays import Bools, Floats, indicators, sum_by
+from dse.arrays import Bools, indicators, sum_by
 from dse.calibration.weighting import Item, Weighting
 from dse.coverage.model import Curve, Totals
 from dse.coverage.notes import Note, noted
-from dse.coverage.sampled import sampled_in
 from dse.coverage.profiles import Profile
+from dse.coverage.sampled import sampled_in
 from dse.problems import Problem, caution, listing, note, refuse
 from dse.study.defaults import default_cuts
 from dse.study.domains import Domains, domains_of

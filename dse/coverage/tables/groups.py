@@ -95,7 +95,9 @@ def group_table(fit: Fit, names: list[str] | None = None) -> pd.DataFrame:
 def level_table(fit: Fit, name: str) -> pd.DataFrame:
     """The rows of `group_table` for one variable, which names their column. A group is tested among all the groups."""
     table = group_table(fit, None if name in group_variables(fit.study) else [name])
-    return table[table["variable"] == name].drop(columns="variable").rename(columns={"level": name}).reset_index(drop=True)
+    return (
+        table[table["variable"] == name].drop(columns="variable").rename(columns={"level": name}).reset_index(drop=True)
+    )
 
 
 @dataclass(frozen=True)

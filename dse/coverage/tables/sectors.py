@@ -4,16 +4,16 @@ import numpy as np
 import pandas as pd
 
 from dse.arrays import Floats, Ints, sum_by
-from dse.coverage.notes import Note, noted, worded
-from dse.survey.intervals import interval
-from dse.survey.ratios import undercount_pct, undercount_pct_se
 from dse.calibration.weighting import Item
 from dse.coverage.fit import Fit
+from dse.coverage.notes import Note, noted, worded
 from dse.coverage.tables.weights import weighting_of
 from dse.coverage.undercount import with_domains
 from dse.problems import refuse
 from dse.study.domains import By, Cuts, domains_of
 from dse.study.study import Study
+from dse.survey.intervals import interval
+from dse.survey.ratios import undercount_pct, undercount_pct_se
 from dse.survey.variance import Measure
 
 
@@ -45,7 +45,12 @@ def sector_table(fit: Fit, by: By = None, *, cuts: Cuts | None = None) -> pd.Dat
         clusters, freedom = study.design.domain_clusters(sample.tally(item.group, len(domains), item.amount).matrix)
         se = np.where(clusters > 1, estimate.se(), np.nan)
         notes = noted(clusters == 0, Note.THIN) | noted(clusters == 1, Note.ONE_CLUSTER)
-        about_sector = {"sector": sector, "sample_persons": persons, "census": in_domains(counts), "of_which_late": late}
+        about_sector = {
+            "sector": sector,
+            "sample_persons": persons,
+            "census": in_domains(counts),
+            "of_which_late": late,
+        }
         return with_domains(domains, about_sector | _figures(in_domains(counts), estimate.value, se, freedom, notes))
 
     parts = [

@@ -18,9 +18,9 @@ from dse.reading.columns import Columns
 from dse.study.domains import By, Cuts, Domains, domains_of
 from dse.study.study import Study
 from dse.survey.estimates import Estimate
-from dse.survey.variance import Measure
 from dse.survey.intervals import interval
 from dse.survey.ratios import ratio
+from dse.survey.variance import Measure
 
 MOST_LEVELS = 200
 _BLANK = "(blank)"

@@ -1,19 +1,19 @@
 """How far the unresolved cases could move an estimate."""
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
 from dse.coverage.fit import Fit
 from dse.coverage.undercount import unadjusted_count
-from dse.survey.estimates import Replicated
-from dse.survey.ratios import undercount_pct
-from typing import cast
 from dse.problems import InputError
 from dse.study.domains import domains_of
 from dse.study.practice_classes import unresolved_step
 from dse.study.study import Study
+from dse.survey.estimates import Replicated
+from dse.survey.ratios import undercount_pct
 from dse.survey.replicates import SuppliedReplicates
 from dse.survey.variance import Measure
 

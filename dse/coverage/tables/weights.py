@@ -74,7 +74,9 @@ def benchmark_table(fit: Fit) -> pd.DataFrame:
         if weighting.recipe.bounds:
             units, adjustment = weighting.units, calibration.adjustment[weighting.units.of_row]
             for name, bound in zip(("at_lower_bound", "at_upper_bound"), weighting.recipe.bounds, strict=True):
-                table[name] = full.T @ sum_by(units.own, np.where(adjustment == bound, units.sample.persons, 0), full.shape[0])
+                table[name] = full.T @ sum_by(
+                    units.own, np.where(adjustment == bound, units.sample.persons, 0), full.shape[0]
+                )
         parts.append(table)
     return pd.concat([*parts, *map(_step_table, weighting.solved["e"])], ignore_index=True).fillna(0)
 

@@ -28,6 +28,7 @@ from dse.spec.table_sections import (
 from dse.study.accounting import Fate
 
 _ROUNDING = 1e-12
+_FEW_NOT_STATED = 0.01
 
 
 def clean_tables(spec: Spec, tables: Mapping[str, Table]) -> tuple[dict[str, CleanTable], list[Problem]]:
@@ -116,7 +117,8 @@ def _read_variables(spec: Spec, table: CleanTable) -> None:
                 f"This is not stated for {persons:,.0f} persons, who are shared among the rows that agree with them."
             )
             remedy = f"To confirm or change this, {setting('missing_covariates', 'impute', 'drop')}."
-            columns.report("not-stated", message, remedy, name, not_stated, "warning")
+            many = persons > _FEW_NOT_STATED * np.nansum(table.numbers["count"])
+            columns.report("not-stated", message, remedy, name, not_stated, "warning" if many else "note")
             table.mark(not_stated, Fate.INCOMPLETE)
 
 

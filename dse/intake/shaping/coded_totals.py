@@ -65,6 +65,13 @@ class _Column:
         return ~finest if alike and (sizes == sizes.max()).sum() == 1 else None
 
 
+def total_value(census: Shaped, header: str, count: str) -> str | None:
+    """The value of a column whose rows the others add up to."""
+    amount = amount_of(census, [count])
+    rows = _Column.of(census, header, amount).total_rows(amount)
+    return None if rows is None else str(as_text(census.frame[header][rows]).categories[0])
+
+
 def without_coded_totals(spec: Spec, census: Shaped, survey: Shaped) -> Shaped:
     count = spec.census.count if spec.census else None
     if not count or census.reading.totals == "keep" or len(census.headers_like(count)) != 1:
@@ -86,7 +93,10 @@ def without_coded_totals(spec: Spec, census: Shaped, survey: Shaped) -> Shaped:
             "totals, and everyone counted twice."
         )
         remedy = "If so, leave them out under 'drop'. If not, set 'totals' to \"keep\"."
-        return census.reporting("possible-totals", message, remedy, header, rows, "warning")
+        doubted = {header: tuple(as_text(census.frame[header][rows]).categories)}
+        return replace(
+            census.reporting("possible-totals", message, remedy, header, rows, "warning"), doubted_codes=doubted
+        )
     return census
 
 

@@ -26,8 +26,9 @@ class Shaped(Table):
     # By variable in bands, where each band starts, and where the last one ends.
     edges: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
     tops: Mapping[str, float] = field(default_factory=dict)
-    # By column, the values that were found to mark totals, though no word says so.
+    # By column, the values that were found to mark totals, though no word says so; and those that only may.
     total_codes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    doubted_codes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     # The file's own name for each column that the study knows by another.
     own_names: Mapping[str, str] = field(default_factory=dict)
     # Rows that shaping left out, by reason; and those that it added, in making a cross-tab a list.

@@ -1,4 +1,4 @@
-"""Lists in which the analyst says what a status column's codes stand for."""
+"""Lists in which the analyst says what the codes of a yes-or-no column stand for, on the specialist pages."""
 
 import streamlit as st
 

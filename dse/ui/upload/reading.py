@@ -10,7 +10,6 @@ from dse.reading.source import format_of
 from dse.spec.file_section import Reading
 from dse.ui.text import plain
 
-SETTLED_BY_READING = ("encoding", "no-header", "ambiguous-totals", "ragged-rows")
 _AUTOMATIC = "Automatic"
 _CHOICES = {
     "decimal": (
@@ -36,7 +35,9 @@ _CHOICES = {
 }
 
 
-def choose_reading(source: Source, sheet: str | None, title: str, catalog: Source | None) -> Reading:
+def choose_reading(
+    source: Source, sheet: str | None, title: str, catalog: Source | None, start: Reading | None
+) -> Reading:
     kind = format_of(source.content)
     is_text = kind in ("text", "gzip")
     chosen: dict[str, Any] = {"sheet": sheet}
@@ -46,15 +47,21 @@ def choose_reading(source: Source, sheet: str | None, title: str, catalog: Sourc
     slots, key = iter(st.columns(len(_CHOICES) + 1)), f"reading-{title}-{id(source)}"
     for field in _CHOICES if is_text else ("decimal", "totals"):
         label, options, help_text = _CHOICES[field]
+        values, given = [None, *options.values()], getattr(start, field, None)
         choice = next(slots).selectbox(
-            label, [_AUTOMATIC, *options], key=f"{key}-{field}", persist_state="session", help=help_text
+            label,
+            [_AUTOMATIC, *options],
+            values.index(given) if given in values else 0,
+            key=f"{key}-{field}",
+            persist_state="session",
+            help=help_text,
         )
         chosen[field] = options.get(choice)
     if is_text or kind == "workbook":
         chosen["header_row"] = next(slots).number_input(
             "Header row",
             min_value=1,
-            value=None,
+            value=start.header_row if start else None,
             placeholder=_AUTOMATIC,
             key=f"{key}-header",
             persist_state="session",
