@@ -17,7 +17,7 @@ from dse.study.study import Study
 SET = "set"
 _DRAFTED = ("format", "covariates", "synthetic", "labels", *ROLES)
 _RULES = ("keep", "drop", "unadjusted")
-_TABLE_SETTINGS = ("replicate_weights", "fill_down", "occasions", "others")
+_TABLE_SETTINGS = ("replicate_weights", "fill_down", "others")
 # The settings that list variables or terms, and those that have an entry for each variable.
 _LISTS = ("strata", "terms", "e_terms", "benchmarks", "second_step", "post_strata", "classes")
 _BY_VARIABLE = ("cuts", "knots", "p", "e", "ranges")
@@ -74,6 +74,7 @@ def _header(study: Study, role: str, name: str) -> str:
 
 
 def _of_section(role: str, section: Mapping[str, Any]) -> Iterator[tuple[Key, Any]]:
+    yield (role, "occasions"), tuple(section.get("occasions", ()))
     for key in (*FIELDS, "decimal", "threshold"):
         value = section.get(key)
         if not isinstance(value, list) or len(value) == 1:

@@ -1,6 +1,7 @@
 """Which columns say who was matched and who was counted."""
 
 from collections.abc import Mapping
+from itertools import combinations
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from dse.intake.guessing.roles import covering_flags, flag_pair, history_columns
 from dse.intake.guessing.sheet import Sheet
 from dse.intake.guessing.vocabulary import means
 from dse.intake.shaping.links import score_column
-from dse.intake.shaping.lists import other_lists
+from dse.intake.shaping.lists import histories_of, other_lists
 from dse.intake.shaping.shaped import Shaped
 from dse.reading.statuses import status_meanings
 
@@ -99,6 +100,7 @@ def _of_lists(sheet: Sheet) -> None:
     flags = [column for column in glance if column.is_yes_no and not column.concept]
     histories = [column.name for column in history_columns(glance) if len(flags) < 2 or means(column.name, "history")]
     if sheet.decide("history", the_only(histories)):
+        _decide_occasions(sheet)
         return
     numbered = [column for column in flags if column.name[-1:].isdigit()]
     pair = flag_pair(glance) or (flags if len(flags) == 2 else numbered if len(numbered) == 2 else [])
@@ -113,6 +115,19 @@ def _of_lists(sheet: Sheet) -> None:
         lists = {name: status_meanings(table, name).values for name in (first, second)}
         sheet.taken |= set(
             other_lists(table, lists, {first, second, *(column.name for column in glance if column.concept)})
+        )
+
+
+def _decide_occasions(sheet: Sheet) -> None:
+    """Of longer histories the first two places are used, as by a study file, and a warning gives every pair."""
+    column = sheet.column("history")
+    assert column
+    length = max(len(history or "") for history in histories_of(column.table.frame[column.name])[1])
+    if length > 2:
+        pairs = {pair: f"Lists {pair[0]} and {pair[1]}" for pair in combinations(range(1, length + 1), 2)}
+        key = (sheet.role, "occasions")
+        sheet.section["occasions"] = list(
+            sheet.interview.decide(key, "files", sheet.title, "The two lists to use", pairs, (1, 2))
         )
 
 

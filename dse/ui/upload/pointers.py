@@ -54,7 +54,7 @@ CONTROLS = {
     "local_ps.p": ("Bandwidths", "in the sidebar"),
     "local_ps.e": ("Bandwidths", "in the sidebar"),
     "preg.benchmarks": ("Benchmarks", _METHODS),
-    "preg.second_step": ("Second step", _METHODS),
+    "preg.second_step": ("Benchmarks of the second step", _METHODS),
     "preg.post_strata": ("Post-strata of DSP and DSPY", _METHODS),
     "preg.min_sample": ("Fewest matched persons in a benchmark", _METHODS),
     "preg.bounds": ("Bounds on the adjustment", _METHODS),
