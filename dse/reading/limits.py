@@ -13,6 +13,8 @@ SPARSE_SHEET_CELLS = 8_000_000
 SPARSE_TEXT_VALUES = 20_000_000
 # Mostly empty means that so many cells come to one value in a sheet, or to one byte in a text.
 _SPARSE_FROM = 5
+# A line of text takes about as much memory as so many values, even if it is empty.
+_LINE_COST = 8
 # A streamed census has no limit on its size, but on its distinct rows.
 DISTINCT_ROWS = 5_000_000
 
@@ -39,10 +41,9 @@ def check_shape(rows: int, columns: int, file: str) -> None:
 def check_text(lines: int, columns: int, size: int, file: str) -> None:
     """`size` is in bytes."""
     check_shape(lines, columns, file)
-    if lines * columns > max(SPARSE_TEXT_VALUES, _SPARSE_FROM * size):
+    if lines * (columns + _LINE_COST) > max(SPARSE_TEXT_VALUES, _SPARSE_FROM * size):
         message = f"The text has {lines:,} lines under {columns:,} columns, and most are empty or short."
-        limit = f"The limit for such a text is {SPARSE_TEXT_VALUES:,} values."
-        raise refuse("too-large", f"{message} {limit}", "Remove the empty lines.", file)
+        raise refuse("too-large", f"{message} That is over the limit.", "Remove the empty lines.", file)
 
 
 def check_sheet(rows: int, columns: int, filled: int, file: str) -> None:

@@ -28,10 +28,13 @@ from dse.spec.file_section import Reading
 
 # The separator, the header and the columns' kinds are judged on the first rows, within the first bytes.
 _TOP_BYTES = 2**20
-_SAMPLE_ROWS, _FEWEST_LINES = 1000, 5
+_SAMPLE_ROWS = 1000
+_FEWEST_LINES = 5
 # A column with more distinct values than this in the sample, in more than half of its rows, hardly repeats.
 _FEW_VALUES = 100
+# Rows that are too short are padded, in case they are notes: at most so many rows, and so many values.
 _MOST_RAGGED = 10_000
+_MOST_PADDING = 2_000_000
 _BLOCK_BYTES = 2**22
 _LONGEST_FIELD = 2**31 - 1
 
@@ -97,7 +100,7 @@ class Text:
 
         def set_aside(row: arrow_csv.InvalidRow) -> str:
             odd[before + row.number] = next(_split([row.text], self.separator), [])
-            return "skip" if len(odd) < _MOST_RAGGED else "error"
+            return "skip" if len(odd) < min(_MOST_RAGGED, _MOST_PADDING / self.width) else "error"
 
         body, quoted = pa.py_buffer(content).slice(start), content.find(b'"', start) >= 0
         try:
