@@ -9,10 +9,19 @@ import pyarrow as pa
 from dse.arrays import Bools, Floats
 from dse.problems import EXAMPLES_SHOWN, Problem, Severity, listing, suggestion
 from dse.reading import identifiers
-from dse.reading.missing_marks import NA, na_is_a_code, restates, says_not_known
-from dse.reading.numerals import DASH, ERROR_VALUE, Parsed, age_in_years, matching, open_ended_age, parse_numbers
+from dse.reading.missing_marks import NA, NOT_KEPT, na_is_a_code, restates, says_not_known
+from dse.reading.numerals import (
+    DASH,
+    ERROR_VALUE,
+    Expected,
+    Parsed,
+    age_in_years,
+    matching,
+    open_ended_age,
+    parse_column,
+)
 from dse.reading.respelling import LabelColumn, agree_spellings, respelt
-from dse.reading.spelling import PADDING, as_text, as_typed, cell_text
+from dse.reading.spelling import as_text, as_typed, cell_text
 from dse.reading.statuses import status_meanings
 from dse.reading.table import Table
 
@@ -61,7 +70,7 @@ class Columns:
             return np.full(len(self), np.nan)
         column, is_covariate = self.table.frame[header], low == -np.inf
         counts = counts or header in self.table.headers_like(getattr(self.table.reading, "count", None) or "")
-        parsed = self._parse(column, whole, high, counts)
+        parsed = parse_column(column, Expected(self.table.reading.decimal, self.table.separator, whole, high, counts))
         values, blank = parsed.values, parsed.blank
         if is_covariate and pd.api.types.is_float_dtype(column):
             values = as_typed(column)
@@ -156,6 +165,11 @@ class Columns:
         if header is None:
             return pd.Categorical.from_codes(np.full(len(self), -1), pd.Index([], dtype="str"))
         column, spellings = LabelColumn.of(self.table, header), self.table.spellings.get(header)
+        if NOT_KEPT in column.labels.categories:
+            message = "The file is large, and this column was not in use when it was read, so its values were not kept."
+            self._add(
+                Problem("not-kept", message, "Load the study again from its files.", "error", self.table.name, header)
+            )
         if spellings is None:
             (spellings,), problems = agree_spellings([column])
             self._add(*problems)
@@ -176,29 +190,6 @@ class Columns:
             fault = ("missing-column", "There is no such column.", suggestion(name, self.table.frame.columns))
         self._add(Problem(*fault, file=file, column=name))
         return None
-
-    def _parse(self, column: pd.Series, whole: bool, high: float, counts: bool) -> Parsed:
-        if pd.api.types.is_numeric_dtype(column):
-            values = column.to_numpy(dtype=np.float64, na_value=np.nan)
-            return Parsed(values, np.isnan(values), np.zeros(len(values), dtype=bool))
-        options = (self.table.reading.decimal, self.table.separator, whole, high, counts)
-        if isinstance(column.dtype, pd.StringDtype):
-            return parse_numbers(pa.array(column.str.strip(PADDING)), *options)
-        if isinstance(column.dtype, pd.CategoricalDtype) and pd.api.types.is_numeric_dtype(column.cat.categories):
-            return self._parse(column.astype(np.float64), whole, high, counts)
-        # A spreadsheet's column can mix numbers with text, and only the text has a decimal mark.
-        stored = np.zeros(len(column), dtype=bool)
-        if column.dtype == object:
-            stored = (
-                np.array([isinstance(cell, int | float) for cell in column], dtype=bool) & column.notna().to_numpy()
-            )
-        text = as_text(column.mask(stored) if stored.any() else column)
-        parsed = parse_numbers(pa.array(text.categories), *options)
-        values = np.append(parsed.values, np.nan)[text.codes]
-        if stored.any():
-            values[stored] = column[stored]
-        blank, ambiguous = np.append(parsed.blank, True), np.append(parsed.ambiguous, False)
-        return Parsed(values, blank[text.codes] & ~stored, ambiguous[text.codes], parsed.settled)
 
     def _with_dashes(self, header: str, values: Floats, unread: Bools) -> Floats:
         dashes = self._rows_matching(header, unread, DASH)

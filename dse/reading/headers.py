@@ -25,6 +25,8 @@ _COLUMN_NUMBER = re.compile(r"([0-9]{1,4})|[(\[-]([0-9]{1,4})[)\]]?")
 _YEARS = range(1800, 2200)
 # Between the ages that head columns: single years, or bands by their first age (0, 1, 5, 10, 20).
 _AGE_STEPS = {1, 4, 5, 10}
+# So many numbers in order are taken to be no chance: where a row's labels also speak for it, and where they do not.
+_SHORT_RUN, _LONG_RUN = 3, 6
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ class Top:
     def __init__(self, rows: Rows, merges: Sequence[Merge] = ()) -> None:
         self.rows = rows
         self.merges = [merge for merge in merges if merge.rows.start < len(rows)]
+        self._cells = [{column: cell for column, cell in enumerate(row) if cell} for row in rows]
         self.filled = [place for place, row in enumerate(rows) if any(row)]
         # The lower half stands for the body of the table.
         self.sample = self.filled[len(self.filled) // 2 :]
@@ -72,7 +75,7 @@ class Top:
 
     def cells(self, place: int) -> dict[int, str]:
         """A row's filled cells, by column."""
-        return {column: cell for column, cell in enumerate(self.rows[place]) if cell}
+        return self._cells[place]
 
     def anchor(self) -> int | None:
         """The first row that names every well-filled column; failing that, the row with most words."""
@@ -128,9 +131,8 @@ class Top:
             return all(abs(step) <= max(_AGE_STEPS) for step in steps) and not self._holds_years(place, figures)
         if any(_BAND.fullmatch(cells[column]) for column in labels & self.numeric_columns):
             return True
-        # Two numbers in order are too often chance.
         in_order = all(later - earlier in _AGE_STEPS for earlier, later in pairwise(_first_cycle(numbers)))
-        return in_order and len(numbers) > 2 and len(set(numbers)) > 1
+        return in_order and len(numbers) >= _SHORT_RUN and len(set(numbers)) > 1
 
     def numbers_columns(self, place: int) -> bool:
         """Whether a row is 1, 2, 3 ... or (1), (2), (3) ..., and could not well be a record."""
@@ -143,8 +145,7 @@ class Top:
             return True
         over_labels = bool(cells.keys() & self.body_columns - self.numeric_columns)
         lacks_labels = bool(self.body_columns - self.numeric_columns - cells.keys())
-        # The less else speaks for it, the longer the run must be to rule out chance.
-        return len(cells) >= (3 if over_labels or lacks_labels else 6)
+        return len(cells) >= (_SHORT_RUN if over_labels or lacks_labels else _LONG_RUN)
 
     def _is_header_of_numbers(self, place: int) -> bool:
         """Not a title such as "Year, 2021", which is narrower than the table or has the real header below it."""

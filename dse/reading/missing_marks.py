@@ -7,6 +7,8 @@ import pandas as pd
 from dse.reading.spelling import word_key
 
 NA = "NA"
+# In a streamed file's unused column of many values, what stands for each that names no total.
+NOT_KEPT = "(not kept)"
 
 _NOT_KNOWN = re.compile(
     r"\b(don'?t know|do(es)? not know|dk|unknown|missing|refus\w*|no (answer|response|data)|non ?response|n/?a|niu"

@@ -4,17 +4,20 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from dse.arrays import Bools, Floats
-from dse.reading.spelling import word_key
+from dse.reading.spelling import PADDING, as_text, word_key
 
 _SPACES = " \xa0\u2009\u202f'’"
 # What a spreadsheet shows where a formula failed: #N/A, #REF!, #NAME?, #¡DIV/0!, Err:502.
 ERROR_VALUE = r"#(N/[AD]|NV|[¡¿]?[A-Z][A-Z/0_]+[!?])|Err:[0-9]{3}"
 DASH = r"^[-–—]$"
 _NO_NUMBER = rf"^((?i:na|n/a|#n/a|nan|null)|\.|{ERROR_VALUE})?$"
+# As East Asian keyboards type them.
+_WIDE_DIGITS = "".join(map(chr, range(0xFF10, 0xFF1A)))
 _POINT_MAY_GROUP = r"^[+-]?([0-9]{1,3}|[1-9][0-9]{0,2}\.[0-9]{3})$"
 _NUMERAL = re.compile(rf"[+−-]?[.,]?[0-9][0-9.,{_SPACES}]*([eE][+-]?[0-9]+)?")
 # Ages in English, Spanish, French and Portuguese, as `word_key` spells them.
@@ -38,13 +41,42 @@ class Parsed:
     settled: bool = False
 
 
-def parse_numbers(
-    text: pa.Array, decimal: str | None, separator: str | None, whole: bool, high: float, counts: bool = False
-) -> Parsed:
-    """Without `decimal`, the mark is the one under which more of the values are numbers.
+@dataclass(frozen=True)
+class Expected:
+    """What is known of a column and its file, and can settle a doubt about the decimal mark."""
 
-    That the values are `whole`, `counts` of persons, or at most `high` can settle a doubt.
-    """
+    decimal: str | None = None
+    separator: str | None = None
+    whole: bool = False
+    high: float = np.inf
+    counts: bool = False
+
+
+def parse_column(column: pd.Series, expected: Expected) -> Parsed:
+    if isinstance(column.dtype, pd.CategoricalDtype) and pd.api.types.is_numeric_dtype(column.cat.categories):
+        column = column.astype(np.float64)
+    if pd.api.types.is_numeric_dtype(column):
+        values = column.to_numpy(dtype=np.float64, na_value=np.nan)
+        return Parsed(values, np.isnan(values), np.zeros(len(values), dtype=bool))
+    if isinstance(column.dtype, pd.StringDtype):
+        return parse_numbers(pa.array(column.str.strip(PADDING)), expected)
+    # A spreadsheet's column can mix numbers with text, and only the text has a decimal mark.
+    stored = np.zeros(len(column), dtype=bool)
+    if column.dtype == object:
+        stored = np.array([isinstance(cell, int | float) for cell in column], dtype=bool) & column.notna().to_numpy()
+    text = as_text(column.mask(stored) if stored.any() else column)
+    parsed = parse_numbers(pa.array(text.categories), expected)
+    # A blank has the code -1, which picks what is appended.
+    values = np.append(parsed.values, np.nan)[text.codes]
+    if stored.any():
+        values[stored] = column[stored]
+    blank = np.append(parsed.blank, True)[text.codes] & ~stored
+    return Parsed(values, blank, np.append(parsed.ambiguous, False)[text.codes], parsed.settled)
+
+
+def parse_numbers(text: pa.Array, expected: Expected) -> Parsed:
+    """Unless the decimal mark is known, it is the one under which more of the values are numbers."""
+    decimal = expected.decimal
     nowhere = np.zeros(len(text), dtype=bool)
     if decimal != "," and (plain := _plain(text)) is not None and (decimal or not _point_may_group(text)):
         return Parsed(plain, np.isnan(plain), nowhere)
@@ -56,14 +88,14 @@ def parse_numbers(
     differ = np.isfinite(point) & np.isfinite(comma) & (point != comma)
     if lead or not differ.any():
         return Parsed(comma if lead < 0 else point, blank, nowhere)
-    if high < _THOUSAND:
+    if expected.high < _THOUSAND:
         return Parsed(np.fmin(point, comma), blank, nowhere)
     # Thousands separators mark only the larger values, while a fixed number of decimals marks all.
     some_unmarked = bool((point == comma).any())
-    if (point[differ] > comma[differ]).all():
-        settled = separator == "," and (some_unmarked or whole or counts)
-    else:
-        settled = separator == "," and not some_unmarked
+    has_commas = (point[differ] > comma[differ]).all()
+    point_fits = (some_unmarked or expected.whole or expected.counts) if has_commas else not some_unmarked
+    # Where the comma is the decimal mark, it seldom also separates the columns.
+    settled = point_fits and expected.separator == ","
     return Parsed(point, blank, differ, settled)
 
 
@@ -73,7 +105,7 @@ def with_mark(text: pa.Array, decimal: str) -> Floats:
     if decimal == ".":
         grouped += "|[1-9][0-9]?(,[0-9]{2})+,[0-9]{3}"  # lakhs and crores
     number = rf"^[+-]?(({grouped})({mark}[0-9]*)?|([0-9]+{mark}?[0-9]*|{mark}[0-9]+)([eE][+-]?[0-9]+)?)$"
-    text = pc.replace_substring(text, "−", "-")
+    text = pc.replace_substring(_with_plain_digits(text), "−", "-")
     valid = pc.if_else(pc.match_substring_regex(text, number), text, None)
     bare = pc.replace_substring(pc.replace_substring_regex(valid, group, ""), decimal, ".")
     return np.array(pc.cast(bare, pa.float64()))
@@ -99,6 +131,13 @@ def looks_numeric(cell: str) -> bool:
 
 def matching(text: pa.Array, pattern: str) -> Bools:
     return np.array(pc.match_substring_regex(text, pattern).fill_null(False))
+
+
+def _with_plain_digits(text: pa.Array) -> pa.Array:
+    if matching(text, f"[{_WIDE_DIGITS}]").any():
+        for digit, wide in enumerate(_WIDE_DIGITS):
+            text = pc.replace_substring(text, wide, str(digit))
+    return text
 
 
 def _plain(text: pa.Array) -> Floats | None:

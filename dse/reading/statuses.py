@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from dse.arrays import Bools, Floats
 from dse.problems import Problem, Severity, listing
-from dse.reading.numerals import parse_numbers
+from dse.reading.numerals import Expected, parse_numbers
 from dse.reading.spelling import as_text, code_key
 from dse.reading.status_words import DUPLICATE, OUT_OF_SCOPE, is_negative, usual_meaning, usual_meanings
 from dse.reading.table import Table
@@ -56,10 +56,10 @@ def status_meanings(table: Table, header: str) -> Statuses:
 
     text = as_text(column)
     decimal = table.reading.decimal if table.separator else None
-    parsed = parse_numbers(pa.array(text.categories), decimal, table.separator, whole=False, high=1)
+    parsed = parse_numbers(pa.array(text.categories), Expected(decimal, table.separator, high=1))
     # A column of probabilities can have a value for every row, so only the other codes are looked up.
-    looked_up = ~((parsed.values > 0) & (parsed.values < 1)) | bool(mapping or labels)
-    places = np.flatnonzero(looked_up)
+    is_fraction = (parsed.values > 0) & (parsed.values < 1)
+    places = np.arange(len(is_fraction)) if mapping or labels else np.flatnonzero(~is_fraction)
     numbers = dict(zip(text.categories[places], parsed.values[places], strict=True))
     meanings, remarks = _meanings(numbers, labels, mapping)
 

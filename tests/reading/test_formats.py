@@ -181,8 +181,9 @@ def test_past_a_limit_a_file_is_refused(monkeypatch, limit, value, ways):
 
 
 def test_a_wide_text_of_empty_lines_is_refused():
-    with pytest.raises(InputError, match="most are empty"):
-        read(",".join(f"c{place}" for place in range(300)) + "\n" * 100_000)
+    for columns, lines in ((300, 100_000), (2, 3_000_000)):
+        with pytest.raises(InputError, match="most are empty"):
+            read(",".join(f"c{place}" for place in range(columns)) + "\n" * lines)
 
 
 def test_a_packed_file_keeps_its_original():

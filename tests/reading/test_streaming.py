@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 
 from dse.reading import limits
-from dse.reading.formats import streaming, tally
+from dse.reading.columns import Columns
+from dse.reading.formats import distinct_rows, streaming
+from dse.reading.missing_marks import NOT_KEPT
 from dse.spec.file_section import Reading
 from tests.files import WRITERS, text
 
@@ -46,14 +48,18 @@ def test_unused_columns_are_kept_if_they_have_few_values_or_name_a_total(streame
     table = streamed(WRITERS[way](PERSONS))
     assert list(table.frame.columns) == ["sex", "residence", "street", "name"] and len(table.frame) == 8
     assert counts(table, "residence") == PERSONS["residence"].value_counts().to_dict()
-    assert counts(table, "street") == {"Total": 1, tally.OTHER: SIZE - 1}
-    assert counts(table, "name") == {"All": 2, tally.OTHER: SIZE - 2}
+    assert counts(table, "street") == {"Total": 1, NOT_KEPT: SIZE - 1}
+    assert counts(table, "name") == {"All": 2, NOT_KEPT: SIZE - 2}
+    columns = Columns(table)
+    columns.labels("residence")
+    columns.labels("name")
+    assert [(problem.code, problem.column) for problem in columns.problems] == [("not-kept", "name")]
 
 
 @pytest.mark.parametrize("way", ["csv", "parquet"])
-def test_unused_columns_never_make_the_tally_too_long(streamed, way, monkeypatch):
+def test_unused_columns_never_make_too_many_distinct_rows(streamed, way, monkeypatch):
     monkeypatch.setattr(limits, "DISTINCT_ROWS", 1400 if way == "csv" else 5)
-    monkeypatch.setattr(tally, "SMALL_TALLY", 5)
+    monkeypatch.setattr(distinct_rows, "FEW_ROWS", 5)
     table = streamed(WRITERS[way](PERSONS[["sex", "residence", "block"]]))
     assert list(table.frame.columns) == ["sex"] and counts(table, "sex") == {"F": 1500, "M": 1500}
 

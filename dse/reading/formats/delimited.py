@@ -81,6 +81,7 @@ class Text:
         frame = self.layout.without_units(frame) if first else frame
         frame = self.layout.without_notes(frame, ragged) if last else frame
         if ragged:
+            # A total often has fewer values than the rows above it.
             suspects = frame.loc[frame.index.intersection(list(ragged))]
             self._refuse_ragged(list(suspects.index[~named_total(suspects[0])]), ragged)
         return frame
@@ -122,9 +123,8 @@ class Text:
             self.layout.notes += QuoteCheck(table, index, self.separator, self.layout.file).doubts()
         frame = pd.DataFrame({place: _trimmed(column) for place, column in enumerate(table.columns)}, copy=False)
         frame.index = index
-        return frame, {
-            row: len(cells) for row, cells in odd.items() if len(cells) < self.width or any(cells[self.width :])
-        }
+        ragged = {row: len(cells) for row, cells in odd.items() if len(cells) < self.width or any(cells[self.width :])}
+        return frame, ragged
 
     def _arrow(self, body: pa.Buffer, quoted: bool, on_ragged: object = None) -> pa.Table:
         labels = pa.dictionary(pa.int32(), pa.string())

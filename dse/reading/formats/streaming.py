@@ -21,9 +21,9 @@ from pyarrow import parquet
 from dse.problems import InputError, Problem, listing, raise_errors, refuse, suggestion
 from dse.reading import limits
 from dse.reading.formats.delimited import open_text
+from dse.reading.formats.distinct_rows import MEMORY_MB, DistinctRows, connect
 from dse.reading.formats.encodings import find_encoding, not_in_encoding
 from dse.reading.formats.parquet import DAMAGE, is_text, to_series
-from dse.reading.formats.tally import MEMORY_MB, Tally, connect
 from dse.reading.layout import Layout
 from dse.reading.source import SIGNATURE_BYTES, damage_refused, format_of, inner_format
 from dse.reading.table import Table
@@ -49,19 +49,19 @@ def stream_table(path: Path, reading: Reading, names: Collection[str]) -> Table:
             kind = format_of(file.read(SIGNATURE_BYTES))
         try:
             if kind == "parquet":
-                tally, separator = _tally_parquet(database, path, layout, names), None
+                distinct, separator = _count_parquet(database, path, layout, names), None
             else:
                 with (
                     damage_refused(path.name, "text", OSError, EOFError, zlib.error),
                     gzip.open(path) if kind == "gzip" else path.open("rb") as stream,
                 ):
-                    tally, separator = _tally_text(database, stream, layout, reading, names)
+                    distinct, separator = _count_text(database, stream, layout, reading, names)
         except duckdb.OutOfMemoryException:
             message = f"Counting the combinations of {listing(names, 15)} took more than {MEMORY_MB:,} MB of memory."
             raise refuse("too-large", message, _FEWER, path.name) from None
-        if tally.is_too_long:
+        if distinct.is_too_long:
             raise _too_varied(path.name, names)
-    frame, repeats = tally.result()
+    frame, repeats = distinct.result()
     message = f"The file is large, so its {repeats.sum():,} rows were counted into {len(frame):,} as it was read."
     kept = "Only the columns in use, and others with few values, were kept."
     layout.notes.append(Problem("streamed", message, kept, "note", path.name))
@@ -80,35 +80,39 @@ def can_stream(path: Path) -> bool:
         return False  # the ordinary reader says what is wrong
 
 
-def _tally_parquet(database: duckdb.DuckDBPyConnection, path: Path, layout: Layout, names: Collection[str]) -> Tally:
+def _count_parquet(
+    database: duckdb.DuckDBPyConnection, path: Path, layout: Layout, names: Collection[str]
+) -> DistinctRows:
     """DuckDB reads the file itself, so the columns to keep are chosen beforehand, from its first rows."""
     with damage_refused(path.name, "Parquet", *DAMAGE, duckdb.InvalidInputException, duckdb.IOException):
         file = parquet.ParquetFile(path)
         schema = file.schema_arrow
         layout.header = [name.strip() for name in schema.names]
-        tally = Tally(database, used=_places(layout, names))
+        distinct = DistinctRows(database, used=_places(layout, names))
         flat = [place for place, field in enumerate(schema) if not pa.types.is_nested(field.type)]
         sample_rows = max(_SAMPLE_VALUES // max(len(schema), 1), 1)
         sample = pa.Table.from_batches(islice(file.iter_batches(sample_rows), 1), schema)
-        tally.choose(pd.DataFrame({place: to_series(sample.column(place)) for place in flat}))
+        distinct.choose(pd.DataFrame({place: to_series(sample.column(place)) for place in flat}))
 
         every = ", ".join(f"c{place}" for place in range(len(schema)))
         rows = f"read_parquet($path, hive_partitioning = false) AS file({every})"
         parameters = {"path": glob.escape(str(path.resolve()))}
 
         def count() -> None:
-            reduced = [place for place in flat if place not in tally.whole and is_text(schema.field(place).type)]
-            tally.count_all(rows, "file_row_number + 1", parameters, {place: _totals(file, place) for place in reduced})
+            reduced = [place for place in flat if place not in distinct.whole and is_text(schema.field(place).type)]
+            distinct.count_all(
+                rows, "file_row_number + 1", parameters, {place: _totals(file, place) for place in reduced}
+            )
 
         # Columns that are constant in the first rows of a sorted file can vary too much later on.
-        if tally.spare:
+        if distinct.spare:
             with suppress(duckdb.OutOfMemoryException):
                 count()
-                if not tally.is_too_long:
-                    return tally
-            tally.spare = []
+                if not distinct.is_too_long:
+                    return distinct
+            distinct.spare = []
         count()
-        return tally
+        return distinct
 
 
 def _totals(file: parquet.ParquetFile, place: int) -> list[str]:
@@ -120,26 +124,26 @@ def _totals(file: parquet.ParquetFile, place: int) -> list[str]:
     return sorted(found)
 
 
-def _tally_text(
+def _count_text(
     database: duckdb.DuckDBPyConnection,
     stream: BufferedIOBase,
     layout: Layout,
     reading: Reading,
     names: Collection[str],
-) -> tuple[Tally, str]:
+) -> tuple[DistinctRows, str]:
     """Each piece goes through the reader of small files, so that every rule and message is the same."""
     pieces = _pieces(stream, layout, reading)
     piece, last = next(pieces)
     text, start = open_text(piece, layout, reading)
-    tally = Tally(database, used=_places(layout, names))
+    distinct = DistinctRows(database, used=_places(layout, names))
     frame = text.rows(piece, start, last=last)
-    tally.choose(frame)
-    tally.add(frame)
+    distinct.choose(frame)
+    distinct.add(frame)
     for piece, last in pieces:
-        if tally.is_too_long:
+        if distinct.is_too_long:
             break
-        tally.add(text.rows(piece, last=last))
-    return tally, text.separator
+        distinct.add(text.rows(piece, last=last))
+    return distinct, text.separator
 
 
 def _places(layout: Layout, names: Collection[str]) -> list[int]:

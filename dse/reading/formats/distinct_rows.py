@@ -18,16 +18,15 @@ import pyarrow as pa
 from dse.arrays import Ints
 from dse.reading import limits
 from dse.reading.formats.parquet import to_series
+from dse.reading.missing_marks import NOT_KEPT
 from dse.reading.totals import named_total
 
 MEMORY_MB = 1200
 # Each thread has buffers and a hash table of its own, all within the one limit on memory.
 _MOST_THREADS = 2
-# A spare column has at most so many values, and all of them together bring the tally to at most so many rows.
+# A spare column has at most so many values, and all of them together leave at most so many distinct rows.
 FEW_VALUES = 1000
-SMALL_TALLY = 500_000
-# What a reduced column has in its other rows.
-OTHER = "(other)"
+FEW_ROWS = 500_000
 
 
 def connect() -> duckdb.DuckDBPyConnection:
@@ -46,7 +45,7 @@ def connect() -> duckdb.DuckDBPyConnection:
 
 
 @dataclass
-class Tally:
+class DistinctRows:
     """Columns go by their place in the file."""
 
     database: duckdb.DuckDBPyConnection
@@ -69,7 +68,7 @@ class Tally:
         groups = np.zeros(len(frame), dtype=np.int64)
         for place in self.used:
             groups = _split(groups, frame[place])
-        most = max(min(SMALL_TALLY, limits.DISTINCT_ROWS), groups.max(initial=0) + 1)
+        most = max(min(FEW_ROWS, limits.DISTINCT_ROWS), groups.max(initial=0) + 1)
         sizes = {place: frame[place].nunique() for place in frame.columns if place not in self.used}
         self.spare = []
         for place in sorted(sizes, key=sizes.__getitem__):
@@ -82,7 +81,7 @@ class Tally:
         piece = self._merged(self._rows(frame, np.ones(len(frame), dtype=np.int64)))
         for name in piece.column_names:
             if len(self.counted) and name not in self.counted.column_names:
-                self.counted = self.counted.append_column(name, pa.repeat(OTHER, len(self.counted)))
+                self.counted = self.counted.append_column(name, pa.repeat(NOT_KEPT, len(self.counted)))
         self.counted = self._merged(pa.concat_tables([self.counted, piece], promote_options="permissive"))
         self._narrow()
 
@@ -92,7 +91,7 @@ class Tally:
         self.reduced = {place for place, found in totals.items() if found}
         keys = [f"c{place}" for place in self.whole]
         for place in self.reduced:
-            keys.append(f"if(list_contains($totals{place}, c{place}), c{place}, '{OTHER}') AS c{place}")
+            keys.append(f"if(list_contains($totals{place}, c{place}), c{place}, '{NOT_KEPT}') AS c{place}")
         query = _query(keys, number, "count(*)", rows)
         self.counted = self.database.sql(query, params={**parameters, **labels}).to_arrow_table()
         if not self.is_too_long:
@@ -108,7 +107,7 @@ class Tally:
 
     def _narrow(self) -> None:
         """Reduces the spare columns that have turned out to vary too much."""
-        is_small = len(self.counted) <= min(SMALL_TALLY, limits.DISTINCT_ROWS)
+        is_small = len(self.counted) <= min(FEW_ROWS, limits.DISTINCT_ROWS)
         if not self.spare or (is_small and all(len(self.counted[f"c{p}"].unique()) <= FEW_VALUES for p in self.spare)):
             return
         frame, repeats = self.result()
@@ -121,7 +120,7 @@ class Tally:
             marked = named_total(frame[place])
             if marked.any() or place in self.reduced:
                 self.reduced.add(place)
-                columns[f"c{place}"] = pa.array(frame[place].astype("str").where(marked, OTHER))
+                columns[f"c{place}"] = pa.array(frame[place].astype("str").where(marked, NOT_KEPT))
         return pa.table(columns | {"first": frame.index.to_numpy(), "repeats": repeats})
 
     def _merged(self, rows: pa.Table) -> pa.Table:
