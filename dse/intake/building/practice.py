@@ -133,6 +133,8 @@ class Practice:
     def _class_keys(self) -> list[Ints]:
         cells = self.sample.cells
         names = [name for name in class_names(self._spec) if name in cells.codes]
+        for name, cuts in self._spec.practice.cuts.items():
+            cells.variables[name].require_edges(cuts)
         banded = cells.select(names, self._spec.practice.cuts)
         return [np.where(cells.codes[name] == BLANK, BLANK, banded.codes[name]) for name in names]
 

@@ -142,6 +142,7 @@ def _compare_categories(spec: Spec, name: str, sample: CleanTable, frame: CleanT
         sample.columns.report("unknown-category", f"{message}.", f"{remedy}.", column, rows, severity)
     sampled = sum_by(own.codes.astype(np.int64), sample.answered, len(own.categories)) > 0
     rows = np.asarray(known.isin(known.categories.difference(own.categories[sampled]))) & frame.answered
+    rows &= frame.fates != Fate.UNADJUSTED
     message = (
         f"{listing(known[rows].unique())} is not in {sample.columns.table.name}, "
         "so its rates are borrowed from other categories."

@@ -34,7 +34,7 @@ def link_dwellings(spec: Spec, clean: Mapping[str, CleanTable]) -> None:
     if not (spec.p_sample and (column := spec.p_sample.dwelling)):
         return
     persons = clean["p_sample"]
-    labels = persons.columns.labels(column, needed=persons.kept)
+    labels = persons.columns.identifiers(column, needed=persons.kept)
     if spec.dwellings:
         _check_categories(spec.dwellings, clean["dwellings"], clean["census_dwellings"])
         _inherit(persons, column, labels, clean["dwellings"], spec.dwellings)
@@ -47,7 +47,7 @@ def link_dwellings(spec: Spec, clean: Mapping[str, CleanTable]) -> None:
 def _inherit(
     persons: CleanTable, column: str, labels: pd.Categorical, dwellings: CleanTable, section: DwellingsSection
 ) -> None:
-    own = dwellings.columns.labels(section.dwelling)
+    own = dwellings.columns.identifiers(section.dwelling)
     file = dwellings.columns.table.name
     repeated = pd.Series(own.codes).duplicated(keep=False).to_numpy() & (own.codes >= 0)
     remedy = "Give each dwelling one row, and a label that no other cluster uses."

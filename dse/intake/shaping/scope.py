@@ -32,6 +32,9 @@ def scoped(spec: Spec, tables: Mapping[str, Shaped]) -> dict[str, Shaped]:
         for role in roles:
             table = shaped[role]
             inside, blank = _inside(table, name, values)
+            if isinstance(values, tuple):
+                blank |= _is_no_value(spec, table, name)
+                inside &= ~blank
             if role == "p_sample" and spec.p_sample and name in spec.p_sample.as_counted:
                 table, inside = _across_the_boundary(spec, table, name, values, inside)
             shaped[role] = _within(table, name, inside, blank, spec.tables[role].count)
@@ -80,6 +83,15 @@ def _inside(table: Shaped, column: str, values: tuple[float, float] | set[str]) 
         return np.asarray(labels.isin(values)), np.asarray(labels.isna())
     numbers = columns.numbers(column)
     return (numbers >= values[0]) & (numbers <= values[1]), np.isnan(numbers)
+
+
+def _is_no_value(spec: Spec, table: Shaped, name: str) -> Bools:
+    """An age of 999 is not known, rather than out of scope, and the checks must still see it."""
+    valid = spec.practice.ranges.get(
+        name, (0, OLDEST_AGE) if name == spec.covariates.age_variable else (-np.inf, np.inf)
+    )
+    numbers = Columns(table).numbers(name)
+    return (numbers < valid[0]) | (numbers > valid[1])
 
 
 def _within(table: Shaped, name: str, inside: Bools, blank: Bools, count: str | None) -> Shaped:

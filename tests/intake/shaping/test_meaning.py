@@ -88,11 +88,12 @@ def test_a_band_over_narrower_ones_is_a_subtotal_only_if_they_add_up_to_it():
         with_census_rows(office, ("North", "Male", "5-Sep", 100)).study()
 
 
-def test_a_missing_code_does_not_vanish_into_the_open_band():
-    office = shapes.in_bands(shapes.office())
+@pytest.mark.parametrize("scope", [{}, {"age": [15, 120]}])
+def test_a_missing_code_vanishes_neither_into_the_open_band_nor_out_of_scope(scope):
+    office = shapes.in_bands(shapes.office()).changed({"scope": scope or None})
     p_sample = office.frames["p_sample"]
     with pytest.raises(dse.InputError, match="999"):
-        office.changed(p_sample=p_sample.assign(age=p_sample["age"].mask(p_sample.index < 3, 999))).study()
+        office.changed(p_sample=p_sample.assign(age=p_sample["age"].mask(p_sample.index < 6, 999))).study()
 
 
 @pytest.mark.parametrize("shape", [shapes.with_own_names, shapes.in_bands], ids=lambda shape: shape.__name__)
