@@ -172,11 +172,20 @@ def test_a_benchmark_needs_min_sample_correct_enumerations(correct, merged):
 
 
 def test_someone_counted_twice_is_one_matched_person_in_a_benchmark():
-    sample = pd.DataFrame({"a": ["u", "v"], "times": [1, 2], "should": 1, "n": [100, 4]})
+    sample = pd.DataFrame({"a": ["u", "v", "v"], "times": [1, 2, 0], "should": 1, "n": [100, 4, 10]})
     description = {
         "covariates": {"categorical": ["a"]},
         "p_sample": {"times_counted": "times", "should_count": "should", "count": "n"},
         "census": {"count": "n"},
     }
-    study = dse.from_frames(description, p_sample=sample, census=sample[["a"]].assign(n=[1000, 80]))
+    study = dse.from_frames(description, p_sample=sample, census=sample[["a"]][:2].assign(n=[1000, 80]))
     assert dse.PREG().fit(study).details["Merged benchmarks"]["sample_persons"].tolist() == [4]
+
+
+def test_a_replicate_that_halves_a_benchmark_is_solved_as_it_is():
+    sample = pd.DataFrame({"cluster": [1, 2, 3], "match": [0.9, 0.3, 0.4], "n": 100})
+    description = {"p_sample": {"match": "match", "count": "n", "cluster": "cluster"}, "census": {"count": "n"}}
+    study = dse.from_frames(description, p_sample=sample, census=pd.DataFrame({"n": [1000]}))
+    replicates = 1000 / np.array([0.35, 0.65, 0.6])
+    expected = np.sqrt(2 / 3 * np.sum((replicates - 1000 / sample["match"].mean()) ** 2))
+    assert dse.PREG().fit(study, variance="jackknife").table()["se"][0] == pytest.approx(expected)

@@ -27,7 +27,9 @@ def _people(random, size):
     ]
     people = pd.DataFrame(index=range(size))
     for name in ["x", "z"][: random.choice([1, 2], p=[0.85, 0.15])]:
-        step = random.choice([0.1, 0.5, 1, 5, 20])
+        # The search's time grows with the square of the distinct values, so only few people are measured finely.
+        finest = 0.1 if size < 600 else 1
+        step = random.choice([finest, 1, 2, 5, 20] if name == "x" else [5, 10, 20])
         people[name] = (np.round(shapes[random.integers(len(shapes))]() / step) * step).round(1)
     for name in ["c", "d", "f"][: random.choice(4, p=[0.2, 0.45, 0.25, 0.1])]:
         shares = random.dirichlet(np.full(random.choice([2, 2, 3, 5, 8]), 2))

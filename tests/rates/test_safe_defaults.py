@@ -147,6 +147,10 @@ def test_a_high_rate_needs_fewer_matches_than_a_low_one(missed, enough):
     assert Guard(two_groups([6, missed, 900, 90]), "gaussian", {"g": 1}).allows({"g": 0}) == enough
 
 
+def test_lr_keeps_a_small_group_whose_rate_is_high():
+    assert dse.LR().settings(two_groups([6, 4, 900, 90])).terms == ("g",)
+
+
 def test_a_rate_near_zero_is_thin_however_few_its_records():
     """Group f has under 1% of the first list, and a third of the estimate."""
     study = lists_of([("f", 9, 99, 1), ("m", 1000, 1000, 1000)], kind="categorical")

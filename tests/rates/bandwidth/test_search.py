@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy import optimize
@@ -10,6 +12,7 @@ from dse.rates.bandwidth.descent import descend
 from dse.rates.bandwidth.persons import persons_of
 from dse.rates.bandwidth.search import kernels_for, search_bandwidths
 from dse.rates.bandwidth.space import SearchSpace
+from dse.rates.bandwidth.widening import best_allowed
 from dse.rates.kernel import layout
 from dse.rates.kernel.kernels import AxisKernel
 from tests.rates.varied import varied_sample, varied_study
@@ -105,6 +108,14 @@ def test_the_search_finds_the_better_of_the_pikes_valleys():
     study = loaded(real_data("northern-pike"))
     best = search_bandwidths(study, "p", "gaussian").score
     assert all(best <= search_bandwidths(study, "p", "gaussian", {"length": h}).score for h in (5, 49, 1000))
+
+
+def test_a_search_that_is_held_back_moves_along_the_edge_to_its_best_point():
+    space = SearchSpace(LeavePersonOut(persons_of(loaded(EXAMPLES / "two-lists"), "p")), "gaussian", {})
+    guard = SimpleNamespace(cost=0, allows=lambda spreads: spreads["length"] * spreads["sex"] >= 3.5)
+    found = best_allowed(space, guard, space.point_of({"length": 3.4, "sex": 0.05}))
+    edge = [space.trial(space.point_of({"length": h, "sex": 3.5 / h})) for h in np.geomspace(3.5, 50, 30)]
+    assert guard.allows(space.spreads(found.point)) and found.loss < min(edge).loss + 0.3
 
 
 def test_given_bandwidths_stay_fixed():
