@@ -36,12 +36,16 @@ def borrowing_warning(study: Study, domains: Domains) -> Problem:
     return caution("borrowed-rates", message, "Set 'estimation.basis' to \"auto\" to use each one's own sample too.")
 
 
-def overall_problems(study: Study, estimate: float) -> list[Problem]:
+def overall_problems(study: Study, estimate: float, *, chapman: bool = False) -> list[Problem]:
     problems = []
     matches = study.p.persons @ study.p.outcome
     if matches < FEW_MATCHES:
-        message = f"Only {matches:,.0f} {study.spec.unit} are matched, so the estimate is biased upward and unsure."
-        problems.append(caution("few-matches", message, few_matches_remedy(study)))
+        few = "There is only 1 match" if round(matches) == 1 else f"There are only {matches:,.0f} matches"
+        if chapman:
+            problems.append(caution("few-matches", f"{few}, so the interval is unsure."))
+        else:
+            message = f"{few}, so the estimate is biased upward and its interval unsure."
+            problems.append(caution("few-matches", message, few_matches_remedy(study)))
     seen = study.kind.number_seen(study.p, study.e)
     if estimate < seen * (1 - _ROUNDING):
         message = f"The estimate, {estimate:,.0f}, is below the {seen:,.0f} {study.spec.unit} in the data."

@@ -63,7 +63,7 @@ class Fit:
         """Warnings about this fit, and notes on what it did. Those about the data are in `study.problems`."""
         problems = self.model.problems(self.variance)
         total = float(self.coverage(variance="linearised").estimate.value[0])
-        return (*problems, *overall_problems(self.study, total))
+        return (*problems, *overall_problems(self.study, total, chapman=bool(self._settings.get("chapman"))))
 
     @property
     def details(self) -> Mapping[str, pd.DataFrame]:

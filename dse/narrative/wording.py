@@ -11,7 +11,6 @@ BORROWED_RATES = (
     "A row with borrowed rates takes them from similar people in other groups or areas. That assumes that the row "
     "itself makes no difference, and its interval leaves out the error of that assumption."
 )
-SYNTHETIC_AREAS = BORROWED_RATES
 # A level of no more letters than this, such as "M" or "NSW", does not explain itself.
 _CODE_LETTERS = 3
 

@@ -10,7 +10,6 @@ from dse.arrays import Floats, Ints
 from dse.progress import track
 from dse.survey.design import Design, Tally
 from dse.survey.estimates import Estimate, Linearised, Replicated
-from dse.survey.intervals import critical_value as critical_value
 from dse.survey.jackknife import Jackknife
 
 Variance = Literal["linearised", "jackknife"]

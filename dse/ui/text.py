@@ -11,6 +11,7 @@ from dse.coverage.registry import initials
 from dse.narrative.doubts import Doubt, doubts
 from dse.narrative.scope import scope_sentences
 from dse.problems import Problem
+from dse.ui.upload.pointers import for_page
 
 
 def plain(text: object) -> str:
@@ -27,7 +28,7 @@ def answer(sentence: str) -> None:
 
 def show_problems(problems: Iterable[Problem], about: str = "") -> None:
     for problem in problems:
-        text = plain(problem)
+        text = plain(for_page(problem))
         if about:
             text = f"**{plain(about)}:** {text}"
         if problem.severity == "error":

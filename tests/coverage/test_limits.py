@@ -169,6 +169,7 @@ def test_a_group_that_the_first_list_misses_wholly_keeps_its_row():
         assert table["group"].tolist() == ["x", "z"] and table["census"].tolist() == [450, 0]
         assert np.isnan(table["estimate"][1]) and "second list alone" in table["note"][1]
     assert table["estimate"][0] == pytest.approx(450 * 350 / 150)
+    assert fit.table("group")["note"][0] == "borrowed rates"
     assert group_table(fit)["level"].tolist() == ["x", "z"]
 
 

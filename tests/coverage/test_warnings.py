@@ -17,7 +17,7 @@ ORDINARY = [("x", 1, 1, 5000), ("x", 1, 0, 500), ("x", 0, 1, 500)]
 
 
 def test_few_matches_reach_python_as_a_warning():
-    with pytest.warns(dse.DSEWarning, match="Only 8 individuals are matched.*Chapman"):
+    with pytest.warns(dse.DSEWarning, match="only 8 matches.*Chapman"):
         fit = dse.PS().fit(two_lists(100, 100, 8))
     assert codes(fit.warnings) == {"few-matches"}
 

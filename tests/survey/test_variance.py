@@ -75,3 +75,10 @@ def test_working_in_blocks_changes_nothing(monkeypatch):
     monkeypatch.setattr(estimates, "BLOCK", 100)
     table = dse.compare(dse.load(REFERENCE / "no-census" / "study.toml"), ["state", "sex"])
     np.testing.assert_allclose(numbers(table), numbers(expected))
+
+
+@pytest.mark.parametrize("method", ["linearised", "jackknife"])
+def test_statistics_keep_their_errors_in_any_order(method):
+    study = loaded(REFERENCE / "clustered")
+    estimate, positions = dse.PS().fit(study, variance=method).coverage("group").estimate, np.array([2, 0, 0, 1])
+    np.testing.assert_allclose(estimate.take(positions).se(), estimate.se()[positions])

@@ -45,7 +45,8 @@ def command(
     require_area(study, area)
     fit = method_named(method or study.spec.estimation.lead or "lr").fit(study, variance=variance, basis=basis)
     say(fit.warnings, fit.method)
-    if basis or study.spec.estimation.basis:
+    # A lead such as PREG has no borrowed rates for Fay-Herriot to work on.
+    if basis or study.spec.estimation.basis or (not method and fit.model.depends_on(area)):
         say_borrowing([fit], [area])
         table = blended_table(fit, area)
         beneath = footnotes([fit], area)

@@ -8,6 +8,7 @@ intervals allow for not knowing it.
 import numpy as np
 
 from dse.arrays import Floats
+from dse.survey.estimates import BLOCK
 
 # With fewer, the spread of the areas is too uncertain for intervals of any use.
 FEWEST_AREAS = 8
@@ -58,8 +59,10 @@ def _posterior(gaps: Floats, variances: Floats) -> tuple[Floats, Floats]:
     seen = np.isfinite(variances)
     squares, variances = gaps[seen] ** 2, variances[seen]
     between = _GRID[:, None] * max(np.median(variances), np.mean(squares))
-    total = between + variances
+    totals = (part + variances for part in np.array_split(between, 1 + len(_GRID) * len(squares) // BLOCK))
+    deviance = np.concatenate([np.sum(np.log(total) + squares / total, axis=1) for total in totals])
     # The grid is even in log A, so a flat prior weighs each point by A.
-    log_weight = np.log(_GRID) - 0.5 * np.sum(np.log(total) + squares / total, axis=1)
+    log_weight = np.log(_GRID) - deviance / 2
     weight = np.exp(log_weight - log_weight.max())
-    return between[weight > 0], weight[weight > 0] / weight.sum()
+    matters = weight > np.finfo(float).eps
+    return between[matters], weight[matters] / weight.sum()

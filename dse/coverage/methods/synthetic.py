@@ -131,10 +131,11 @@ class Synthetic:
         return Totals(estimate, freedom, self.notes(domains), own_sample=self._never_missed(domains))
 
     def notes(self, domains: Domains) -> Ints:
-        borrowed = np.full(len(domains), len(domains) > 1)
-        if borrowed.any() and all(map(self.depends_on, domains.names)):
-            borrowed = ~self._residuals.fits_exactly(domains)
-        return noted(borrowed, Note.BORROWED)
+        if not domains.names:
+            return np.zeros(1, dtype=np.int64)
+        if len(domains) > 1 and not all(map(self.depends_on, domains.names)):
+            return np.full(len(domains), int(Note.BORROWED))
+        return noted(~self._residuals.fits_exactly(domains), Note.BORROWED)
 
     def _never_missed(self, domains: Domains) -> Bools | bool:
         """Where the fitted p is 1, which shows no sampling error."""
