@@ -1,6 +1,6 @@
 """What a fitted method provides. Variance, tables, charts, the command line and the pages need nothing else."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -35,7 +35,7 @@ class Assistance:
 
     model: Estimate
     assisted: Estimate
-    unrepresentative: Bools
+    unrepresentative: Callable[[], Bools]  # where the weights do not represent the domain
     extra_variance: Floats | float = 0.0
 
 

@@ -30,6 +30,14 @@ class Domains:
         return len(self.cells)
 
     @cached_property
+    def example_rows(self) -> Ints:
+        """A row of the frame in each domain."""
+        inside = np.flatnonzero(self.of_frame >= 0)
+        rows = np.zeros(len(self), dtype=np.int64)
+        rows[self.of_frame[inside]] = inside
+        return rows
+
+    @cached_property
     def _located(self) -> dict[Cells, Ints]:
         return {}
 

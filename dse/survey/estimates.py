@@ -154,8 +154,12 @@ class Linearised(Estimate):
     def _chain(self, value: Floats, *terms: tuple[Operand, Floats | float]) -> Linearised:
         slopes = [(term, np.broadcast_to(slope, value.shape)) for term, slope in terms if isinstance(term, Linearised)]
 
+        def part(term: Linearised, slope: Floats, wanted: Ints) -> Floats:
+            # Sums are common, and the scores are large.
+            return term.scores(wanted) if (slope[wanted] == 1).all() else term.scores(wanted) * slope[wanted]
+
         def scores(wanted: Ints) -> Floats:
-            first, *others = (term.scores(wanted) * slope[wanted] for term, slope in slopes)
+            first, *others = (part(term, slope, wanted) for term, slope in slopes)
             return sum(others, first)
 
         return Linearised(value, self.design, scores)

@@ -80,9 +80,8 @@ class Residuals:
         for side, residuals in self.residuals.items():
             sample = self.study.sample(side)
             if domains.can_place(sample.cells):
-                domain = domains.of(sample.cells)
-                left = sum_by(domain, sample.weights * residuals, len(domains))
-                exact &= np.abs(left) < _FITTED_EXACTLY * sum_by(domain, sample.weights, len(domains))
+                weight = sum_by(domains.of(sample.cells), sample.weights, len(domains))
+                exact &= np.abs(self.total(domains, side, residuals)) < _FITTED_EXACTLY * weight
         return exact
 
     def frame_slopes(self, side: Side) -> Floats:
@@ -125,15 +124,24 @@ class Residuals:
             return -per_weight(counts * self._on_frame("e")) / p**2
         return -per_weight(counts) * self._on_sample("e", "p") / p**2
 
+    @cached_property
+    def _terms(self) -> dict[Side, Floats]:
+        return {side: self.alpha[side] * residuals for side, residuals in self.residuals.items()}
+
+    def correction(self, domains: Domains) -> Floats:
+        return np.sum([self.total(domains, side, terms) for side, terms in self._terms.items()], axis=0)
+
     def tally(self, domains: Domains) -> Tally:
-        """Each domain's correction, with the rates held fixed."""
-        matrices = [
-            self.study.sample(side)
-            .tally(self._domain(domains, side), len(domains), self.alpha[side] * residuals)
-            .matrix
-            for side, residuals in self.residuals.items()
-        ]
-        return Tally(self.study.design, sum(matrices[1:], matrices[0]))
+        """`correction` as a sum of the weights, with the rates held fixed."""
+        first, *others = (self.tally_of(domains, side, terms).matrix for side, terms in self._terms.items())
+        return Tally(self.study.design, sum(others, first))
+
+    def total(self, domains: Domains, side: Side, amounts: Floats) -> Floats:
+        """The value of `tally_of`, at a fraction of its cost."""
+        return sum_by(self._domain(domains, side), self.study.sample(side).weights * amounts, len(domains))
+
+    def tally_of(self, domains: Domains, side: Side, amounts: Floats) -> Tally:
+        return self.study.sample(side).tally(self._domain(domains, side), len(domains), amounts)
 
     def under(self, weights: Floats, domains: Domains) -> tuple[Floats, Floats]:
         """Each domain's total by the model and its correction, with the rates refitted to other cell weights."""
@@ -148,17 +156,16 @@ class Residuals:
             correction += sum_by(self._domain(domains, side), self.alpha[side] * residuals, size)
         return sum_by(domains.of_frame, people, size), correction
 
-    def representation(self, domains: Domains, side: Side) -> tuple[Tally, Floats]:
-        """A sample's estimate of each domain's census records, and their real number, both in units of alpha.
+    @cached_property
+    def census_records(self) -> dict[Side, tuple[Floats, Floats]]:
+        """The census records in each row of a sample, and in each row of the frame, both in units of alpha.
 
-        The correction is right only where the two agree. The P sample's census records are its matches.
+        A domain's correction is right only if its sums of the two agree. The P sample's census records are its matches.
         """
-        sample = self.study.sample(side)
-        in_sample, in_frame = self.alpha[side], self.frame_slopes(side)
-        if side == "p":
-            in_sample, in_frame = -in_sample * sample.outcome, -in_frame * self._on_frame("p")
-        size = len(domains)
-        return sample.tally(self._domain(domains, side), size, in_sample), sum_by(domains.of_frame, in_frame, size)
+        records = {side: (self.alpha[side], self.frame_slopes(side)) for side in self.rates}
+        if "p" in records:
+            records["p"] = -self.alpha["p"] * self.study.p.outcome, -self.frame_slopes("p") * self._on_frame("p")
+        return records
 
     def _domain(self, domains: Domains, side: Side) -> Ints:
         return domains.of(self.study.sample(side).cells)

@@ -99,7 +99,7 @@ class Bases:
             noted(~own, Note.BORROWED)
             | noted(~sampled.in_every_sample, Note.THIN)
             | noted(parts.assisted.value < 0, Note.NOT_POSITIVE)
-            | noted(own & parts.unrepresentative, Note.UNREPRESENTATIVE)
+            | noted(own & parts.unrepresentative(), Note.UNREPRESENTATIVE)
         )
         freedom: Floats | float = study.design.degrees_of_freedom()
         if domains.names:
@@ -111,8 +111,8 @@ class Bases:
         blend = self.area_blend(area, basis)
         place = domains_of(self.study, area).of(domains.cells)
         share = _share_that_leaves_someone(parts, blend.share[place])
-        estimate = parts.model * (1 - share) + parts.assisted * share
-        estimate = estimate * self._scale(domains, estimate.value, area, blend.value)
+        scale = self._scale(domains, (1 - share) * parts.model.value + share * parts.assisted.value, area, blend.value)
+        estimate = parts.model * ((1 - share) * scale) + parts.assisted * (share * scale)
         leftover = blend.leftover[place]
         if len(domains.names) > 1:
             gaps = self.gaps(domains, measure)
@@ -121,7 +121,7 @@ class Bases:
                 lacking = np.where(gaps.usable, np.maximum(gaps.steadied_variance - gaps.variance, 0), 0)
                 leftover = leftover + (1 - share) ** 2 * within + share**2 * lacking
         thin = blend.thin[place]
-        notes = noted(thin, Note.THIN) | noted(~thin & parts.unrepresentative, Note.UNREPRESENTATIVE)
+        notes = noted(thin, Note.THIN) | noted(~thin & parts.unrepresentative(), Note.UNREPRESENTATIVE)
         extra = leftover * estimate.value**2
         return Totals(estimate, self.study.design.degrees_of_freedom(), notes, extra, basis="blend")
 
@@ -188,9 +188,7 @@ class Bases:
     def _scale(self, domains: Domains, values: Floats, name: str | None, wholes: Floats) -> Floats:
         """The factors that make `values` add up to `wholes`, which are those of the levels of `name`."""
         larger = domains_of(self.study, name)
-        place = np.zeros(len(domains), dtype=np.int64)
-        counted = domains.of_frame >= 0
-        place[domains.of_frame[counted]] = larger.of_frame[counted]
+        place = larger.of_frame[domains.example_rows]
         return ratio(wholes, sum_by(place, values, len(larger)), 1.0)[place]
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ from dse.study.domains import Domains
 from dse.study.pooling import frame_points
 from dse.study.study import Side, Study
 from dse.survey.design import Tally
+from dse.survey.estimates import Linearised
 from dse.survey.intervals import two_sided_p
 from dse.survey.variance import Measure, Statistic, Variance
 
@@ -148,12 +149,13 @@ class Synthetic:
         """Replicates refit the rates. The linearised error takes the records' own terms: the rates' errors cancel."""
         if not all(domains.can_place(self.study.sample(side).cells) for side in self.rates):
             return None
-        model, correction = self._statistic(domains), self._residuals.tally(domains)
-        unrepresentative = self._unrepresentative(domains)
+        model = self._statistic(domains)
+        value = model.value + self._residuals.correction(domains)
+        unrepresentative = partial(self._unrepresentative, domains)
         if measure.variance == "linearised":
-            assisted = measure(correction) + model.value
-            if counts_term := self._counts_term(domains):
-                assisted = assisted + (measure(counts_term) - counts_term.value)
+            # Built only if a variance is asked for.
+            own_terms = cache(lambda: self._own_terms(domains))
+            assisted = Linearised.remembering(value, measure.design, lambda wanted: own_terms().own_scores(wanted))
             return Assistance(measure(model), assisted, unrepresentative)
 
         def under(weights: Floats) -> Floats:
@@ -164,23 +166,29 @@ class Synthetic:
 
         both = measure.replicated(under(self.study.design.weights), under)
         # Binning can differ between the two sets of points, so the replicates are centred on the values themselves.
-        both = both + (np.append(model.value, model.value + correction.value) - both.value)
+        both = both + (np.append(model.value, value) - both.value)
         each = np.arange(len(domains))
         return Assistance(both.take(each), both.take(len(domains) + each), unrepresentative)
+
+    def _own_terms(self, domains: Domains) -> Tally:
+        corrections, counts = self._residuals.tally(domains), self._counts_term(domains)
+        return Tally(corrections.design, corrections.matrix + counts.matrix) if counts else corrections
 
     def _unrepresentative(self, domains: Domains) -> Bools:
         found = np.zeros(len(domains), dtype=bool)
         if len(domains) == 1:
             return found
-        for side in self.rates:
-            in_sample, in_census = self._residuals.representation(domains, side)
-            excess = in_sample.value - in_census
+        for side, (of_sample, of_frame) in self._residuals.census_records.items():
+            in_sample = self._residuals.total(domains, side, of_sample)
+            in_census = sum_by(domains.of_frame, of_frame, len(domains))
+            excess = in_sample - in_census
             far = np.flatnonzero((np.abs(excess) > _MISREPRESENTED * in_census) & (in_census > 0))
             if len(far):
                 sampled = sampled_in(self.study, domains)
-                se = Measure(self.study.design, "linearised")(in_sample).take(far).se()
+                tally = self._residuals.tally_of(domains, side, of_sample)
+                se = Measure(self.study.design, "linearised")(tally).take(far).se()
                 found[far] |= two_sided_p(excess[far], se, sampled.degrees_of_freedom[far]) < _BY_CHANCE
-                times = in_sample.value[far] / in_census[far]
+                times = in_sample[far] / in_census[far]
                 found[far] |= ((times > _FAR_OFF) | (times < 1 / _FAR_OFF)) & (
                     sampled.clusters[far] >= _ENOUGH_CLUSTERS
                 )
