@@ -154,7 +154,8 @@ class Top:
             return False
         for lower in range(place + 1, min(place + _MOST_ROWS, len(self.rows))):
             names = {self.rows[lower][column] for column in self._words(lower) & self.body_columns}
-            if len(names) == len(self.body_columns):
+            is_wordier = len(self._words(lower)) >= len(cells) and not self._figures(lower)
+            if len(names) == len(self.body_columns) or (is_wordier and len(self._figures(place)) == 1):
                 return False
         return self.heads_with_numbers(place)
 

@@ -16,8 +16,8 @@ _SPACES = " \xa0\u2009\u202f'’"
 ERROR_VALUE = r"#(N/[AD]|NV|[¡¿]?[A-Z][A-Z/0_]+[!?])|Err:[0-9]{3}"
 DASH = r"^[-–—]$"
 _NO_NUMBER = rf"^((?i:na|n/a|#n/a|nan|null)|\.|{ERROR_VALUE})?$"
-# As East Asian keyboards type them.
-_WIDE_DIGITS = "".join(map(chr, range(0xFF10, 0xFF1A)))
+# Digits and marks as East Asian keyboards type them.
+_WIDE = {chr(ord(plain) - ord("0") + ord("\uff10")): plain for plain in "0123456789.,"}
 _POINT_MAY_GROUP = r"^[+-]?([0-9]{1,3}|[1-9][0-9]{0,2}\.[0-9]{3})$"
 _NUMERAL = re.compile(rf"[+−-]?[.,]?[0-9][0-9.,{_SPACES}]*([eE][+-]?[0-9]+)?")
 # Ages in English, Spanish, French and Portuguese, as `word_key` spells them.
@@ -134,9 +134,9 @@ def matching(text: pa.Array, pattern: str) -> Bools:
 
 
 def _with_plain_digits(text: pa.Array) -> pa.Array:
-    if matching(text, f"[{_WIDE_DIGITS}]").any():
-        for digit, wide in enumerate(_WIDE_DIGITS):
-            text = pc.replace_substring(text, wide, str(digit))
+    if matching(text, f"[{''.join(_WIDE)}]").any():
+        for wide, plain in _WIDE.items():
+            text = pc.replace_substring(text, wide, plain)
     return text
 
 

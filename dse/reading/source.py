@@ -88,7 +88,10 @@ def damage_refused(file: str, kind: str, *errors: type[Exception]) -> Iterator[N
         yield
     except InputError:
         raise
-    except errors as error:
+    except BaseException as error:
+        # A library written in Rust meets some damage with a panic, which is no Exception and cannot be imported.
+        if not isinstance(error, errors) and type(error).__name__ != "PanicException":
+            raise
         reason = " ".join(str(error).split())[:_LONGEST_REASON].rstrip(".")
         remedy = "It may be damaged, cut short or locked by a password. Save or copy it again."
         raise refuse("unreadable-file", f"Cannot read this as {kind}: {reason}.", remedy, file) from None

@@ -68,3 +68,9 @@ def test_a_damaged_workbook(saved):
         damaged[random.integers(8, len(content))] = random.integers(256)
         with contextlib.suppress(InputError):
             assert read(bytes(damaged)).frame.shape[1] > 0
+
+
+def test_damage_at_which_the_library_panics():
+    # The record of merged cells, which says that it has ten bytes, now says that it has none.
+    with pytest.raises(InputError, match="damaged"):
+        read(xls().replace(b"\xe5\x00\x0a\x00\x01\x00\x01\x00", b"\xe5\x00\x00\x00\x77\x77\x06\x00"))

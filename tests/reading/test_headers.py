@@ -68,6 +68,11 @@ def test_a_first_record_is_not_taken_for_a_header(content):
     assert list(table.frame.index) == [2, 3, 4] and not table.notes
 
 
+@pytest.mark.parametrize("header", ["sex,n", "x,x"])
+def test_a_title_with_a_year_is_no_header(header):
+    assert list(read(f"Year,2021\n{header}\nF,1\nM,5\nF,7\n").frame.index) == [3, 4, 5]
+
+
 def test_a_header_of_words_over_records_of_words():
     table = read("Person,Result,Result\nsex,match,correct\n" + "F,yes,no\nM,no,yes\n" * 3)
     assert list(table.frame.columns) == ["sex", "match", "correct"] and len(table.frame) == 6

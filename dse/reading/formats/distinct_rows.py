@@ -65,14 +65,17 @@ class DistinctRows:
 
     def choose(self, frame: pd.DataFrame) -> None:
         """Takes as spare the columns that these rows can afford, starting from those with fewest values."""
+        sizes = {place: frame[place].nunique() for place in frame.columns if place not in self.used}
+        candidates = [place for place in sorted(sizes, key=sizes.__getitem__) if sizes[place] <= FEW_VALUES]
+        self.spare = []
+        if not candidates:
+            return
         groups = np.zeros(len(frame), dtype=np.int64)
         for place in self.used:
             groups = _split(groups, frame[place])
         most = max(min(FEW_ROWS, limits.DISTINCT_ROWS), groups.max(initial=0) + 1)
-        sizes = {place: frame[place].nunique() for place in frame.columns if place not in self.used}
-        self.spare = []
-        for place in sorted(sizes, key=sizes.__getitem__):
-            if sizes[place] <= FEW_VALUES and (finer := _split(groups, frame[place])).max(initial=0) < most:
+        for place in candidates:
+            if (finer := _split(groups, frame[place])).max(initial=0) < most:
                 self.spare.append(place)
                 groups = finer
 
