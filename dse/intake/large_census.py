@@ -95,7 +95,7 @@ def with_repeats_counted(spec: Spec, table: Table) -> tuple[Spec, Table]:
         section.count or _PERSONS: columns.numbers(section.count, low=0, needed=needed) if section.count else 1.0
     }
     for name in section.parts.values():
-        amounts[name] = columns.numbers(name, low=0) if section.count else columns.statuses(name)
+        amounts[name] = columns.numbers(name, low=0, counts=True) if section.count else columns.statuses(name)
     faulty = any(problem.severity == "error" for problem in columns.problems)
     frame = table.frame.copy(deep=False)
     for name, amount in amounts.items():

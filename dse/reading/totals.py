@@ -83,7 +83,7 @@ def without_totals(
 
 def amount_of(table: Table, names: Sequence[str]) -> Floats:
     """What each row holds in these columns together. A value that is no number counts as 0; the checks report it."""
-    total = sum(np.nan_to_num(Columns(table).numbers(name, low=0), posinf=0, neginf=0) for name in names)
+    total = sum(np.nan_to_num(Columns(table).numbers(name, low=0, counts=True), posinf=0, neginf=0) for name in names)
     return np.asarray(total * (1 if table.repeats is None else table.repeats), dtype=np.float64)
 
 

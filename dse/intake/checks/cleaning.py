@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 
 from dse.intake.checks.clean_table import CleanTable, erased, setting
 from dse.intake.checks.clusters import report_lone_clusters
@@ -11,10 +12,12 @@ from dse.intake.checks.dwellings import link_dwellings, read_dwellings
 from dse.intake.checks.movers import read_movers
 from dse.intake.checks.out_of_scope import mark_out_of_scope, weigh_by_scope
 from dse.intake.checks.replicate_columns import check_replicates, read_replicates
-from dse.problems import Problem, raise_errors
+from dse.intake.shaping.match_words import usual_result
+from dse.problems import Problem, listing, raise_errors
 from dse.reading import Table
 from dse.reading.columns import Columns
-from dse.spec.file_section import TableSection
+from dse.reading.respelling import LabelColumn
+from dse.spec.file_section import DUPLICATE, TableSection
 from dse.spec.study_spec import Spec
 from dse.spec.table_sections import (
     CensusDwellingsSection,
@@ -28,6 +31,7 @@ from dse.spec.table_sections import (
 from dse.study.accounting import Fate
 
 _ROUNDING = 1e-12
+_MOST_STATUSES = 50
 _FEW_NOT_STATED = 0.01
 
 
@@ -63,7 +67,10 @@ def _clean(spec: Spec, section: TableSection, columns: Columns) -> CleanTable:
     if isinstance(section, PSampleSection) and section.mover:
         read_movers(table, section, spec.practice.movers)
     match section:
-        case PSampleSection(match=str(column)) | ESampleSection(correct=str(column)):
+        case PSampleSection(match=str(column)):
+            _report_census_records(column, table)
+            _read_outcome(spec, column, table)
+        case ESampleSection(correct=str(column)):
             _read_outcome(spec, column, table)
         case PSampleSection():
             _read_times_counted(spec, section, table)
@@ -145,6 +152,25 @@ def _read_design(spec: Spec, section: SampleSection, table: CleanTable) -> None:
     table.replicates = read_replicates(section, table)
 
 
+def _report_census_records(column: str, table: CleanTable) -> None:
+    """A match list, if it were taken for a P sample, would count the census's errors as people whom it missed."""
+    shaped = table.shaped
+    headers = shaped.headers_like(column)
+    if len(headers) != 1 or (pd.api.types.is_numeric_dtype(shaped.frame[headers[0]]) and not shaped.value_labels):
+        return
+    text = LabelColumn.of(shaped, headers[0]).labels
+    found = [
+        label
+        for label in text.categories[:_MOST_STATUSES]
+        if usual_result(label) in ("census only", "erroneous", DUPLICATE)
+    ]
+    message = f"The status {listing(found)} is that of a census record, but these rows are taken for survey persons."
+    remedy = "If the file holds both, it is a match list. If not, say that these rows are out of scope."
+    table.columns.report(
+        "census-records", message, remedy, column, np.asarray(text.isin(found)) & table.kept, "warning"
+    )
+
+
 def _read_outcome(spec: Spec, column: str, table: CleanTable) -> None:
     columns, choice = table.columns, spec.practice.unresolved
     asked, before = table.fates == Fate.USED, len(columns.problems)
@@ -207,7 +233,7 @@ def _read_sectors(section: PSampleSection, table: CleanTable) -> None:
 def _read_census_parts(section: CensusSection, table: CleanTable) -> None:
     columns, left = table.columns, table.numbers["count"] * (1 + _ROUNDING)
     for key, column in section.parts.items():
-        table.numbers[key] = columns.numbers(column, low=0) if section.count else columns.statuses(column)
+        table.numbers[key] = columns.numbers(column, low=0, counts=True) if section.count else columns.statuses(column)
         too_many, left = (table.numbers[key] > left) & (left >= 0), left - table.numbers[key]
         if key == "imputed":
             fault = ("too-many-imputed", "More persons are imputed than counted.")

@@ -77,7 +77,12 @@ class Column:
     @cached_property
     def _parsed(self) -> tuple[Floats, list[Problem]]:
         columns = Columns(self.table)
-        return columns.numbers(self.name), columns.problems
+        may_be_counts = not (self.concept or means(self.name, "weight"))
+        # A dash is 0 among counts, and "85+" is a number among anything else.
+        values = columns.numbers(self.name, counts=may_be_counts)
+        if may_be_counts and np.isnan(values).any():
+            values = np.where(np.isnan(values), Columns(self.table).numbers(self.name), values)
+        return values, columns.problems
 
     @cached_property
     def numbers(self) -> Floats | None:

@@ -153,6 +153,9 @@ def _extends(glance: Glance, other: Glance) -> bool:
 def _may_hold_both_sides(glance: Glance) -> bool:
     """A lone sample whose status has several unknown codes may be a match list, and as a P sample would mislead."""
     statuses = status_columns(glance, "match") or status_columns(glance, "status")
+    results = {usual_result(label) for column in statuses for label in list(column.labels.values())[:MOST_CODES]}
+    if results & {"census only", "erroneous", "duplicate"}:
+        return True
     coded = [column for column in statuses if 2 < column.size <= MOST_CODES and not column.is_yes_no]
     return bool(coded and any(column.numbers is None or column.is_whole for column in coded)) or bool(
         covering_flags(glance)

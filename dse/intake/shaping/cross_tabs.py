@@ -83,7 +83,7 @@ def unpivoted(table: Shaped, wide: Mapping[str, Sequence[str]]) -> Shaped:
     size, width = len(table.frame), len(found)
     others = table.frame.drop(columns=list(found.values()))
     limits.check_shape(size * width, len(others.columns) + len(wide) + 1, table.name)
-    counts = np.column_stack([columns.numbers(header, low=0) for header in found.values()])
+    counts = np.column_stack([columns.numbers(header, low=0, counts=True) for header in found.values()])
     message = f"Each row gives {width:,} counts, by {listing(wide, quote='')}."
     table = table.noting(*columns.problems).reporting("cross-tab", message, "", None, np.ones(size, dtype=bool))
 

@@ -125,3 +125,10 @@ def test_the_trout_of_rodli_tarn():
     frame = pd.read_csv(real_data("rodli-tarn", "data_rodli.csv"))
     row = dse.PS().fit(histories(frame["cap_hist"], frame["freq"])).table().iloc[0]
     assert (row["estimate"], row["se"]) == pytest.approx((338.5, 25.5), abs=0.05)
+
+
+def test_a_match_list_that_is_given_as_a_p_sample_is_doubted():
+    frame = pd.DataFrame({"result": ["Matched", "Not matched", "Erroneous", "Duplicate"], "n": [90, 5, 3, 2]})
+    description = {"p_sample": {"match": "result", "count": "n"}, "census": {"count": "n"}}
+    study = dse.from_frames(description, p_sample=frame, census=pd.DataFrame({"n": [1000]}))
+    assert [problem.rows for problem in study.problems if problem.code == "census-records"] == [(3, 4)]

@@ -90,3 +90,13 @@ def test_a_row_called_both_holds_the_matches():
     frame = pd.DataFrame({"found": ["Both", "First", "Second"], "a": [1, 1, 0], "b": [1, 0, 1], "n": [100, 60, 40]})
     study = dse.from_frames({"lists": {"first": "a", "second": "b", "count": "n"}}, lists=frame)
     assert dse.PS().fit(study).table()["estimate"][0] == pytest.approx(160 * 140 / 100)
+
+
+def test_a_cross_tab_may_have_dashes_and_thousands(tmp_path):
+    (tmp_path / "census.csv").write_text('state,F,M\nNorth,"5,000",-\nSouth,"1,000","4,000"\nTotal,"6,000","4,000"\n')
+    (tmp_path / "p.csv").write_text("sex,match\nF,1\nF,0\nM,1\n")
+    (tmp_path / "study.toml").write_text(
+        'covariates.categorical = ["sex"]\np_sample = { file = "p.csv", match = "match" }\n'
+        'census = { file = "census.csv", wide = { sex = ["F", "M"] } }'
+    )
+    assert dse.load(tmp_path / "study.toml").census.count.tolist() == [6000, 4000]
