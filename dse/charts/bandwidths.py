@@ -24,7 +24,8 @@ def _bandwidth_axis(name: str, continuous: bool) -> dict[str, Any]:
 def score_chart(profile: pd.DataFrame, continuous: bool, *, legend: bool) -> go.Figure:
     """`profile` is a `score_profile`."""
     x = profile["bandwidth"]
-    y = pd.Series(100 * ratio(profile["excess"], profile["score"].min(), otherwise=0), index=profile.index)
+    best_score = profile.loc[profile["best"], "score"].min()
+    y = pd.Series(100 * ratio(profile["excess"], best_score, otherwise=0), index=profile.index)
     tint = PALETTE[1]
     hover = "%{x:.3g}: %{y:.3f}% above the best<extra></extra>"
 
