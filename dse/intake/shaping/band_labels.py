@@ -46,7 +46,8 @@ class Band:
     @property
     def is_range(self) -> bool:
         """Wider than one year, and not open at the top."""
-        return bool(1 < self.end - self.low < np.inf)
+        # Rounded, as (31.7 + 1) - 31.7 is a little over 1.
+        return bool(1 < round(self.end - self.low, 6) < np.inf)
 
     def covers(self, other: "Band") -> bool:
         return self != other and self.low <= other.low and other.end <= self.end
