@@ -38,7 +38,7 @@ def borrowing_warning(study: Study, domains: Domains) -> Problem:
 
 def overall_problems(study: Study, estimate: float, *, chapman: bool = False) -> list[Problem]:
     problems = []
-    matches = study.p.persons @ study.p.outcome
+    matches = float(study.p.persons @ study.p.outcome)
     if matches < FEW_MATCHES:
         few = "There is only 1 match" if round(matches) == 1 else f"There are only {matches:,.0f} matches"
         if chapman:

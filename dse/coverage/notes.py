@@ -27,12 +27,13 @@ class Note(IntFlag):
     BELOW_SEEN = auto()
     NO_E_SAMPLE = auto()
     OVERALL_CORRECT = auto()
+    NONE_ERRONEOUS = auto()
     NEGATIVE_COMPONENT = auto()
 
 
 MAY_BE_SHORT = Note.FEW_CLUSTERS | Note.CONCENTRATED
 # No sentence may rest on the interval of such a row.
-UNSOUND = Note.BORROWED | Note.OVERALL_RATIO | Note.UNREPRESENTATIVE | Note.NOT_COVERED | Note.NO_CORRECT
+UNSOUND = Note.BORROWED | Note.THIN | Note.OVERALL_RATIO | Note.UNREPRESENTATIVE | Note.NOT_COVERED | Note.NO_CORRECT
 
 _WORDS = {
     Note.BORROWED: "borrowed rates",
@@ -52,6 +53,7 @@ _WORDS = {
     Note.BELOW_SEEN: "below the number seen",
     Note.NO_E_SAMPLE: "no E sample, so every record counts as correct",
     Note.OVERALL_CORRECT: "no E sample here, so the overall share is correct",
+    Note.NONE_ERRONEOUS: "the E sample shows no error in its records, so their upper limit is a bound",
     Note.NEGATIVE_COMPONENT: "a component is below zero, so the sample is too thin here",
 }
 

@@ -8,7 +8,7 @@ import numpy as np
 from dse.arrays import Bools, Floats, sum_by
 from dse.study.domains import Domains, domains_of
 from dse.study.sample import Sample
-from dse.study.study import Study
+from dse.study.study import Side, Study
 from dse.survey.intervals import unseen_share_limit
 from dse.survey.ratios import ratio
 from dse.survey.variance import Measure
@@ -54,19 +54,21 @@ class Sampled:
     def degrees_of_freedom(self) -> Floats:
         return self._clusters[1]
 
-    def highest_miss_rate(self) -> Floats:
-        """The upper limit of the share missed where none was seen, with the persons divided by the design effect."""
-        return unseen_share_limit(np.maximum(self.persons / _design_effect(self.study), 1))
+    def highest_share(self, side: Side) -> Floats:
+        """The upper limit of the share missed, or erroneous, where the sample has none. It allows for the design."""
+        sample = self.study.sample(side)
+        persons = self._count(sample) if self.domains.can_place(sample.cells) else self.persons
+        return unseen_share_limit(np.maximum(persons / _design_effect(self.study, sample), 1))
 
 
 def sampled_in(study: Study, domains: Domains) -> Sampled:
     return study.memo.get(("sampled", domains), lambda: Sampled(study, domains))
 
 
-def _design_effect(study: Study) -> float:
-    """Of the whole P sample's match rate, and at least 1."""
+def _design_effect(study: Study, sample: Sample) -> float:
+    """Of the whole sample's rate, and at least 1."""
     everyone = domains_of(study)
     measure = Measure.quickest(study.design)
-    rate = measure(everyone.successes(study.p)) / measure(everyone.weight(study.p))
-    if_independent = rate.value * (1 - rate.value) / study.p.persons.sum()
+    rate = measure(everyone.successes(sample)) / measure(everyone.weight(sample))
+    if_independent = rate.value * (1 - rate.value) / sample.persons.sum()
     return max(float(ratio(rate.variance(), if_independent, 1.0)[0]), 1.0)

@@ -125,7 +125,7 @@ class Coverage:
         se, undercount_se = (np.where(self.without_error, np.nan, error) for error in self._errors)
         columns = self.columns(self.estimate.value, se, undercount_se)
         if self.sampled and (bounded := self.has(Note.NO_MISS)).any():
-            bound = np.where(bounded, self.estimate.value / (1 - self.sampled.highest_miss_rate()), 0.0)
+            bound = np.where(bounded, self.estimate.value / (1 - self.sampled.highest_share("p")), 0.0)
             columns["ci_high"] = np.maximum(columns["ci_high"], bound)
             highest = undercount_pct(columns["census"], bound)
             columns["undercount_pct_high"] = np.where(

@@ -68,18 +68,19 @@ def where(table: pd.DataFrame, name: str) -> str:
     return standing_out(table.assign(variable=name, level=table[name]), name)
 
 
-def standing_out(table: pd.DataFrame, kind: str) -> str:
+def standing_out(table: pd.DataFrame, kind: str, plural: str = "") -> str:
     """Sums up a `group_table`, from those of its rows whose intervals hold. `kind` is what a row is."""
     tested = table[table["gap_p_value"].notna()]
     if tested.empty:
         return f"These figures cannot show whether any {kind} differs from the rest: {_NO_SOUND_INTERVAL}."
     clear = tested[tested["stands_out"]].sort_values("undercount_pct", ascending=False)
     above, below = clear[clear["gap_pct"] > 0], clear[clear["gap_pct"] < 0][::-1]
+    among = f"{len(table):,} {plural}".strip()
     parts = []
     if len(above):
-        parts.append(f"above average for {_named(above, len(table), 'highest')}")
+        parts.append(f"above average for {_named(above, among, 'highest')}")
     if len(below):
-        parts.append(f"below average for {_named(below, len(table), 'lowest')}")
+        parts.append(f"below average for {_named(below, among, 'lowest')}")
     if parts:
         sentence = f"The net undercount is clearly {', and '.join(parts)}."
     elif len(tested) == len(table):
@@ -91,16 +92,20 @@ def standing_out(table: pd.DataFrame, kind: str) -> str:
     return sentence + _not_judged(len(table) - len(tested), len(table))
 
 
-def _named(rows: pd.DataFrame, among: int, extreme: str) -> str:
+def _named(rows: pd.DataFrame, among: str, extreme: str) -> str:
     first = rows.head(_NAMED)
     names = map(level_in_words, first["variable"], first["level"])
     figures = map(percent, first["undercount_pct"], first["undercount_pct_se"])
     listed = listing((f"{name} ({figure})" for name, figure in zip(names, figures, strict=True)), quote="")
-    return listed if len(rows) == len(first) else f"{len(rows):,} of the {among:,}, the {extreme} being {listed}"
+    return listed if len(rows) == len(first) else f"{len(rows):,} of the {among}, the {extreme} being {listed}"
 
 
 def _not_judged(count: int, among: int) -> str:
-    return f" For {count:,} of the {among:,} there is no sound interval to judge by." if count else ""
+    return (
+        f" For {count:,} of the {among:,} there is too little sample, or no sound interval, to judge by."
+        if count
+        else ""
+    )
 
 
 def age_findings(fit: Fit, breakdown: Breakdown) -> str:
@@ -168,7 +173,7 @@ def disagreements(gaps: pd.DataFrame, breakdown: Breakdown) -> str:
 def findings(fit: Fit, fits: Sequence[Fit], groups: pd.DataFrame, areas: Mapping[str, pd.DataFrame]) -> dict[str, str]:
     """What follows `how_many`, by heading, from the fit's `group_table` and each area's `level_table`."""
     sentences = {
-        "Who": standing_out(groups, "group") if len(groups) else None,
+        "Who": standing_out(groups, "group", "groups") if len(groups) else None,
         "Where": " ".join(where(table, name) for name, table in areas.items()),
         "How sure": how_sure(fit),
         "Do the methods agree?": agreement(fits),

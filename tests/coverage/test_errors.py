@@ -12,6 +12,7 @@ from dse.coverage.lead import lead_fit
 from dse.coverage.notes import Note
 from dse.coverage.tables.groups import group_table, level_table
 from dse.coverage.tables.misfit import misfit_table
+from dse.coverage.tables.survey_totals import survey_totals
 from dse.coverage.tables.unresolved import unresolved_range
 from dse.study.domains import domains_of
 from dse.survey.variance import Measure
@@ -146,3 +147,28 @@ def test_the_range_of_the_unresolved_holds_those_whom_the_survey_does_not_cover(
     fit = dse.PS().fit(study, basis="auto")
     as_imputed = unresolved_range(fit).set_index("unresolved_cases")["estimate"]["As imputed"]
     assert as_imputed == pytest.approx(fit.table()["estimate"][0])
+
+
+def test_no_erroneous_record_in_the_sample_gives_a_bound():
+    description = {
+        "p_sample": {"match": "y", "count": "n"},
+        "e_sample": {"correct": "y", "count": "n"},
+        "census": {"count": "n"},
+    }
+    tables = {"p_sample": {"y": [1, 0], "n": [90, 10]}, "e_sample": {"y": [1], "n": [80]}, "census": {"n": [1e4]}}
+    study = dse.from_frames(description, **{role: pd.DataFrame(table) for role, table in tables.items()})
+    row = dse.components_table(dse.PS().fit(study)).iloc[0]
+    assert row["erroneous_high"] == pytest.approx(1e4 * stats.binomtest(0, 80).proportion_ci().high)
+    assert "upper limit is a bound" in row["note"]
+
+
+def test_a_survey_mean_from_one_cluster_has_no_error():
+    study = surveyed([*regions({"A": 10}), ("B", "alone", 90, 10)], {"A": 9000, "B": 900})
+    table = survey_totals(dse.PREG().fit(study), "match", "region")[0]
+    assert table["mean_se"].isna().tolist() == [False, True] and "one cluster" in table["note"][1]
+
+
+def test_an_area_without_sample_is_not_judged():
+    census = {region: 100.0 * (100 - count) for region, count in MISSED.items()} | {"X": 1000}
+    fit = dse.PS().fit(surveyed(regions(MISSED), census, role="areas"), basis="auto")
+    assert level_table(fit, "region")["gap_p_value"].isna().tolist() == [False] * 10 + [True]

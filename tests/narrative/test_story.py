@@ -82,7 +82,7 @@ def test_a_sentence_that_names_three_of_many_says_so():
     sentence = story.standing_out(group_table(dse.PS().fit(study)), "group")
     assert "above average for 5 of the 8, the highest being High4 (24.00%), High3 (23.00%) and High2" in sentence
     assert "below average for Least (2.00%) and Lower (3.00%)." in sentence
-    assert sentence.endswith("For 1 of the 8 there is no sound interval to judge by.")
+    assert sentence.endswith("For 1 of the 8 there is too little sample, or no sound interval, to judge by.")
 
 
 def test_the_headline_needs_the_whole_interval_clear_of_zero():

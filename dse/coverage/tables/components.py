@@ -6,6 +6,7 @@ import pandas as pd
 from dse.arrays import Floats, sum_by
 from dse.coverage.fit import Fit
 from dse.coverage.notes import Note, noted, worded
+from dse.coverage.sampled import sampled_in
 from dse.coverage.undercount import ROUNDING, unadjusted_count, with_domains
 from dse.spec.method_sections import Basis
 from dse.study.domains import By, Cuts
@@ -14,6 +15,8 @@ from dse.survey.intervals import interval
 from dse.survey.ratios import ratio
 from dse.survey.variance import Measure
 
+# A standard error below this share of the records is zero, to the precision of a fitted rate of 1.
+_NO_ERROR = 1e-7
 _UNDERCOUNT = ("undercount_pct", "undercount_pct_se", "undercount_pct_low", "undercount_pct_high")
 
 
@@ -58,14 +61,21 @@ def components_table(fit: Fit, by: By = None, *, cuts: Cuts | None = None, basis
         **measured("net_undercount", estimate - census, of_estimate, floor=-np.inf),
         **{name: totals[name].to_numpy() for name in _UNDERCOUNT},
         **measured("gross_error_pct", gross_error, (of_estimate + of_correct) * (100 / value_of(census)) ** 2),
-        "note": worded(notes | noted(negative, Note.NEGATIVE_COMPONENT)),
-        "basis": totals["basis"].to_numpy(),
     }
+    notes = notes | noted(negative, Note.NEGATIVE_COMPONENT)
+    if "e" in study.sides:
+        records = sum_by(domains.of_frame, study.frame_counts, len(domains))
+        unseen = columns["erroneous_se"] < _NO_ERROR * records
+        if unseen.any():
+            most = columns["erroneous"] + records * sampled_in(study, domains).highest_share("e")
+            columns["erroneous_high"] = np.where(unseen, most, columns["erroneous_high"])
+            notes = notes | noted(unseen, Note.NONE_ERRONEOUS)
     # Where no miss was seen, the population's upper limit is a bound, and those of its parts move with it.
     beyond = np.where(coverage.has(Note.NO_MISS), columns["ci_high"] - columns["estimate"], 0.0)
     for name, unit in (("omissions", 1.0), ("net_undercount", 1.0), ("gross_error_pct", 100 / value_of(census))):
         columns[f"{name}_high"] = np.maximum(columns[f"{name}_high"], columns[name] + beyond * unit)
-    return fit.tabulated(coverage, with_domains(domains, columns))
+    about = {"note": worded(notes), "basis": totals["basis"].to_numpy()}
+    return fit.tabulated(coverage, with_domains(domains, columns | about))
 
 
 def limit_columns(table: pd.DataFrame) -> list[str]:

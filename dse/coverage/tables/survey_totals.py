@@ -8,8 +8,9 @@ import pandas as pd
 from dse.arrays import Floats, Ints, group_rows, sum_by
 from dse.calibration.weighting import Item, Weighting
 from dse.coverage.fit import Fit
+from dse.coverage.notes import Note, noted, worded
 from dse.coverage.tables.weights import surveyed_role, weighting_of, weights_table
-from dse.coverage.undercount import refuse_reserved
+from dse.coverage.undercount import ROUNDING, refuse_reserved
 from dse.intake.building.assembly import build_study
 from dse.intake.building.coding import code_levels
 from dse.intake.large_census import with_repeats_counted
@@ -47,19 +48,23 @@ def survey_totals(
     ]
     both = Measure(study.design, fit.variance)(Weighting(study, recipe).totals(items))
     total, persons = both.take(np.arange(len(example))), both.take(len(example) + domain[example])
-    freedom = study.design.domain_degrees_of_freedom(domains.weight(sample).matrix)[domain[example]]
+    clusters, freedom = (one[domain[example]] for one in study.design.domain_clusters(domains.weight(sample).matrix))
     floor = 0.0 if np.nanmin(values) >= 0 else -np.inf
     columns: dict[str, object] = {"variable": column}
     if levels is not None:
         columns["level"] = levels[level[example]]
     columns["sample_persons"] = sum_by(group, np.where(known, sample.persons, 0), len(example))
-    columns |= _with_limits("total", total, freedom, floor)
-    mean = _mean(total, persons)
+    columns |= _with_limits("total", total.value, np.where(clusters > 1, total.se(), np.nan), freedom, floor)
+    mean = _mean(total, persons).where(persons.value > 0, np.nan)
+    # A mean that cannot vary has no standard error, where the formula would give it one of zero.
+    alone = clusters == 1
+    constant = ~alone & (mean.se() <= ROUNDING * np.abs(mean.value))
+    se = np.where(alone | constant | np.isnan(mean.value), np.nan, mean.se())
     if levels is None:
-        per_person = _with_limits("mean", mean, freedom, floor)
+        columns |= _with_limits("mean", mean.value, se, freedom, floor)
     else:
-        per_person = _with_limits("share_pct", 100 * mean, freedom, floor, ceiling=100)
-    columns |= {name: np.where(persons.value > 0, figures, np.nan) for name, figures in per_person.items()}
+        columns |= _with_limits("share_pct", 100 * mean.value, 100 * se, freedom, floor, ceiling=100)
+    columns["note"] = worded(noted(alone, Note.ONE_CLUSTER) | noted(constant, Note.NO_VARIATION))
     table = _beside(domains, domain[example], pd.DataFrame(columns))
     table.insert(0, "method", fit.method)
     return table, problems
@@ -72,11 +77,10 @@ def _mean(total: Estimate, persons: Estimate) -> Estimate:
 
 
 def _with_limits(
-    name: str, estimate: Estimate, freedom: Floats, floor: float, ceiling: float = np.inf
+    name: str, value: Floats, se: Floats, freedom: Floats, floor: float, ceiling: float = np.inf
 ) -> dict[str, Floats]:
-    se = estimate.se()
-    low, high = interval(estimate.value, se, freedom, floor=floor, ceiling=ceiling)
-    return {name: estimate.value, f"{name}_se": se, f"{name}_low": low, f"{name}_high": high}
+    low, high = interval(value, se, freedom, floor=floor, ceiling=ceiling)
+    return {name: value, f"{name}_se": se, f"{name}_low": low, f"{name}_high": high}
 
 
 def _beside(domains: Domains, rows: Ints, table: pd.DataFrame) -> pd.DataFrame:
