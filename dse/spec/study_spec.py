@@ -114,7 +114,7 @@ class Spec(Section):
         if not links:
             if p_sample and not (p_sample.match or p_sample.times_counted):
                 raise ValueError("give 'p_sample.match', or the [links] that say who is matched")
-            if e_sample and not e_sample.correct:
+            if e_sample and not (e_sample.correct or e_sample.erroneous):
                 raise ValueError("the key 'e_sample.correct' is missing")
             return self
         if p_sample and (p_sample.match or p_sample.times_counted):

@@ -59,6 +59,9 @@ class Covariates(Section):
 
 class SampleSection(TableSection):
     weight: str | None = None
+    # The weight is multiplied by these columns, and divided by those.
+    weight_factors: Names = ()
+    selection_probabilities: Names = ()
     cluster: str | None = None
     stratum: str | None = None
     interview: str | None = None
@@ -101,6 +104,8 @@ class PSampleSection(PersonsSection):
 
 class ESampleSection(PersonsSection):
     correct: str | None = None
+    # By column, the values that make a record erroneous whatever its status.
+    erroneous: Values = {}  # noqa: RUF012
 
 
 class MatchListSection(SampleSection):
@@ -110,6 +115,9 @@ class MatchListSection(SampleSection):
     in_census: str | None = None
     in_survey: str | None = None
     correct: str | None = None
+    erroneous: Values = {}  # noqa: RUF012
+    # The census records' weight, where it is not the survey persons'.
+    e_weight: str | None = None
     mover: str | None = None
     mover_codes: dict[Text, Mover] = {}  # noqa: RUF012
 
@@ -124,6 +132,8 @@ class MatchListSection(SampleSection):
             raise ValueError("give either 'status', or both 'in_census' and 'in_survey'")
         if self.in_census and self.in_census == self.in_survey:
             raise ValueError("'in_census' and 'in_survey' name the same column")
+        if self.e_weight and self.replicate_weights:
+            raise ValueError("one set of replicate weights cannot serve two weights; give the samples apart")
         return self
 
 

@@ -6,8 +6,9 @@ from typing import Any
 
 from dse.intake.guessing.glance import Glance
 from dse.intake.guessing.interview import Answers, Key
-from dse.intake.guessing.roles import JOINED
+from dse.intake.guessing.roles import BOTH, JOINED
 from dse.intake.guessing.sheet import FIELDS, Sheet
+from dse.intake.guessing.stacked import SAMPLES
 from dse.spec.study_file import describe
 from dse.spec.study_spec import ROLES
 from dse.study.defaults import split_term
@@ -16,7 +17,7 @@ from dse.study.study import Study
 # An answer whose key starts with this is a setting to lay over the draft, at the rest of the key.
 SET = "set"
 _DRAFTED = ("format", "covariates", "synthetic", "labels", *ROLES)
-_RULES = ("keep", "drop", "unadjusted")
+_RULES = ("keep", "drop", "unadjusted", "erroneous")
 _TABLE_SETTINGS = ("replicate_weights", "fill_down", "others")
 # The settings that list variables or terms, and those that have an entry for each variable.
 _LISTS = ("strata", "terms", "e_terms", "benchmarks", "second_step", "post_strata", "classes")
@@ -47,6 +48,11 @@ def answers_of(study: Study, glances: Mapping[str, Glance]) -> dict[Key, Any]:
         answers[SET, "labels", name] = labels
     for slot, table in study.files.items():
         answers["role", table.name] = slot if slot in ROLES else JOINED
+    if (
+        len(sources := {(one.name, one.reading.sheet) for role in SAMPLES if (one := study.files.get(role))}) == 1
+        and set(SAMPLES) <= study.files.keys()
+    ):
+        answers["role", sources.pop()[0]] = BOTH
     for role in description.keys() & set(ROLES):
         # That a table had no weight, say, holds only while it has the same columns.
         same = any(set(study.files[role].frame.columns) == set(one.table.frame.columns) for one in glances.values())
@@ -86,6 +92,11 @@ def _of_section(role: str, section: Mapping[str, Any]) -> Iterator[tuple[Key, An
         for key in ("mover_codes", "as_counted")
         for name, value in section.get(key, {}).items()
     )
+    for key in ("weight_factors", "selection_probabilities"):
+        yield from (((role, key, column), True) for column in section.get(key, ()))
+    for rule in ("drop", "erroneous"):
+        for column, codes in section.get(rule, {}).items():
+            yield from (((role, "flag", column, code), rule) for code in codes)
     for column, codes in section.get("status_codes", {}).items():
         yield from (((role, "status_codes", column, code), meaning) for code, meaning in codes.items())
 

@@ -51,11 +51,6 @@ _YES_OR_NO = re.compile(r"[01ynsotfv]|yes|no|true|false|s[ií]|oui|non|sim|n[aã
 _AS_IT_IS, _TOTAL = "(as it is)", "(a total)"
 
 
-def _title(column: Column, code: str) -> str:
-    label, rows = column.labels[code], column.rows[code]
-    return f"{code if label == code else f'{code} ({label})'}: {rows:,} {'row' if rows == 1 else 'rows'}"
-
-
 def _usual(key: str, column: Column) -> dict[str, Any]:
     """What the study would read each code as by itself."""
     if key in ("status", "mover"):
@@ -93,7 +88,7 @@ def decide_status_codes(sheet: Sheet) -> None:
             group = f"{column.name} in {sheet.title}"
             guess = guess if guess in options else Doubt()
             chosen[code] = sheet.interview.decide(
-                (sheet.role, *path, code), "codes", group, _title(column, code), options, guess
+                (sheet.role, *path, code), "codes", group, column.described(code), options, guess
             )
         if chosen != usual or key == "status":
             codes = sheet.section.setdefault(path[0], {})
@@ -160,7 +155,7 @@ def _decide_label(
         OUT_OF_SCOPE: "Out of scope",
         _AS_IT_IS: "A category of its own",
     }
-    title = _title(column, code) if column.is_in_a_file else code
+    title = column.described(code) if column.is_in_a_file else code
     label = sheet.interview.decide(
         ("labels", variable.name, code), "codes", f"{variable.name} in {sheet.title}", title, options, guess
     )
@@ -188,7 +183,7 @@ def _values(variable: Variable, role: str, sheet: Sheet) -> dict[str, str]:
         group = f"{variable.name} in {sheet.title}"
         if (
             sheet.interview.decide(
-                ("total", column.name, coded), "codes", group, _title(column, coded), options, _TOTAL
+                ("total", column.name, coded), "codes", group, column.described(coded), options, _TOTAL
             )
             == _TOTAL
         ):

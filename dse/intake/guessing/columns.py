@@ -20,6 +20,7 @@ def decide_columns(sheets: Mapping[str, Sheet], description: dict[str, Any]) -> 
     decide_statuses(sheets)
     for sheet in samples:
         design.decide_named_design(sheet)
+        design.decide_weight_parts(sheet)
     if "links" not in sheets:
         for role in (*SURVEYS, "e_sample"):
             if role in sheets:

@@ -24,7 +24,9 @@ def samples_of(sheets: Mapping[str, Sheet]) -> list[Sheet]:
 
 
 def decide_named_design(sheet: Sheet) -> None:
-    for key in _DESIGN:
+    if sheet.role == "match_list":
+        _decide_two_weights(sheet)
+    for key in (key for key in _DESIGN if not sheet.is_decided(key)):
         named = [
             column for column in sheet.glance.named(key) if column.name not in sheet.taken and _can_be(key, column)
         ]
@@ -38,6 +40,38 @@ def decide_named_design(sheet: Sheet) -> None:
             named = [column for column in named if stem_of(column.name) == key] or named
         if named or (sheet.role, key) in sheet.interview.answers:
             sheet.decide(key, the_only([column.name for column in named]))
+
+
+def _decide_two_weights(sheet: Sheet) -> None:
+    weights = [column.name for column in sheet.glance.named("weight") if _can_be("weight", column)]
+    of_persons = [name for name in weights if means(name, "p_sample")]
+    of_records = [name for name in weights if means(name, "e_sample") or means(name, "census")]
+    is_pair = len(of_persons) == len(of_records) == 1 and of_persons != of_records
+    if is_pair:
+        sheet.decide("weight", of_persons[0])
+    sheet.decide("e_weight", of_records[0] if is_pair else None)
+
+
+def decide_weight_parts(sheet: Sheet) -> None:
+    """Adjustments that the weight may not hold yet, and chances of selection where there is no weight."""
+    weight = sheet.section.get("weight")
+    for column in [one for one in sheet.free if one.numbers is not None and not one.is_whole and one.numbers.min() > 0]:
+        is_fraction = column.numbers is not None and column.numbers.max() <= 1
+        if is_fraction and not weight and (means(column.name, "chance") or means(column.name, "selection")):
+            key, words = "selection_probabilities", "A chance of selection: weigh each row by its inverse"
+            guess: bool | Doubt = True if means(column.name, "selection") else Doubt()
+        elif means(column.name, "adjustment") and not (weight and means(weight, "final")):
+            key, words, guess = "weight_factors", "An adjustment: multiply the weight by it", Doubt()
+        else:
+            continue
+        options = {True: words, False: "Not needed: the weight holds it, or it is something else"}
+        answer = sheet.interview.decide(
+            (sheet.role, key, column.name), "files", sheet.title, f"What is {column.name}?", options, guess
+        )
+        if answer is not False:
+            sheet.taken.add(column.name)
+        if answer:
+            sheet.section.setdefault(key, []).append(column.name)
 
 
 def _can_be(key: str, column: Column) -> bool:
@@ -102,8 +136,11 @@ def _weight(sheet: Sheet, _: Sequence[Sheet]) -> str | Doubt | None:
         return any(group is not column and _spread_within(column, group) < _NEARLY_CONSTANT for group in groups)
 
     fractional = [column for column in positive if not column.is_whole]
-    if likely := [column.name for column in fractional if steady(column)]:
-        return the_only(likely)
+    if likely := [column for column in fractional if steady(column)]:
+        # Numbers that never pass 1 may be chances of selection, the inverse of weights.
+        below_one = any(column.numbers is not None and column.numbers.max() <= 1 for column in likely)
+        names = [column.name for column in likely]
+        return Doubt(*names) if below_one else the_only(names)
     sparse = [one for one in positive if one.is_whole and steady(one) and one.span > 3 * one.size] if cluster else []
     repeated = [
         column for column in fractional if column.size < len(column.codes) / 3 and not means(column.name, "count")

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 from dse.intake.guessing.carrying import with_settings
@@ -11,8 +12,9 @@ from dse.intake.guessing.columns import decide_columns
 from dse.intake.guessing.glance import Glance
 from dse.intake.guessing.interview import Answers, Choice, Doubt, Interview
 from dse.intake.guessing.partners import join_keys, with_joined
-from dse.intake.guessing.roles import JOINED, SURVEYS, UNUSED, decide_roles
+from dse.intake.guessing.roles import BOTH, JOINED, SURVEYS, UNUSED, decide_roles
 from dse.intake.guessing.sheet import Sheet
+from dse.intake.guessing.stacked import SAMPLES, parts_of
 from dse.intake.guessing.variables import Variable
 from dse.intake.shaping.steps import shape
 from dse.problems import InputError, Problem
@@ -45,13 +47,7 @@ def draft(glances: Mapping[str, Glance], answers: Answers) -> Draft:
     """`glances` are by a title that tells the tables apart. An answer that no longer applies is passed over."""
     interview = Interview(answers)
     roles = decide_roles(glances, interview)
-    sheets = {
-        role: Sheet(role, name, glances[name], interview, _file_keys(glances[name]))
-        for role in ROLES
-        for name in roles
-        if roles[name] == role
-    }
-    tables = {role: sheet.glance.table for role, sheet in sheets.items()}
+    sheets, tables = _sheets(glances, roles, interview)
     description: dict[str, Any] = {"format": 1, "covariates": {}} | {
         role: sheet.section for role, sheet in sheets.items()
     }
@@ -73,6 +69,22 @@ def draft(glances: Mapping[str, Glance], answers: Answers) -> Draft:
     return Draft(description, interview.choices, sheets, tables, variables, lapsed=lapsed)
 
 
+def _sheets(
+    glances: Mapping[str, Glance], roles: Mapping[str, str | None], interview: Interview
+) -> tuple[dict[str, Sheet], dict[str, Table]]:
+    sheets, tables = {}, {}
+    for role, (name, glance) in product(ROLES, glances.items()):
+        if roles[name] == role:
+            sheets[role] = Sheet(role, name, glance, interview, _file_keys(glance))
+        elif roles[name] == BOTH and (part := parts_of(glance).get(role)):
+            title = f"{name} ({role[0].upper()} sample)"
+            sheets[role] = Sheet(role, title, part.glance, interview, _file_keys(glance) | part.keys)
+        else:
+            continue
+        tables[role] = glance.table
+    return sheets, tables
+
+
 def _file_keys(glance: Glance) -> dict[str, Any]:
     table = glance.table
     return {"file": (table.source or table).name} | table.reading.reading_keys()
@@ -80,6 +92,7 @@ def _file_keys(glance: Glance) -> dict[str, Any]:
 
 def _misfits(roles: Mapping[str, str | None]) -> tuple[Problem, ...]:
     given = [role for role in roles.values() if role not in (JOINED, UNUSED)]
+    given += SAMPLES if BOTH in given else ()
     if twice := [name for name, role in roles.items() if given.count(role) > 1]:
         return (Problem("same-role", f"{' and '.join(twice)} cannot be the same thing.", "Change one, or remove it."),)
     if sum(role in given for role in SURVEYS) != 1:

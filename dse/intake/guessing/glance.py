@@ -57,6 +57,10 @@ class Column:
         value_labels = self.table.value_labels.get(self.name, {})
         return {code: value_labels.get(code, code) for code in self.rows}
 
+    def described(self, code: str) -> str:
+        label, rows = self.labels[code], self.rows[code]
+        return f"{code if label == code else f'{code} ({label})'}: {rows:,} {'row' if rows == 1 else 'rows'}"
+
     @property
     def is_in_a_file(self) -> bool:
         """False for a variable that stands in a cross-tab's headers."""

@@ -7,17 +7,19 @@ import numpy as np
 from dse.intake.guessing.glance import MOST_CODES, Column, Glance
 from dse.intake.guessing.interview import Doubt, Interview
 from dse.intake.guessing.partners import id_pairs, is_links, join_keys
+from dse.intake.guessing.stacked import parts_of
 from dse.intake.guessing.vocabulary import means
 from dse.intake.shaping.lists import histories_of
 from dse.intake.shaping.match_words import usual_result
 from dse.reading.statuses import status_meanings
 
-JOINED, UNUSED = "joined", "unused"
+BOTH, JOINED, UNUSED = "both_samples", "joined", "unused"
 SURVEYS = ("match_list", "p_sample", "lists")
 ROLE_WORDS = {
     "match_list": "A match list: survey persons and census records together",
     "p_sample": "The P sample: the persons whom the survey found",
     "e_sample": "The E sample: the census records that were checked",
+    BOTH: "Both samples, with a column or two that tell their rows apart",
     "links": "Links between survey persons and census records",
     "census": "The census: counts, or all its records",
     JOINED: "More columns for another file, such as weights",
@@ -168,8 +170,10 @@ def decide_roles(glances: Mapping[str, Glance], interview: Interview) -> dict[st
         others = [other for other in glances.values() if other is not glance]
         if not glance.columns:
             guesses[name] = UNUSED
-        elif answer := interview.answers.get(("role", name)):
+        elif (answer := interview.answers.get(("role", name))) in _roles_for(glance):
             guesses[name] = answer
+        elif parts_of(glance) and others and not result_columns(glance):
+            guesses[name] = BOTH
         elif is_links(glance, others):
             guesses[name] = "links"
         elif role := _by_own_columns(glance, alone=not others):
@@ -185,6 +189,10 @@ def decide_roles(glances: Mapping[str, Glance], interview: Interview) -> dict[st
             plain = glances[name].named("times_counted") or not _may_hold_both_sides(glances[name])
             guesses[name] = role if plain else Doubt("match_list", "p_sample")
     return {
-        name: interview.decide(("role", name), "files", name, f"What is {name}?", ROLE_WORDS, guesses[name])
-        for name in glances
+        name: interview.decide(("role", name), "files", name, f"What is {name}?", _roles_for(glance), guesses[name])
+        for name, glance in glances.items()
     }
+
+
+def _roles_for(glance: Glance) -> dict[str, str]:
+    return {role: words for role, words in ROLE_WORDS.items() if role != BOTH or parts_of(glance)}

@@ -26,6 +26,7 @@ FIELDS = {
     "first": ("On the first list", "The first list plays the census."),
     "second": ("On the second list", "The second list plays the survey."),
     "weight": ("Weight", "The survey weight. Without one, everyone weighs the same."),
+    "e_weight": ("Census records' weight", "Where the census records have a weight of their own."),
     "cluster": ("Cluster", "The sampled block or enumeration area. Without one, each person is sampled alone."),
     "stratum": ("Stratum", "The sampling stratum that the cluster was drawn from."),
     "count": ("Number in the row", "Without one, a row is one person."),

@@ -5,6 +5,8 @@ from itertools import combinations
 
 import numpy as np
 
+from dse.intake.guessing.flags import decide_flags
+from dse.intake.guessing.glance import MOST_CODES
 from dse.intake.guessing.interview import Doubt, the_only
 from dse.intake.guessing.partners import id_pairs
 from dse.intake.guessing.roles import covering_flags, flag_pair, history_columns, result_columns, status_columns
@@ -12,11 +14,14 @@ from dse.intake.guessing.sheet import Sheet
 from dse.intake.guessing.vocabulary import means
 from dse.intake.shaping.links import score_column
 from dse.intake.shaping.lists import histories_of, other_lists
+from dse.intake.shaping.movers import recognised_mover
 from dse.intake.shaping.shaped import Shaped
 from dse.reading.statuses import status_meanings
+from dse.spec.file_section import OUT_OF_SCOPE
 
 # A pair with a score below this may be a candidate that the matching did not accept.
 _SURE_SCORE = 0.9
+_MOST_KINDS = 8
 _THRESHOLDS = (0.5, 0.8, 0.9, 0.95, 0.99)
 
 
@@ -46,25 +51,43 @@ def decide_statuses(sheets: Mapping[str, Sheet]) -> None:
                 else ["interview", "mover"]
             )
             for key in keys:
-                sheet.decide(
-                    key, the_only(sheet.free_among(column for column in sheet.glance.named(key) if column.size <= 8))
-                )
+                named = sheet.free_among(column for column in sheet.glance.named(key) if column.size <= _MOST_KINDS)
+                sheet.decide(key, the_only(named or (_with_movers_words(sheet) if key == "mover" else [])))
+            if role != "dwellings":
+                decide_flags(sheet)
+
+
+def _with_movers_words(sheet: Sheet) -> list[str]:
+    """The columns that name two kinds of mover. Single letters could mean anything."""
+    return [
+        column.name
+        for column in sheet.free
+        if column.size <= _MOST_KINDS
+        and len({recognised_mover(label) for label in column.labels.values() if len(label) > 3} - {None, OUT_OF_SCOPE})
+        > 1
+    ]
 
 
 def _status(sheet: Sheet, meaning: str, *, needed: bool) -> str | Doubt | None:
     """By its name; or else the only column that reads as yes and no, with mostly yes."""
+    flags = [column for column in sheet.free if column.is_yes_no and not column.concept]
     if named := sheet.free_among(status_columns(sheet.glance, meaning)):
-        return the_only(named)
+        named = [name for name in named if means(name, "final")] or named
+        # A linker's score is no probability of a match, and a clerk's decision overrules either.
+        scores = [name for name in named if means(name, "score") or sheet.glance.columns[name].size > MOST_CODES]
+        if scores == named and (flags or any(means(name, "score") for name in named)):
+            return Doubt(*(column.name for column in flags), *named)
+        # The flag of one kind of error is read beside the status.
+        return the_only([name for name in named if not means(name, "erroneous")] or named)
     general = [name for name in sheet.free_among(status_columns(sheet.glance, "status")) if not means(name, "mover")]
     if not needed:
         return Doubt(*general) if general else None
-    flags = [column for column in sheet.free if column.is_yes_no and not column.concept]
     mostly_yes = [
         column.name for column in flags if np.nanmean(status_meanings(column.table, column.name).values) > 0.6
     ]
     if len(both := [name for name in general if name in mostly_yes]) == 1:
         return both[0]
-    return the_only(general or mostly_yes, needed=True)
+    return the_only(general or mostly_yes) or Doubt(*(column.name for column in flags))
 
 
 def _of_p_sample(sheet: Sheet, *, with_dwellings: bool) -> None:
@@ -92,7 +115,9 @@ def _of_match_list(sheet: Sheet) -> None:
             sheet.decide(key, named[place].name if named else Doubt(*(column.name for column in flags)), needed=True)
     else:
         sheet.taken |= {column.name for column in named}
-    sheet.decide("correct", the_only(sheet.free_among(status_columns(glance, "correct"))))
+    # A flag of errors adds to the result, and does not replace it.
+    statuses = [column for column in status_columns(glance, "correct") if not means(column.name, "erroneous")]
+    sheet.decide("correct", the_only(sheet.free_among(statuses)))
 
 
 def _of_lists(sheet: Sheet) -> None:

@@ -12,23 +12,33 @@ _WEIGHT = (
     r"|fex|facexp|expan\w*|extrapol\w*"
 )
 _MISSED = (
-    r"(not|non|no|nao|un) ?(match(ed)?|found|emparejad[oa]|paread[oa]|apparie)|missed|omitted"
+    r"(not|non|no|nao|un|n) ?(match(ed)?|mtch|found|emparejad[oa]|paread[oa]|apparie)|missed|omitted"
     r"|omission|omision|omitid[oa]|omis|omissao"
 )
-_ERRONEOUS = r"erroneous|errone[oa]?|ee|incorrec?t[oae]?|indevid[oa]"
+_ERRONEOUS = r"erroneous|errone[oa]?|ee|err ?enum|fictiti?ous|fictici[oa]|fictif|incorrec?t[oae]?|indevid[oa]"
 
 # A name has the meaning if it holds one of these as a whole word, or as several.
 _HOLDS = {
-    "match": r"match\w*|linked|found|emparej\w*|parea\w*|emparelh\w*|appari\w*|cotej\w*|coincid\w*"
+    "match": r"match\w*|mtch|linked|found|emparej\w*|parea\w*|emparelh\w*|appari\w*|cotej\w*|coincid\w*"
     rf"|encontrad[oa]|retrouve|{_MISSED}",
-    "correct": rf"correct\w*|corret\w*|ce|enum\w*|denombr\w*|{_ERRONEOUS}",
+    "correct": r"correct\w*|corret\w*|ce|ce ?(fla?g|stat|ind)|enum|enumstat\w*|enumerat(ed"
+    r"|ion)(?! (area|district|date))"
+    rf"|enumerad[oa]|enumeraci?[oa]\w|denombre(ment)?|{_ERRONEOUS}",
+    "duplicate": r"dup|dupe|dupl|duplic\w*|doublons?",
+    "in_scope": r"in ?scope|scope|eligib\w*|elegi[bv]\w*|usual residen\w*|residente? habituel\w*|residente habitual",
+    "out_of_scope": r"out of scope|oos|ineligible|not eligible|hors champ|fuera de\w* alcance|fora d. escopo",
+    "visitor": r"visit(ors?|ante|eur|a)|guest|non ?residente?|no residente|nao residente",
+    "score": r"score|similarity|puntaje|puntuacion|escore",
+    "chance": r"prob\w*|pi|fraction|fraccion|fracao",
+    "selection": r"sel|select\w*|selec\w*|sampling|incl\w*|sondage|tirage|muestreo",
+    "adjustment": r"adj\w*|ajust\w*|nr|non ?response|no respuesta|non reponse",
     "missed": _MISSED,
     "erroneous": _ERRONEOUS,
     "status": r"status|result\w*|outcome|estatus|statut|situa[ct]\w*|condicion|clas+ifica\w*",
     "times_counted": r"times counted|^counted$|veces (contad|censad)[oa]|fois compte|vezes contad[oa]",
     "should_count": r"should\w*|debia|devait|deveria",
     "weight": _WEIGHT,
-    "final": r"final[e]?|fin|adj\w*|ajust\w*|calib\w*",
+    "final": r"final[e]?|fin|adjusted|adj|ajustad[oa]|ajuste|calib\w*",
     "cluster": r"clusters?\w*|clust|psu\w*|block|ea|eaid|ea code|enumeration (area|district)|upm|upa"
     r"|conglom\w*|segment\w*|manzana"
     r"|grappe|zd|dr|aire de denombrement|setor\w*|sector|ae",
@@ -54,8 +64,8 @@ _HOLDS = {
     r"|estado|uf|entidad|comuna|commune|wilaya|prefecture|governorate|parish|ward|island|ilha|oblast",
     "in_census": CENSUS,
     "in_survey": SURVEY,
-    "p_sample": rf"p|p ?sample|{SURVEY}",
-    "e_sample": r"e|e ?sample",
+    "p_sample": rf"p|p ?samp(le)?|{SURVEY}",
+    "e_sample": r"e|e ?samp(le)?",
     "census": CENSUS,
 }
 _PATTERNS = {meaning: re.compile(rf"(?<!\S)({pattern})(?!\S)") for meaning, pattern in _HOLDS.items()}
@@ -64,7 +74,7 @@ _SEXES = {
     "Female": "female females woman women girls femenino feminino feminin fem mujer mujeres "
     "femme femmes mulher mulheres f",
 }
-_TOTALS = "total totals tot t p persons person both all ensemble ambos todos personas personnes pessoas"
+_TOTALS = "total totals tot tl t p persons person both all ensemble ambos todos personas personnes pessoas"
 
 
 def means(name: str, meaning: str) -> bool:

@@ -11,6 +11,7 @@ from dse.spec.study_file import OPEN_QUESTIONS
 from dse.spec.study_spec import ROLES
 
 _MOST_OPTIONS = 12
+_THEN = f"# Use one of these lines or none, and take the question out of '{OPEN_QUESTIONS}'."
 _SECTIONS = (*ROLES, "labels", "practice")
 
 
@@ -56,6 +57,12 @@ def _comment(question: Choice) -> list[str]:
 
 
 def _suggestions(question: Choice) -> list[str]:
+    if question.key[1] == "flag":
+        *_, column, code = question.key
+        rules = [(rule, words) for rule, words in question.options.items() if rule in ("drop", "erroneous")]
+        return [_one_line(f"# {_key((rule, column))} = {_value([code])}  # {words}") for rule, words in rules] + [_THEN]
+    if question.key[1] in ("weight_factors", "selection_probabilities"):
+        return [_one_line(f"# {question.key[1]} = {_value([question.key[2]])}  # {question.options[True]}"), _THEN]
     options = [(value, words) for value, words in question.options.items() if value is not None][:_MOST_OPTIONS]
     return [
         _one_line(f"# {_key(question.key[1:])} = {_value(value)}" + ("" if words == value else f"  # {words}"))
@@ -66,7 +73,7 @@ def _suggestions(question: Choice) -> list[str]:
 def _assignments(path: tuple[str, ...], section: Mapping[str, Any]) -> Iterator[str]:
     """Codes get a line each, so that an answer can be added beside them."""
     for key, value in section.items():
-        if isinstance(value, dict) and (path or key not in ("columns", "wide", "keep", "drop", "as_counted")):
+        if isinstance(value, dict) and (path or key not in ("columns", "wide", "keep", "as_counted")):
             yield from _assignments((*path, key), value)
         else:
             yield f"{_key((*path, key))} = {_value(value)}"

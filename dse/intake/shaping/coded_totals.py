@@ -55,12 +55,13 @@ class _Column:
             else None
         )
 
-    def coarser_rows(self, amount: Floats) -> Bools | None:
-        """Where each level holds everyone, as "state" and "county" do: the rows of all but the finest."""
+    def other_levels(self, amount: Floats, surveyed: Bools) -> Bools | None:
+        """Where each level holds everyone, as "state" and "county" do: all but the finest that the survey knows."""
         if not 2 <= len(self.levels) <= _MOST_LEVELS + 1 or (self.codes < 0).any():
             return None
         sizes = np.bincount(self.codes)
-        finest = self.codes == sizes.argmax()
+        known = sum_by(self.codes, amount * surveyed, len(self.levels)) > 0
+        finest = self.codes == (np.where(known, sizes, 0) if known.any() else sizes).argmax()
         alike = all(same_but_for_rounding(total, amount[finest]) for total in self.sums)
         return ~finest if alike and (sizes == sizes.max()).sum() == 1 else None
 
@@ -109,11 +110,14 @@ def _candidates(spec: Spec, census: Shaped, survey: Shaped, amount: Floats) -> I
         if rows is not None and _not_surveyed(spec, census, survey, name, rows):
             yield header, rows, f"{survey.name} has no such {name}"
 
+    in_survey = np.ones(len(amount), dtype=bool)
+    for name in set(used.values()) - set(spec.covariates.continuous):
+        in_survey &= Columns(census).labels(name).isin(Columns(survey).labels(name).categories)
     passed_over = {*used, *census.own_names.values(), census.header(spec.census.count), *spec.census.parts.values()}
     for header in census.frame.columns.drop_duplicates(keep=False).difference(list(passed_over), sort=False):
         column = _Column.of(census, header, amount)
         total = column.total_rows(amount)
-        rows = column.coarser_rows(amount) if total is None else total
+        rows = column.other_levels(amount, in_survey) if total is None else total
         if rows is None or (cells := _cells_that_agree(census, list(used), rows, amount)) is None:
             continue
         surveyed = _weighted_persons(spec, survey)

@@ -19,7 +19,15 @@ MATCH, CORRECT = "(match status)", "(enumeration status)"
 # For each result: the match status of a survey person, and the enumeration status of a census record.
 _MATCH = {"matched": 1.0, "survey only": 0.0, "survey unresolved": np.nan}
 _CORRECT = {"matched": 1.0, "census only": 1.0, "erroneous": 0.0, DUPLICATE: 0.0, "census unresolved": np.nan}
-_SHARED_KEYS = ("count", "weight", "cluster", "stratum", "replicate_weights")
+_SHARED_KEYS = (
+    "count",
+    "weight",
+    "weight_factors",
+    "selection_probabilities",
+    "cluster",
+    "stratum",
+    "replicate_weights",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +65,12 @@ def split_match_list(table: Shaped, section: MatchListSection) -> tuple[Shaped, 
     e_sample = e_sample.without(~(rows.in_census | rows.out_of_scope), "they are not in the census")
     shared = {key: getattr(section, key) for key in _SHARED_KEYS}
     own = {key: getattr(section, key) for key in ("interview", "mover", "mover_codes")}
+    of_records = shared | {"weight": section.e_weight or section.weight, "erroneous": section.erroneous}
     return (
         p_sample.calling(MATCH, section.status or section.in_census),
         PSampleSection(match=MATCH, **shared, **own),
         e_sample.calling(CORRECT, section.correct or section.status or section.in_survey),
-        ESampleSection(correct=CORRECT, **shared),
+        ESampleSection(correct=CORRECT, **of_records),
     )
 
 

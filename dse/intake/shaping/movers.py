@@ -15,8 +15,8 @@ UNKNOWN = "?"
 _SPELLINGS: dict[Mover, str] = {
     "non-mover": "nonmover non n stayer nonmigrant nomigrante naomigrante permanente nomudado "
     "nomovido sedentaire nonmobile",
-    "in-mover": "inmover in i inmigrante imigrante immigrant inmigrant entrante entrant",
-    "out-mover": "outmover out o emigrante emigrant outmigrant saliente sortant",
+    "in-mover": "inmover in i inmigrante imigrante immigrant inmigrant entrante entrant llego arrive",
+    "out-mover": "outmover out o emigrante emigrant outmigrant saliente sortant salio parti",
 }
 
 

@@ -22,7 +22,9 @@ _STATUS_KEYS = ("match", "correct", "status", "in_census", "in_survey", "first",
 _OTHER_COLUMN_KEYS = (
     *("count", "weight", "cluster", "stratum", "interview", "mover", "id", "dwelling", "vacant", "should_count"),
     *("imputed", "non_private", "late_return", "non_contact", "repeats", "score", "others"),
+    *("weight_factors", "selection_probabilities", "e_weight", "erroneous"),
 )
+_NUMERIC_KEYS = ("count", "weight", "weight_factors", "selection_probabilities", "e_weight")
 
 
 def columns_named(section: TableSection, keys: Sequence[str]) -> list[str]:
@@ -64,7 +66,7 @@ def tidied(spec: Spec, role: str, files: Mapping[str, Table]) -> tuple[Shaped, T
         table = _chosen_without_totals(table, section, early, amounts or columns_named(section, ["weight"]))
     if section.wide:
         table = unpivoted(table, section.wide)
-    numeric = [*columns_named(section, ["weight", "count"]), *_replicate_columns(section, files, role)]
+    numeric = [*columns_named(section, _NUMERIC_KEYS), *_replicate_columns(section, files, role)]
     for place, join in enumerate(section.join):
         table = joined(table, Shaped.of(files[join_slot(role, place)]), join, columns_in_use(spec, section), numeric)
     table = filtered(table, section, [name for name in rules if name not in early])

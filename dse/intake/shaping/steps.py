@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from dse.intake.shaping.bands import in_common_bands
 from dse.intake.shaping.coded_totals import without_coded_totals
+from dse.intake.shaping.derived import with_erroneous, with_one_weight
 from dse.intake.shaping.labels import with_labels
 from dse.intake.shaping.links import accepted_links, with_correct_shares, with_matches
 from dse.intake.shaping.lists import with_two_lists
@@ -17,6 +18,7 @@ from dse.problems import Problem, raise_errors
 from dse.reading import Table
 from dse.spec.file_section import TableSection
 from dse.spec.study_spec import Spec
+from dse.spec.table_sections import ESampleSection, SampleSection
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +39,18 @@ def shape(spec: Spec, files: Mapping[str, Table]) -> Tidy:
             tables[role], sections[role] = tidied(spec, role, files)
     raise_errors(problems)
     tidy = _as_samples_or_lists(spec.model_copy(update=sections), tables)
-    return Tidy(tidy.spec, _with_shared_meanings(tidy.spec, tidy.tables), tidy.links)
+    spec, tables = _with_derived_columns(tidy.spec, tidy.tables)
+    return Tidy(spec, _with_shared_meanings(spec, tables), tidy.links)
+
+
+def _with_derived_columns(spec: Spec, tables: dict[str, Shaped]) -> tuple[Spec, dict[str, Shaped]]:
+    changes: dict[str, TableSection] = {}
+    for role, section in spec.tables.items():
+        if isinstance(section, ESampleSection):
+            tables[role], section = with_erroneous(tables[role], section)
+        if isinstance(section, SampleSection):
+            tables[role], changes[role] = with_one_weight(tables[role], section)
+    return spec.model_copy(update=changes), tables
 
 
 def _as_samples_or_lists(spec: Spec, tables: dict[str, Shaped]) -> Tidy:
