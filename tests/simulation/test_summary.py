@@ -38,4 +38,4 @@ def test_failures_are_counted_and_reported():
     table = summarise([outcome("m", value, 100) for value in (99, np.nan, 103)])
     assert table.loc[0, ["bias_pct", "replications", "failed"]].tolist() == pytest.approx([1, 2, 1])
     assert np.isnan(table["coverage_pct"][0])
-    assert "no estimate 1 time" in failures(table)[0].message
+    assert "no estimate once" in failures(table)[0].message

@@ -92,14 +92,15 @@ class Residuals:
     @cached_property
     def alpha(self) -> dict[Side, Floats]:
         """For each row of each sample, the people that a unit of its weighted residual adds to the total."""
+        plain = {side: model.plain for side, model in self.rates.items() if isinstance(model, Debiased)}
+        if plain:
+            # A miss lowers its own rate and so raises its own alpha, a bias that sharper rates would add to.
+            return Residuals(self.study, {**self.rates, **plain}).alpha
         return {side: self._alpha(side, model) for side, model in self.rates.items()}
 
     def _alpha(self, side: Side, model: RateModel) -> Floats:
-        match model:
-            case Local():
-                return self._kernel_alpha(side, model)
-            case Debiased():
-                return self._kernel_alpha(side, model.plain)
+        if isinstance(model, Local):
+            return self._kernel_alpha(side, model)
         # The derivative of the total by the row's weighted outcome. The corrections then sum to zero.
         places = self._places[side]
         by_rate = sum_by(places.of_frame, self.frame_slopes(side), len(places.points))
