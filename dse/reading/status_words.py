@@ -20,11 +20,11 @@ _MATCHED = (
 )
 _CORRECT = (
     r"correct(e|[oa])?s?|corret[oa]s?|correct enumeration|correctly enumerated"
-    r"|enumeracion correcta|enumeracao corr?ec?ta|denombrement correct"
+    r"|enumeracion correcta|enumeracao corr?ec?ta|denombrement correct|correctement (denombre|recense)e?s?"
 )
 _ERRONEOUS = (
     r"erroneous( enumeration)?|erroneously enumerated|errone(e|[oa])?s?|errad[oa]s?|incorrect(e|[oa])?s?|incorret[oa]s?"
-    r"|(enumeracion|enumeracao) erronea|denombrement errone"
+    r"|(enumeracion|enumeracao) erronea|denombrement errone|(denombre|compte|inclus)e? a tort"
 )
 _MISSED = r"missed|omitted|omitid[oa]s?|omise?s?"
 _PATTERNS: dict[float | str, str] = {

@@ -117,7 +117,10 @@ def _read_variables(spec: Spec, table: CleanTable) -> None:
         for name in names:
             read = columns.numbers if name in covariates.continuous else columns.labels
             not_stated = table.shaped.not_stated.get(name, np.zeros(len(table), dtype=bool)) & needed
-            table.variables[name] = read(name, needed=needed & ~not_stated)
+            # Those in barracks have no tenure, and as they need no rate, that is no reason to refuse them.
+            excused = needed & (table.fates == Fate.UNADJUSTED)
+            table.variables[name] = read(name, needed=needed & ~not_stated & ~excused)
+            not_stated = not_stated | (excused & pd.isna(table.variables[name]))
             # A published table's "not stated" is no slip to refuse, so it is spread even where blanks are not.
             persons = table.numbers["count"][not_stated].sum()
             message = (

@@ -63,7 +63,7 @@ def _likeness(ours: Column, theirs: Column) -> int:
         return _NAME_ALONE if named else _TELLING_VALUES if _within_words(ours, theirs) else 0
     if named or (ours.concept == theirs.concept == "area" and ours.size > theirs.size / 2):
         return _NAME_AND_VALUES
-    if ours.size < theirs.size / 2 and ours.numbers is not None:
+    if ours.size < theirs.size / 2 and (ours.numbers is not None or theirs.is_continuous):
         return 0  # 1, 2 and 3 are among anyone's ages
     return _CODES_ALONE if ours.is_yes_no or (ours.numbers is not None and not ours.is_continuous) else _TELLING_VALUES
 

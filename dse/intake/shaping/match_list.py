@@ -1,6 +1,7 @@
 """One file from the matching step, made a P sample and an E sample."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -65,12 +66,12 @@ def split_match_list(table: Shaped, section: MatchListSection) -> tuple[Shaped, 
     e_sample = e_sample.without(~(rows.in_census | rows.out_of_scope), "they are not in the census")
     shared = {key: getattr(section, key) for key in _SHARED_KEYS}
     own = {key: getattr(section, key) for key in ("interview", "mover", "mover_codes")}
-    of_records = shared | {"weight": section.e_weight or section.weight, "erroneous": section.erroneous}
+    of_records: dict[str, Any] = {**shared, "weight": section.e_weight or section.weight}
     return (
         p_sample.calling(MATCH, section.status or section.in_census),
         PSampleSection(match=MATCH, **shared, **own),
         e_sample.calling(CORRECT, section.correct or section.status or section.in_survey),
-        ESampleSection(correct=CORRECT, **of_records),
+        ESampleSection(correct=CORRECT, erroneous=section.erroneous, **of_records),
     )
 
 

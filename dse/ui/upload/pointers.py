@@ -27,6 +27,7 @@ CONTROLS = {
     "occasions": ("The two lists to use", _FILES),
     "status_codes": ("What the codes mean", "among the upload's steps"),
     "mover_codes": ("What the codes mean", "among the upload's steps"),
+    "erroneous": ("What the codes mean", "among the upload's steps"),
     "labels": ("Labels", _CODES),
     "scope": ("Scope", _CODES),
     "drop": ("Rows to leave out", _CODES),

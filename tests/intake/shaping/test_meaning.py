@@ -156,3 +156,17 @@ def test_an_unadjusted_population_is_added_as_counted_by_every_method():
     methods = ["ps", "lr", "preg"]
     added = figures(study, methods)[:, :3] - figures(office.study(), methods)[:, :3]
     np.testing.assert_allclose(added, [[1500, 1500, 0]] * 3 + [[0, 0, 0], [1500, 1500, 0]] * 3, atol=1e-5)
+
+
+def test_no_decimal_is_a_band():
+    assert not any(band_of(f"{tenths / 10}").is_range for tenths in range(2000))
+
+
+def test_the_unadjusted_may_lack_a_covariate():
+    office = shapes.office()
+    census = office.frames["census"].assign(kind="home")
+    barracks = census.head(1).assign(kind="barracks", sex=None, count=40)
+    section = {"count": "count", "unadjusted": {"kind": ["barracks"]}}
+    study = office.changed({"census": section}, census=pd.concat([census, barracks])).study()
+    totals = [dse.PS().fit(one).table()["estimate"].iloc[0] for one in (study, office.study())]
+    assert totals[0] == pytest.approx(totals[1] + 40)
