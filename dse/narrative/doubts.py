@@ -14,13 +14,13 @@ _CANNOT_MOVE_IT = {
 
 
 @dataclass(frozen=True)
-class Doubt:
+class Concern:
     problem: Problem
     methods: tuple[str, ...]  # none, for a warning about the data
     beside_headline: bool
 
 
-def doubts(lead: Fit, fits: Sequence[Fit], left_out: Sequence[Problem] = ()) -> list[Doubt]:
+def doubts(lead: Fit, fits: Sequence[Fit], left_out: Sequence[Problem] = ()) -> list[Concern]:
     """Every warning of the data and of the fits, each once."""
     study = lead.study
     methods: dict[Problem, list[str]] = {problem: [] for problem in (*study.problems, *left_out)}
@@ -32,7 +32,7 @@ def doubts(lead: Fit, fits: Sequence[Fit], left_out: Sequence[Problem] = ()) -> 
         # The method that should have led is among those left out.
         close |= set(left_out)
     return [
-        Doubt(problem, tuple(names), problem in close and problem.code not in _CANNOT_MOVE_IT)
+        Concern(problem, tuple(names), problem in close and problem.code not in _CANNOT_MOVE_IT)
         for problem, names in methods.items()
         if problem.severity == "warning"
     ]

@@ -8,7 +8,7 @@ import streamlit as st
 from dse.coverage.fit import Fit
 from dse.coverage.lead import lead_fit
 from dse.coverage.registry import initials
-from dse.narrative.doubts import Doubt, doubts
+from dse.narrative.doubts import Concern, doubts
 from dse.narrative.scope import scope_sentences
 from dse.problems import Problem
 from dse.ui.upload.pointers import for_page
@@ -62,5 +62,5 @@ def show_warnings(fits: Sequence[Fit], others: Sequence[Problem] = ()) -> None:
                 _show_doubt(doubt)
 
 
-def _show_doubt(doubt: Doubt) -> None:
+def _show_doubt(doubt: Concern) -> None:
     show_problems([doubt.problem], ", ".join(map(initials, doubt.methods)))

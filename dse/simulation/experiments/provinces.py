@@ -15,7 +15,7 @@ from dse.problems import InputError
 from dse.simulation.basis_setting import basis_setting
 from dse.simulation.experiment import Experiment, heterogeneity_setting, setting
 from dse.simulation.outcomes import OVERALL, method_outcomes
-from dse.simulation.populations.provinces import VARIABLES, Country
+from dse.simulation.populations.provinces import VARIABLES, SmallCountry
 from dse.spec.method_sections import Basis
 from dse.study.study import Study
 
@@ -58,8 +58,8 @@ class Provinces(Experiment):
     position = 1
 
     @cached_property
-    def _country(self) -> Country:
-        return Country.drawn(self.provinces, self.heterogeneity, self.areas_missed / 100)
+    def _country(self) -> SmallCountry:
+        return SmallCountry.drawn(self.provinces, self.heterogeneity, self.areas_missed / 100)
 
     @cached_property
     def _cells(self) -> pd.DataFrame:

@@ -34,13 +34,13 @@ _RESPONSE_RATE = 0.95
 
 
 @dataclass(frozen=True, eq=False)
-class Country:
+class SmallCountry:
     persons: pd.DataFrame  # sorted by area: `VARIABLES`, `household`, and `records`, which the census has of them
     first_person: Ints  # of each area, and then the number of persons
     province_of_area: Ints
 
     @classmethod
-    def drawn(cls, provinces: int, heterogeneity: float, areas_missed: float) -> "Country":
+    def drawn(cls, provinces: int, heterogeneity: float, areas_missed: float) -> "SmallCountry":
         """`heterogeneity` multiplies every difference between provinces and groups. Areas differ in any case."""
         random = np.random.default_rng(_SEED)
         sizes = np.geomspace(1, _SIZE_RATIO, provinces)
