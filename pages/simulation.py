@@ -5,11 +5,11 @@ import pandas as pd
 import streamlit as st
 
 from dse.charts.simulation import performance_chart
-from dse.narrative.experiments import finding
+from dse.narrative.experiments import FEW_REPLICATIONS, finding
 from dse.narrative.scope import scope_sentences
 from dse.narrative.wording import column_title
 from dse.simulation.experiments import all_experiments
-from dse.simulation.findings import FEW_REPLICATIONS, as_text, method_title
+from dse.simulation.findings import as_text, method_title
 from dse.simulation.runner import DEFAULT_SEED
 from dse.simulation.summary import EXPLANATION, averages, failures
 from dse.ui import state

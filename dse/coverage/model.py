@@ -10,7 +10,9 @@ from dse.arrays import Bools, Floats, Ints
 from dse.calibration.weighting import Weighting
 from dse.coverage.profiles import Profile
 from dse.problems import Problem
+from dse.rates.model import RateModel
 from dse.study.domains import Domains
+from dse.study.study import Side
 from dse.survey.estimates import Estimate
 from dse.survey.variance import Measure, Variance
 
@@ -63,6 +65,10 @@ class Model(Estimator, Protocol):
     @property
     def correct_enumerations(self) -> Estimator:
         """Asked for only where the study has a rate e."""
+
+    @property
+    def rates(self) -> Mapping[Side, RateModel]:
+        """The models of p and e. Empty for a method that has none."""
 
     @property
     def correction_factors(self) -> Floats | None:

@@ -2,18 +2,74 @@
 
 from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 
+from dse.problems import listing
+from dse.rounding import rounded
 from dse.simulation.experiment import Experiment
+from dse.simulation.experiments.plan import Plan
 from dse.simulation.experiments.study import TRUTH
-from dse.simulation.findings import method_title, verdict
+from dse.simulation.findings import method_title
 from dse.simulation.outcomes import OVERALL
 from dse.simulation.summary import averages, headline
+from dse.survey.intervals import LEVEL
+
+FEW_REPLICATIONS = 20
+# An RMSE within this factor of the least is a tie.
+_AS_GOOD = 1.05
+# Coverage is poor below this percentage, if it is also this many Monte Carlo errors short of the level.
+_POOR_COVERAGE = 92
+_CLEAR_ERRORS = 2.5
 
 
 def finding(experiment: Experiment, table: pd.DataFrame) -> str:
     """`table` is the experiment's finished summary."""
-    return _FINDINGS.get(experiment.name, experiment.finding)(table)
+    if isinstance(experiment, Plan):
+        return _plan(experiment, table)
+    return _FINDINGS.get(experiment.name, verdict)(table)
+
+
+def verdict(table: pd.DataFrame, where: str = "") -> str:
+    """Which method came closest to the truth, and whose intervals clearly cover too seldom."""
+    rows = headline(table).dropna(subset="rmse_pct")
+    if rows.empty:
+        return "No method gave enough estimates to judge it."
+    if rows["replications"].max() < 2:
+        return "That is too few to rank the methods."
+    least = rows["rmse_pct"].min()
+    best = rows.loc[rows["rmse_pct"] <= _AS_GOOD * least].sort_values("rmse_pct")["method"]
+    who = "Every method" if len(best) == len(rows) > 1 else listing(map(method_title, best), quote="")
+    how = "closest" if len(best) == 1 else "about equally close"
+    error = rounded(least, least, most_decimals=4)
+    sentence = f"{who} came {how} to the truth{where}, with a typical error of {error}%."
+    nominal = 100 * LEVEL
+    by_chance = _CLEAR_ERRORS * np.sqrt(nominal * (100 - nominal) / rows["replications"])
+    poor = rows[rows["coverage_pct"] < np.minimum(nominal - by_chance, _POOR_COVERAGE)]
+    if len(poor):
+        names = [f"{method_title(row['method'])} ({row['coverage_pct']:.0f}%)" for _, row in poor.iterrows()]
+        return f"{sentence} The 95% intervals held the truth too seldom for {listing(names, quote='')}."
+    judged = rows["coverage_pct"].notna().any() and rows["replications"].min() >= FEW_REPLICATIONS
+    return f"{sentence} No method's 95% intervals clearly missed too often." if judged else sentence
+
+
+def _plan(plan: Plan, table: pd.DataFrame) -> str:
+    rows = averages(table).set_index(["scope", "method"])
+    units = "clusters" if plan.resampler.clustered else "persons"
+
+    def figures(scope: str, method: str) -> tuple[str, str]:
+        error, needed = rows.loc[(scope, method), ["planned_se_pct", "size_needed"]]
+        return f"{rounded(error, error)}% ({method_title(method)})", f"{float(f'{needed:.2g}'):,.0f} {units}"
+
+    error, needed = figures(OVERALL, plan.lead)
+    sentence = (
+        f"With {plan.planned:,.0f} {units}, the standard error of the total is {error}, "
+        f"and {plan.target:g}% needs about {needed}."
+    )
+    if plan.area and (plan.area, "preg") in rows.index:
+        error, needed = figures(plan.area, "preg")
+        sentence += f" {plan.area[:1].upper()}{plan.area[1:]} it averages {error}, and the target needs {needed}."
+    return sentence
 
 
 def _own_study(table: pd.DataFrame) -> str:

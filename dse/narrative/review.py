@@ -42,6 +42,10 @@ def file_sentence(sheet: Sheet) -> str:
         if section.get(key):
             parts.append(f"{key.capitalize()} post-strata: {listing(section[key], quote='')}.")
     parts += [f"Left out: {name} {listing(codes)}." for name, codes in section.get("drop", {}).items()]
+    parts += [f"Erroneous: {name} {listing(codes)}." for name, codes in section.get("erroneous", {}).items()]
+    for key, verb in (("weight_factors", "multiplied"), ("selection_probabilities", "divided")):
+        if key in section:
+            parts.append(f"The weight is {verb} by {listing(section[key], quote='')}.")
     if across := [name for name, levels in section.get("wide", {}).items() if len(levels) > 1]:
         parts.append(f"Its columns are counts by {listing(across, quote='')}.")
     if unused := [

@@ -40,11 +40,8 @@ def table_summary(study: Study) -> pd.DataFrame:
 
 def file_title(slot: str) -> str:
     role, joined, _ = slot.partition(".join.")
-    return (
-        f"Joined to the {ROLE_TITLES[role].replace('Census', 'census').replace('Match', 'match')}"
-        if joined
-        else ROLE_TITLES[role]
-    )
+    title = ROLE_TITLES.get(role, role)
+    return f"Joined to: {title}" if joined else title
 
 
 def row_accounts(study: Study) -> pd.DataFrame:

@@ -46,8 +46,10 @@ class Columns:
     ) -> None:
         """Record a problem if any of `rows` has it."""
         if rows.any():
-            examples = tuple(int(row) for row in self.table.frame.index[np.flatnonzero(rows)[:EXAMPLES_SHOWN]])
-            count = rows.sum() if self.table.repeats is None else self.table.repeats[rows].sum()
+            # A cross-tab's row has become one for each of its columns.
+            in_file = self.table.frame.index[rows].unique()
+            examples = tuple(int(row) for row in in_file[:EXAMPLES_SHOWN])
+            count = len(in_file) if self.table.repeats is None else self.table.repeats[rows].sum()
             self._add(Problem(code, message, remedy, severity, self.table.name, column, examples, int(count)))
 
     def numbers(

@@ -17,7 +17,7 @@ from dse.narrative import story
 from dse.narrative.doubts import doubts
 from dse.narrative.evidence import caveats
 from dse.narrative.scope import scope_sentences
-from dse.narrative.study_summary import ROLE_TITLES
+from dse.narrative.study_summary import file_title
 from dse.narrative.wording import SIGN
 from dse.problems import Problem, refuse
 from dse.reading import Table
@@ -73,8 +73,7 @@ def build_report(
     notes = [worded(problem) for problem in study.problems if problem.severity == "note"]
     notes += [worded(problem, [fit.method]) for fit in fits for problem in fit.warnings if problem.severity == "note"]
     inputs = [
-        (ROLE_TITLES.get(role, role), table.name, table.row_count, table_checksum(table))
-        for role, table in study.tables.items()
+        (file_title(slot), table.name, table.row_count, table_checksum(table)) for slot, table in study.files.items()
     ]
     return Report(
         title=study.name,

@@ -37,18 +37,24 @@ def write_report(
     basis: Basis | None = None,
     min_persons: int = 0,
     geojson: str | PathLike[str] | None = None,
+    geojson_property: str | None = None,
 ) -> None:
     """Write the report as `.html` or `.xlsx`.
 
     `lead` names the method behind the findings, and `basis` what its tables rest on: the study's, or else "auto".
     Groups with fewer than `min_persons` in a sample are suppressed.
-    `geojson` gives the outlines of the areas, which US states do not need.
+    `geojson` gives the outlines of the areas, which US states do not need, and `geojson_property` the property that
+    holds the first area's labels, where that is in doubt.
     """
     path = Path(path)
     if path.suffix.lower() not in _WRITERS:
         raise refuse("unknown-format", "The name does not say the format.", "End it in .html or .xlsx.", path.name)
     source = Source.from_path(Path(geojson)) if geojson else None
     outlines = read_outlines(source.content, source.name) if source else None
+    if geojson_property:
+        if not (outlines and study.spec.covariates.areas):
+            raise refuse("map-property", "A joining property needs outlines, and a study with areas.", "Give both.")
+        outlines = outlines.choosing(study.spec.covariates.areas[0], geojson_property)
     if basis:
         study = with_estimation(study, basis=basis)
     write_atomically(path, report_bytes(study, path.suffix.lower(), lead, min_persons, outlines))

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from dse.problems import Problem, refuse, suggestion
-from dse.simulation.findings import verdict
 from dse.study.study import Study
 
 
@@ -87,7 +86,3 @@ class Experiment(ABC):
     def finish(self, table: pd.DataFrame) -> pd.DataFrame:
         """The summary, with any columns of this experiment's own."""
         return table
-
-    def finding(self, table: pd.DataFrame) -> str:
-        """What the finished summary says, in a sentence or two."""
-        return verdict(table)

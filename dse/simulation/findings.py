@@ -1,13 +1,10 @@
-"""What a summary says, in words."""
+"""A summary as a table to read."""
 
 import numpy as np
 import pandas as pd
 
 from dse.coverage.registry import all_methods
-from dse.problems import listing
 from dse.rounding import rounded
-from dse.simulation.summary import headline
-from dse.survey.intervals import LEVEL
 
 TITLES = {
     "bias_pct": "Bias %",
@@ -25,12 +22,6 @@ TITLES = {
     "se_excess_pct": "SE over the true SD %",
     "worst_rmse_pct": "Worst RMSE %",
 }
-FEW_REPLICATIONS = 20
-# An RMSE within this factor of the least is a tie.
-_AS_GOOD = 1.05
-# Coverage is poor below this percentage, if it is also this many Monte Carlo errors short of the level.
-_POOR_COVERAGE = 92
-_CLEAR_ERRORS = 2.5
 _OTHER_NAMES = {
     "local-ps-assisted": "Assisted local PS",
     "lr-misspecified": "Misspecified LR",
@@ -72,26 +63,3 @@ def as_text(table: pd.DataFrame) -> pd.DataFrame:
     last = text.pop("replications") if "replications" in text else ""
     text = text.assign(replications=last)
     return text.loc[:, (text != "").any()].rename(columns=TITLES)
-
-
-def verdict(table: pd.DataFrame, where: str = "") -> str:
-    """Which method came closest to the truth, and whose intervals clearly cover too seldom."""
-    rows = headline(table).dropna(subset="rmse_pct")
-    if rows.empty:
-        return "No method gave enough estimates to judge it."
-    if rows["replications"].max() < 2:
-        return "That is too few to rank the methods."
-    least = rows["rmse_pct"].min()
-    best = rows.loc[rows["rmse_pct"] <= _AS_GOOD * least].sort_values("rmse_pct")["method"]
-    who = "Every method" if len(best) == len(rows) > 1 else listing(map(method_title, best), quote="")
-    how = "closest" if len(best) == 1 else "about equally close"
-    error = rounded(least, least, most_decimals=4)
-    sentence = f"{who} came {how} to the truth{where}, with a typical error of {error}%."
-    nominal = 100 * LEVEL
-    by_chance = _CLEAR_ERRORS * np.sqrt(nominal * (100 - nominal) / rows["replications"])
-    poor = rows[rows["coverage_pct"] < np.minimum(nominal - by_chance, _POOR_COVERAGE)]
-    if len(poor):
-        names = [f"{method_title(row['method'])} ({row['coverage_pct']:.0f}%)" for _, row in poor.iterrows()]
-        return f"{sentence} The 95% intervals held the truth too seldom for {listing(names, quote='')}."
-    judged = rows["coverage_pct"].notna().any() and rows["replications"].min() >= FEW_REPLICATIONS
-    return f"{sentence} No method's 95% intervals clearly missed too often." if judged else sentence

@@ -96,11 +96,19 @@ class Cells:
         return place[group[self.size :]]
 
     def to_frame(self) -> pd.DataFrame:
-        return pd.DataFrame({name: self.values(name) for name in self.codes}, index=pd.RangeIndex(self.size))
+        return pd.DataFrame({name: self._shown(name) for name in self.codes}, index=pd.RangeIndex(self.size))
+
+    def _shown(self, name: str) -> np.ndarray:
+        """A variable that came in bands goes by them, and not by their middles."""
+        variable = self.variables[name]
+        if not variable.edges:
+            return self.values(name)
+        bands, of_level = variable.banded(variable.edges[1:])
+        return bands.levels[of_level[self.codes[name]]]
 
     def labels(self) -> list[str]:
         """Each row in words, such as "age 18–29, sex M"."""
-        columns = [[f"{name} {level_text(value)}" for value in self.values(name)] for name in self.codes]
+        columns = [[f"{name} {level_text(value)}" for value in self._shown(name)] for name in self.codes]
         return [", ".join(parts) for parts in zip(*columns, strict=True)] if columns else ["everyone"] * self.size
 
 

@@ -72,6 +72,8 @@ def domains_of(study: Study, by: By = None, cuts: Cuts | None = None) -> Domains
         if name not in study.spec.covariates.continuous:
             message = f"Only a continuous covariate can be cut into bands, and '{name}' is not one."
             raise refuse("bad-cuts", message, suggestion(name, study.spec.covariates.continuous))
+    for name, points in (cuts or {}).items():
+        study.variables[name].require_edges(points)
     bands = {name: tuple(sorted(set(points))) for name, points in (cuts or {}).items() if name in names}
 
     def build() -> Domains:

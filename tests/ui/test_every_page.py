@@ -5,8 +5,10 @@ from functools import cache
 import pytest
 
 import dse
+from dse.intake.loading import rebuilt
+from dse.spec.study_file import describe
 from tests.studies import EXAMPLES, REFERENCE, ROOT, loaded, parts_of, two_lists
-from tests.ui.apps import failures, open_page
+from tests.ui.apps import failures, open_page, words
 
 PAGES = [path.stem for path in sorted((ROOT / "pages").glob("*.py")) if "uses_study=False" not in path.read_text()]
 
@@ -37,3 +39,16 @@ def test_the_page_opens_with_an_answer(name, study):
     app = open_page(name, STUDIES[study]())
     assert failures(app) == []
     assert any(element.value.startswith("##### ") for element in app.markdown)
+
+
+@cache
+def adults_of_a_match_list():
+    study = loaded(EXAMPLES / "match-list")
+    return rebuilt(study, describe(study.spec) | {"scope": {"age": [20, 120]}})
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_the_page_names_the_scope(name):
+    app = open_page(name, adults_of_a_match_list())
+    assert failures(app) == []
+    assert "age 20 to 120" in words(app)

@@ -22,8 +22,15 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
 @basis_option("auto")
 @click.option("--min-persons", type=click.IntRange(0), default=0, help="Suppress groups with a smaller sample.")
 @click.option("--geojson", type=_FILE, help="Outlines of the areas, for a map outside the US.")
+@click.option("--geojson-property", metavar="NAME", help="The outlines' property that holds the first area's labels.")
 def command(
-    study_path: Path | None, out: Path, lead: str | None, basis: Basis | None, min_persons: int, geojson: Path | None
+    study_path: Path | None,
+    out: Path,
+    lead: str | None,
+    basis: Basis | None,
+    min_persons: int,
+    geojson: Path | None,
+    geojson_property: str | None,
 ) -> None:
     """A self-contained HTML report, or an Excel workbook."""
     from dse.coverage.settings import shown_basis
@@ -31,4 +38,6 @@ def command(
 
     study = open_study(study_path)
     fit_methods(study, basis=basis or shown_basis(study))
-    write_report(study, out, lead=lead, basis=basis, min_persons=min_persons, geojson=geojson)
+    write_report(
+        study, out, lead=lead, basis=basis, min_persons=min_persons, geojson=geojson, geojson_property=geojson_property
+    )

@@ -13,6 +13,7 @@ from dse.coverage.notes import Note, noted
 from dse.coverage.profiles import Profile
 from dse.coverage.sampled import sampled_in
 from dse.problems import Problem, caution, listing, note, refuse
+from dse.rates.model import RateModel
 from dse.study.defaults import default_cuts
 from dse.study.domains import Domains, domains_of
 from dse.study.study import Side, Study
@@ -71,6 +72,10 @@ class Calibrated(_OwnSample):
     idle_second_step: bool = False  # one was asked for, and the data have none
 
     correction_factors = None
+
+    @property
+    def rates(self) -> Mapping[Side, RateModel]:
+        return {}
 
     @property
     def correct_enumerations(self) -> _CorrectEnumerations:

@@ -208,7 +208,11 @@ class Synthetic:
         points, of_row = self._points
         counts = sum_by(of_row, self.study.frame_counts, len(points))
         found = rate_problems(self.study, points, counts, self._predictors["p"].rates, self._factors)
-        return [*self.own_problems, *(problem for one in self._predictors.values() for problem in one.problems), *found]
+        predictors = list(self._predictors.values())
+        if self.study.census and self.study.census.unadjusted.any():
+            # Those whom the survey does not cover need no rate.
+            predictors = [model.at(points.take(counts > 0)) for model in self.rates.values()]
+        return [*self.own_problems, *(problem for one in predictors for problem in one.problems), *found]
 
 
 def _average(model: RateModel, points: Cells, mix: Sparse) -> Statistic:

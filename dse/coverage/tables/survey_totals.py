@@ -9,11 +9,10 @@ from dse.arrays import Floats, Ints, group_rows, sum_by
 from dse.calibration.weighting import Item, Weighting
 from dse.coverage.fit import Fit
 from dse.coverage.notes import Note, noted, worded
-from dse.coverage.tables.weights import surveyed_role, weighting_of, weights_table
+from dse.coverage.tables.weights import survey_weights, surveyed_role, weighting_of
 from dse.coverage.undercount import ROUNDING, refuse_reserved
-from dse.intake.building.assembly import build_study
 from dse.intake.building.coding import code_levels
-from dse.intake.large_census import with_repeats_counted
+from dse.intake.loading import built
 from dse.problems import Problem, listing, raise_errors, refuse
 from dse.reading.columns import Columns
 from dse.study.domains import By, Cuts, Domains, domains_of
@@ -102,7 +101,7 @@ def _read(fit: Fit, column: str, categorical: bool) -> tuple[Floats, np.ndarray 
     """Each row's number, or the code of its level."""
     study = fit.study
     table = study.tables[surveyed_role(study)]
-    used = weights_table(fit)["starting_weight"].to_numpy() > 0
+    used = survey_weights(fit)["starting_weight"].to_numpy() > 0
     columns = Columns(table)
     nowhere = np.zeros(len(used), dtype=bool)
     if not categorical and not (column in study.variables and not study.variables[column].continuous):
@@ -133,7 +132,4 @@ def _read(fit: Fit, column: str, categorical: bool) -> tuple[Floats, np.ndarray 
 
 def _split_by(study: Study, split: Ints) -> Study:
     """The same study with cells that tell the column's values apart, so that both variances can see them."""
-    spec, tables = study.spec, dict(study.tables)
-    if "census" in tables and tables["census"].repeats is not None:
-        spec, tables["census"] = with_repeats_counted(spec, tables["census"])
-    return build_study(spec, tables, split)
+    return replace(built(study.tidy_spec, study.tables, split), spec=study.spec, shaped_spec=study.tidy_spec)

@@ -37,6 +37,19 @@ def weights_table(fit: Fit) -> pd.DataFrame:
 
     weight = starting_weight x adjustment. A row that takes no part has a weight of 0, and says so in its note.
     """
+    study, table = fit.study, survey_weights(fit)
+    role = "match_list" if study.spec.match_list else surveyed_role(study)
+    section = study.spec.tables[role]
+    if not (study.spec.match_list or section.keep or section.drop):
+        return table
+    in_file = study.files[role].frame.index
+    table = table.set_axis(study.tables[surveyed_role(study)].frame.index).reindex(in_file)
+    left_out = {"weight": 0.0, "adjustment": 1.0, "starting_weight": 0.0, "note": "not in the survey, or left out"}
+    return table.fillna(left_out).assign(row=np.arange(len(in_file)) + 1).reset_index(drop=True)
+
+
+def survey_weights(fit: Fit) -> pd.DataFrame:
+    """As `weights_table`, for the rows of the shaped table."""
     study, weighting = fit.study, weighting_of(fit)
     records, sample = study.records, weighting.surveyed
     size = len(study.tables[surveyed_role(study)].frame)
@@ -102,7 +115,7 @@ def adjustment_table(fit: Fit, name: str | None = None) -> pd.DataFrame:
 
     The mean is the ratio of final to starting weights. The percentiles are over the sample's persons.
     """
-    weighting, rows = weighting_of(fit), weights_table(fit)
+    weighting, rows = weighting_of(fit), survey_weights(fit)
     records, sample = fit.study.records, weighting.surveyed
     rows = rows.assign(persons=records.count[: len(rows)], cell=records.cell[: len(rows)])
     rows = rows[rows["starting_weight"] * rows["persons"] > 0]

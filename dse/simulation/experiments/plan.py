@@ -13,12 +13,9 @@ from dse.coverage.notes import Note
 from dse.coverage.registry import chosen_methods
 from dse.coverage.tables.groups import Breakdown
 from dse.problems import note, refuse
-from dse.rounding import rounded
 from dse.simulation.experiment import Experiment, setting
-from dse.simulation.findings import method_title
-from dse.simulation.outcomes import KEYS, OVERALL
+from dse.simulation.outcomes import KEYS
 from dse.simulation.resampling import Resampler, resampled_outcomes, scopes_of, simplifications
-from dse.simulation.summary import averages
 from dse.study.study import Study
 
 _BORROWED = (
@@ -92,6 +89,11 @@ class Plan(Experiment):
         return float(self.resampler.copies.sum())
 
     @property
+    def planned(self) -> float:
+        """The number of clusters, or of persons, that is planned for."""
+        return self._present * self._multiple
+
+    @property
     def _multiple(self) -> float:
         return self.size / self._present if self.size else 1.0
 
@@ -103,23 +105,5 @@ class Plan(Experiment):
 
     def finish(self, table: pd.DataFrame) -> pd.DataFrame:
         """In an average's row, the number at which the average standard error meets the target."""
-        needed = self._present * self._multiple * (table["planned_se_pct"] / self.target) ** 2
+        needed = self.planned * (table["planned_se_pct"] / self.target) ** 2
         return table.assign(size_needed=np.ceil(needed.round(6)))
-
-    def finding(self, table: pd.DataFrame) -> str:
-        rows = averages(table).set_index(["scope", "method"])
-        units = "clusters" if self.resampler.clustered else "persons"
-
-        def figures(scope: str, method: str) -> tuple[str, str]:
-            error, needed = rows.loc[(scope, method), ["planned_se_pct", "size_needed"]]
-            return f"{rounded(error, error)}% ({method_title(method)})", f"{float(f'{needed:.2g}'):,.0f} {units}"
-
-        error, needed = figures(OVERALL, self.lead)
-        sentence = (
-            f"With {self._present * self._multiple:,.0f} {units}, the standard error of the total is {error}, "
-            f"and {self.target:g}% needs about {needed}."
-        )
-        if self.area and (self.area, "preg") in rows.index:
-            error, needed = figures(self.area, "preg")
-            sentence += f" {self.area[:1].upper()}{self.area[1:]} it averages {error}, and the target needs {needed}."
-        return sentence

@@ -3,14 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import factorial
-from typing import Protocol, cast
 
 import numpy as np
 from scipy import optimize, sparse, special
 
 from dse.arrays import Floats, indicators, sum_by
 from dse.coverage.fit import Fit
-from dse.rates.model import RateModel
 from dse.simulation.resampling import SampledPersons
 from dse.study.cells import Cells, stack
 from dse.study.defaults import split_term
@@ -23,12 +21,6 @@ _MOST_CORRELATION, _SERIES_TERMS = 0.7, 10
 _RANK_TOLERANCE = 1e-11  # benchmarks overlap, so their matrix is singular
 
 
-class _RateModels(Protocol):
-    """What a model with correction factors has made them from."""
-
-    rates: Mapping[Side, RateModel]
-
-
 def gives_rates(fit: Fit) -> bool:
     """The relatives of PREG imply the same rates as it does, so it stands for them."""
     return fit.model.correction_factors is not None or fit.method == "preg"
@@ -38,7 +30,7 @@ def fitted_rates(fit: Fit, side: Side, cells: Cells, heterogeneity: float = 1.0)
     """The rate at each of `cells`, with its log odds' distance from the overall rate's times `heterogeneity`."""
     if fit.model.correction_factors is not None:
         points, of_cell = cells.select(filter(fit.model.depends_on, cells.codes)).distinct()
-        rates = cast(_RateModels, fit.model).rates[side].at(points).rates[of_cell]
+        rates = fit.model.rates[side].at(points).rates[of_cell]
     else:
         rates = _additive_rates(fit, side, cells, fit.settings["benchmarks"], fit.settings.get("cuts", {}))
     sample = fit.study.sample(side)
