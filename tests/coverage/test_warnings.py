@@ -23,13 +23,13 @@ def test_few_matches_reach_python_as_a_warning():
 
 
 def test_a_rate_near_zero_and_influential_records():
-    fit = dse.LR().fit(grouped([*ORDINARY, ("y", 1, 1, 2), ("y", 1, 0, 20), ("y", 0, 1, 200)]))
+    fit = dse.LR(terms=["group"]).fit(grouped([*ORDINARY, ("y", 1, 1, 2), ("y", 1, 0, 20), ("y", 0, 1, 200)]))
     assert codes(fit.warnings) == {"rate-near-zero", "influential-records"}
     assert "group y" in str(fit.warnings[0])
 
 
 def test_a_group_without_matches_is_merged_by_ps_and_refused_by_lr():
-    study = grouped([*ORDINARY, ("y", 1, 0, 200), ("y", 0, 1, 200)])
+    study = grouped([*ORDINARY, ("y", 1, 0, 200), ("y", 0, 1, 200)]).with_settings(lr={"terms": ["group"]})
     assert "empty-post-stratum" in codes(dse.PS(min_sample=0).fit(study).warnings)
     with pytest.raises(dse.InputError, match="match rate of zero for 'group y"):
         dse.LR().fit(study)
