@@ -77,7 +77,6 @@ def _written_out(slot: str, table: Table, section: dict[str, Any]) -> Source:
         text = frame.to_csv(index=False, sep=table.separator, quoting=csv.QUOTE_ALL)
         # R's missing value is told from the label NA by its lack of quotes.
         return Source(f"{slot}.csv", (text.replace('"NA"', "NA") if table.na_is_missing else text).encode())
-    return Source(f"{slot}.csv", frame.to_csv(index=False, sep=table.separator, quoting=csv.QUOTE_ALL).encode())
     return Source(
         f"{slot}.parquet",
         pd.DataFrame({name: _storable(column) for name, column in frame.items()}).to_parquet(index=False),

@@ -145,3 +145,11 @@ def headline(study: Study) -> str:
     if not warnings:
         return f"In use: {sizes}."
     return f"In use: {sizes}. The checks gave {warnings} {'warning' if warnings == 1 else 'warnings'}."
+
+
+def range_sentences(table: pd.DataFrame) -> list[str]:
+    """An `unresolved_range`, a line for each case."""
+    return [
+        f"{row['unresolved_cases']}: {row['estimate']:,.0f} (undercount {row['undercount_pct']:.2f}%)."
+        for _, row in table.iterrows()
+    ]

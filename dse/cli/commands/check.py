@@ -15,10 +15,10 @@ def command(study_path: Path | None, rows: bool, comparison: bool, output_format
     from dse.cli.output import emit, format_for
     from dse.coverage.lead import lead_fit
     from dse.coverage.registry import all_methods
-    from dse.coverage.tables.unresolved import range_sentences, samples_with_unresolved, unresolved_range
+    from dse.coverage.tables.unresolved import samples_with_unresolved, unresolved_range
     from dse.intake.checks.agreement import comparison_table
     from dse.narrative.presentation import readable
-    from dse.narrative.study_summary import description, row_accounts, table_summary
+    from dse.narrative.study_summary import description, range_sentences, row_accounts, table_summary
     from dse.spec.study_file import toml_text
 
     if rows and comparison:

@@ -51,7 +51,8 @@ def command(files: tuple[Path, ...], out: Path | None, roles: tuple[str, ...], f
             study = from_tables(checked(Spec, drafted.description), drafted.tables)
             say(note("assumed", sentence) for sentence in assumptions(study))
             say(problem for problem in study.problems if problem.severity == "warning")
-            drafted.description["estimation"] = {"lead": lead_fit(fit_all(study, variance="linearised")[0]).method}
+            lead = lead_fit(fit_all(study, variance="linearised")[0])
+            drafted.description["estimation"] = {"lead": lead.method}
         except InputError as error:
             say(
                 caution(one.code, f"The study will be refused until this is mended. {one}")

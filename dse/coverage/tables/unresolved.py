@@ -59,10 +59,3 @@ def unresolved_range(fit: Fit) -> pd.DataFrame:
             rows.append((fit.method, title, estimate, float(undercount_pct(census, estimate))))
     table = pd.DataFrame(rows, columns=["method", "unresolved_cases", "estimate", "undercount_pct"])
     return table.sort_values("estimate", kind="stable", ignore_index=True)
-
-
-def range_sentences(table: pd.DataFrame) -> list[str]:
-    return [
-        f"{row['unresolved_cases']}: {row['estimate']:,.0f} (undercount {row['undercount_pct']:.2f}%)."
-        for _, row in table.iterrows()
-    ]
