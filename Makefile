@@ -23,6 +23,7 @@ bench: .venv/.installed-dev
 	$(BIN)/python -m benchmarks
 
 validate: .venv/.installed-dev
+	$(BIN)/pytest -m long
 	$(BIN)/python -m tests.rates.small_studies
 	$(BIN)/python -m benchmarks.validate
 

@@ -3,6 +3,7 @@
 from urllib.parse import urlparse
 
 import pandas as pd
+import pytest
 import tomli_w
 
 import dse
@@ -24,6 +25,7 @@ def downloaded(page, button, path):
     return path
 
 
+@pytest.mark.long
 def test_the_pike_are_uploaded_mapped_and_estimated(server, visitor):
     path = real_data("northern-pike", "northern_pike.csv")
     visit(visitor, f"{server}/data")
@@ -35,6 +37,7 @@ def test_the_pike_are_uploaded_mapped_and_estimated(server, visitor):
     assert 45_000 < int(estimate_on(visitor).replace(",", "")) < 80_000
 
 
+@pytest.mark.long
 def test_a_failed_upload_keeps_the_study(server, visitor, tmp_path):
     (tmp_path / "lists.csv").write_text("list1,list2,count\n1,1,50\n1,0,2.5\n0,1,70\n")
     visit(visitor, f"{server}/data")
@@ -57,8 +60,10 @@ def test_a_match_list_and_a_published_table_to_a_report_and_a_saved_study(server
     report = downloaded(visitor, "Download the report", tmp_path / "report.html")
     saved = downloaded(visitor, "Save with the data", tmp_path / "study.dse")
     visitor.get_by_text("Not saved").wait_for(state="detached")
-    figures = [dse.compare(study, methods=["ps", "lr"]) for study in (dse.load(saved), loaded(EXAMPLES / "match-list"))]
-    pd.testing.assert_frame_equal(*figures)
+    pd.testing.assert_frame_equal(
+        dse.compare(dse.load(saved), methods=["ps", "lr"]),
+        dse.compare(loaded(EXAMPLES / "match-list"), methods=["ps", "lr"], basis="auto"),
+    )
     load_files(visitor, server, saved)
     go_to(visitor, "Overview")
     assert estimate_on(visitor) == shown
@@ -88,8 +93,9 @@ def test_labels_stay_text_on_every_page(server, visitor, tmp_path):
     assert {urlparse(url).hostname for url in requests} == {"localhost"}
 
 
-def test_ten_visitors_at_once_see_their_own_data_alone(server, visitor, tmp_path):
-    visitors = [visitor, *(visitor.context.new_page() for _ in range(9))]
+@pytest.mark.parametrize("count", [2, pytest.param(10, marks=pytest.mark.long)])
+def test_visitors_at_once_see_their_own_data_alone(server, visitor, tmp_path, count):
+    visitors = [visitor, *(visitor.context.new_page() for _ in range(count - 1))]
     for number, page in enumerate(visitors):
         # One file name for all, so that anything keyed by name would show.
         path = tmp_path / str(number) / "lists.csv"
@@ -105,4 +111,4 @@ def test_ten_visitors_at_once_see_their_own_data_alone(server, visitor, tmp_path
     for page in visitors:
         page.get_by_text("In use: lists of").wait_for()
     counts = [page.locator("h5").inner_text().split()[4] for page in visitors]
-    assert counts == [f"{1000 + number:,}" for number in range(10)]
+    assert counts == [f"{1000 + number:,}" for number in range(count)]

@@ -3,6 +3,8 @@
 import json
 from urllib.parse import parse_qs, urlparse
 
+import pytest
+
 from dse.ui.navigation import PAGES
 from tests.browser import harness
 from tests.browser.harness import click, failures, go_to, settle, text_of, visit
@@ -25,9 +27,10 @@ def test_every_page_shows_its_answer_and_no_request_leaves_localhost(server, vis
     assert requests and {urlparse(url).hostname for url in requests} == {"localhost"}
 
 
-def test_every_page_opens_by_a_direct_link_on_a_cold_server(visitor):
+@pytest.mark.parametrize("count", [2, pytest.param(len(TITLES), marks=pytest.mark.long)])
+def test_pages_open_by_a_direct_link_on_a_cold_server(visitor, count):
     with harness.dashboard(EXAMPLES / "two-lists" / "study.toml") as address:
-        for name, title in reversed(TITLES.items()):
+        for name, title in list(reversed(TITLES.items()))[:count]:
             visit(visitor, f"{address}/{name}")
             current = visitor.locator("[data-testid=stSidebarNavLink][aria-current=page]")
             assert failures(visitor) == [] and title in current.inner_text(), name
@@ -48,6 +51,7 @@ def test_the_map_is_drawn_and_a_click_shows_that_states_groups(server, visitor):
     assert visitor.locator("strong", has_text="Texas").count() == 1
 
 
+@pytest.mark.long
 def test_another_country_uploads_its_map(server, visitor, tmp_path):
     features = [square(name, 2 * place) for place, name in enumerate(["North", "East", "South"])]
     (tmp_path / "map.geojson").write_text(json.dumps({"features": features}))

@@ -108,6 +108,7 @@ def test_the_page_shows_the_whole_weighting_and_totals_a_column():
     assert failures(app) == [] and any("Mean" in table.value for table in app.dataframe)
 
 
+@pytest.mark.long
 def test_in_the_bell_experiment_greg_comes_out_low_and_preg_does_not():
     table = simulate(Bell(size=600, response="mixed"), 3, workers=1).query("scope == 'overall'").set_index("method")
     assert list(table.index) == list(ESTIMATORS) and not table["failed"].any()

@@ -62,6 +62,7 @@ def test_a_study_gives_what_its_table_of_counts_does(estimator):
     assert estimator != "odds" or found["estimate"].tolist() == pytest.approx([17_000, 11_000])
 
 
+@pytest.mark.long
 def test_the_standard_errors_agree_with_simulation():
     random, tables = np.random.default_rng(4), {"hybrid": [], "ratios": [], "slider": []}
     for _ in range(80):

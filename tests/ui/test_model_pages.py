@@ -54,9 +54,9 @@ def test_households_follow_the_upload_and_the_what_if():
     assert "relative efficiency is 0.290" in words(app)
     assert "4,019 people in 1,506 households" in words(upload(app, REFERENCE / "households" / "households.csv"))
     assert failures(app) == []
-    upload(app, ("households.csv", "household,in_a,in_b\n1,1,7\n"))
+    upload(app, ("others.csv", "household,in_a,in_b\n1,1,7\n"))
     assert not app.exception
-    assert "households.csv, column 'in_b', row 2" in words(app)
+    assert "others.csv, column 'in_b', row 2" in words(app)
 
 
 def test_indirect_sampling_shows_both_examples_and_an_upload():

@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -36,9 +37,14 @@ def by_sex(study):
     return np.sort(numbers(dse.PS(strata=["sex"], min_sample=0).fit(study).table("sex")), axis=0)
 
 
+@cache
+def right_by_sex():
+    return by_sex(OFFICE.study())
+
+
 def assert_right(drafted):
     study = study_of(drafted)
-    np.testing.assert_allclose(by_sex(study), by_sex(OFFICE.study()), rtol=1e-9)
+    np.testing.assert_allclose(by_sex(study), right_by_sex(), rtol=1e-9)
     assert study.spec.covariates.continuous == ("age",) and len(study.spec.covariates.shared) == 3
     assert [problem for problem in study.problems if problem.severity == "warning"] == []
 

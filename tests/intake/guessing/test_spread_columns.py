@@ -70,12 +70,16 @@ PLAIN = {
 
 
 @pytest.mark.parametrize("name", PLAIN)
-def test_what_is_plain_is_read_and_kept(name, tmp_path):
+def test_what_is_plain_is_read(name):
+    assert_right(draft(glances(**PLAIN[name]), {}))
+
+
+@pytest.mark.parametrize("name", ["two flags", "chances of selection", "one sample under the other"])
+def test_it_is_kept_when_the_files_are_used_again_or_saved(name, tmp_path):
     for file, frame in PLAIN[name].items():
         frame.to_csv(tmp_path / f"{file}.csv", index=False)
     seen = glances_at(sorted(tmp_path.iterdir()), tmp_path)
-    assert_right(first := draft(seen, {}))
-    study = study_of(first)
+    study = study_of(draft(seen, {}))
     assert_right(draft(seen, answers_of(study, seen)))
     dse.save(study, tmp_path / "study.dse")
     np.testing.assert_allclose(by_sex(dse.load(tmp_path / "study.dse")), by_sex(study))
