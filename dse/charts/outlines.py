@@ -24,7 +24,7 @@ _MOST_LISTED = 100
 
 
 @dataclass(frozen=True)
-class Join:
+class MapJoin:
     """A study's areas on their outlines. `on` is the joining property: None if the user has to choose one."""
 
     on: str | None
@@ -85,7 +85,7 @@ class Outlines:
         offsets = {int(shape.names[name]) - shape.row for shape in holders}
         return offsets in ({0}, {1}) and _promise(name, variable) <= 0
 
-    def join(self, variable: str, labels: Sequence[str]) -> Join:
+    def join(self, variable: str, labels: Sequence[str]) -> MapJoin:
         """By the chosen property, or else by the one that matches most labels and is no row number."""
         candidates = self.candidates(labels)
         if on := self.chosen.get(variable):
@@ -119,15 +119,15 @@ class Outlines:
         return self.join("", labels).shapes
 
 
-def _joined(on: str, shapes: Mapping[str, Shape], labels: Sequence[str], *doubts: Problem) -> Join:
+def _joined(on: str, shapes: Mapping[str, Shape], labels: Sequence[str], *doubts: Problem) -> MapJoin:
     problems = list(doubts)
     if unmatched := [label for label in labels if label not in shapes]:
         problems.append(caution("map-outline", f"The map has no outline for {listing(unmatched, _MOST_LISTED)}."))
-    return Join(on, {label: shapes[label] for label in labels if label in shapes}, tuple(problems))
+    return MapJoin(on, {label: shapes[label] for label in labels if label in shapes}, tuple(problems))
 
 
-def _open(message: str, remedy: str) -> Join:
-    return Join(None, {}, (caution("map-join", message, remedy),))
+def _open(message: str, remedy: str) -> MapJoin:
+    return MapJoin(None, {}, (caution("map-join", message, remedy),))
 
 
 def _disagree(first: Mapping[str, Shape], second: Mapping[str, Shape]) -> bool:

@@ -30,7 +30,7 @@ _SHORT_RUN, _LONG_RUN = 3, 6
 
 
 @dataclass(frozen=True)
-class Merge:
+class MergedBlock:
     """A block of merged cells, counted from 0."""
 
     rows: range
@@ -50,7 +50,7 @@ class Header:
 class Top:
     """A file's first rows."""
 
-    def __init__(self, rows: Rows, merges: Sequence[Merge] = ()) -> None:
+    def __init__(self, rows: Rows, merges: Sequence[MergedBlock] = ()) -> None:
         self.rows = rows
         self.merges = [merge for merge in merges if merge.rows.start < len(rows)]
         self._cells = [{column: cell for column, cell in enumerate(row) if cell} for row in rows]

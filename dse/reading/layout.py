@@ -10,7 +10,7 @@ import pandas as pd
 
 from dse.arrays import Bools
 from dse.problems import EXAMPLES_SHOWN, InputError, Problem, Severity, listing, refuse
-from dse.reading.headers import Header, Merge, Rows, Top
+from dse.reading.headers import Header, MergedBlock, Rows, Top
 from dse.reading.numerals import ERROR_VALUE, looks_numeric
 from dse.reading.spelling import cell_text
 from dse.reading.table import Table
@@ -51,7 +51,7 @@ class Layout:
     # The header's rows as they are written, by column, to know them when they come again.
     _written: list[dict[int, str]] = field(default_factory=list)
 
-    def read_top(self, rows: Rows, header_row: int | None, merges: Sequence[Merge] = ()) -> int:
+    def read_top(self, rows: Rows, header_row: int | None, merges: Sequence[MergedBlock] = ()) -> int:
         """Takes the header from the file's first rows, and returns how many rows come before the data."""
         top = Top(rows, merges)
         anchor = top.anchor() if header_row is None else header_row - 1

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from dse.charts.outlines import Join, Outlines, read_outlines, recognised_outlines
+from dse.charts.outlines import MapJoin, Outlines, read_outlines, recognised_outlines
 from dse.problems import InputError
 from dse.ui import state
 from dse.ui.text import plain, show_problems
@@ -21,7 +21,7 @@ from dse.ui.text import plain, show_problems
 @dataclass(frozen=True)
 class ChosenMap:
     outlines: Outlines
-    join: Join
+    join: MapJoin
 
 
 def uploaded_outlines() -> Outlines | None:

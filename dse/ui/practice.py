@@ -8,7 +8,7 @@ from typing import Any, get_args
 import streamlit as st
 
 from dse.intake.checks.replicate_columns import numbered_columns
-from dse.intake.shaping.movers import recognised_mover
+from dse.intake.shaping.matching.movers import recognised_mover
 from dse.narrative.study_summary import ROLE_TITLES
 from dse.reading import Table
 from dse.reading.columns import Columns

@@ -16,9 +16,9 @@ def command(files: tuple[Path, ...], out: Path | None, roles: tuple[str, ...], f
     from dse.cli.terminal import say
     from dse.coverage.comparison import fit_all
     from dse.coverage.lead import lead_fit
+    from dse.intake.guessing.deciding.roles import ROLE_WORDS
     from dse.intake.guessing.draft import draft
     from dse.intake.guessing.files import glances_at
-    from dse.intake.guessing.roles import ROLE_WORDS
     from dse.intake.guessing.writing import draft_text
     from dse.intake.loading import from_tables
     from dse.narrative.review import assumptions, what_was_guessed

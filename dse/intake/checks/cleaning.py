@@ -12,7 +12,7 @@ from dse.intake.checks.dwellings import link_dwellings, read_dwellings
 from dse.intake.checks.movers import read_movers
 from dse.intake.checks.out_of_scope import mark_out_of_scope, weigh_by_scope
 from dse.intake.checks.replicate_columns import check_replicates, read_replicates
-from dse.intake.shaping.match_words import usual_result
+from dse.intake.shaping.matching.match_words import usual_result
 from dse.problems import Problem, listing, raise_errors
 from dse.reading import Table
 from dse.reading.columns import Columns

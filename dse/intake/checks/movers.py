@@ -3,7 +3,7 @@
 import numpy as np
 
 from dse.intake.checks.clean_table import CleanTable
-from dse.intake.shaping.movers import UNKNOWN, mover_kinds
+from dse.intake.shaping.matching.movers import UNKNOWN, mover_kinds
 from dse.problems import Problem, listing
 from dse.spec.practice_sections import Procedure
 from dse.spec.table_sections import PSampleSection

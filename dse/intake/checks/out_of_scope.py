@@ -3,7 +3,7 @@
 import numpy as np
 
 from dse.intake.checks.clean_table import CleanTable, erased
-from dse.intake.shaping.movers import mover_kinds
+from dse.intake.shaping.matching.movers import mover_kinds
 from dse.intake.shaping.one_table import columns_named
 from dse.reading.columns import Columns
 from dse.spec.file_section import OUT_OF_SCOPE

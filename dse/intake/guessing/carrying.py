@@ -4,9 +4,9 @@ import copy
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from dse.intake.guessing.deciding.roles import BOTH, JOINED
 from dse.intake.guessing.glance import Glance
 from dse.intake.guessing.interview import Answers, Key
-from dse.intake.guessing.roles import BOTH, JOINED
 from dse.intake.guessing.sheet import FIELDS, Sheet
 from dse.intake.guessing.stacked import SAMPLES
 from dse.spec.study_file import describe

@@ -7,15 +7,15 @@ from itertools import product
 from typing import Any
 
 from dse.intake.guessing.carrying import with_settings
-from dse.intake.guessing.codes import decide_labels, decide_status_codes
-from dse.intake.guessing.columns import decide_columns
+from dse.intake.guessing.deciding.codes import decide_labels, decide_status_codes
+from dse.intake.guessing.deciding.columns import decide_columns
+from dse.intake.guessing.deciding.roles import BOTH, JOINED, SURVEYS, UNUSED, decide_roles
+from dse.intake.guessing.deciding.variables import DraftVariable
 from dse.intake.guessing.glance import Glance
 from dse.intake.guessing.interview import Answers, Choice, Doubt, Interview
 from dse.intake.guessing.partners import join_keys, with_joined
-from dse.intake.guessing.roles import BOTH, JOINED, SURVEYS, UNUSED, decide_roles
 from dse.intake.guessing.sheet import Sheet
 from dse.intake.guessing.stacked import SAMPLES, parts_of
-from dse.intake.guessing.variables import Variable
 from dse.intake.shaping.steps import shape
 from dse.problems import InputError, Problem
 from dse.reading import Table
@@ -32,7 +32,7 @@ class Draft:
     choices: list[Choice]
     sheets: Mapping[str, Sheet]
     tables: Mapping[str, Table]  # by their slots in the study's files
-    variables: Sequence[Variable] = ()
+    variables: Sequence[DraftVariable] = ()
     # Why these files make no study, whatever is answered.
     problems: tuple[Problem, ...] = ()
     # The settings of an earlier study that no longer apply.
@@ -157,7 +157,7 @@ def _decide_decimal(sheet: Sheet) -> None:
             sheet.section["decimal"] = decimal
 
 
-def _decide_gaps(variables: Sequence[Variable], description: dict[str, Any], interview: Interview) -> None:
+def _decide_gaps(variables: Sequence[DraftVariable], description: dict[str, Any], interview: Interview) -> None:
     """Rows such as non-interviews need no covariates, so beside them blanks are left to the checks."""
     excused = any(choice.key[-1] == "interview" and choice.value for choice in interview.choices)
     excused |= any(choice.value == OUT_OF_SCOPE for choice in interview.choices)

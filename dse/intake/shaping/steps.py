@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from dse.intake.shaping.bands import in_common_bands
 from dse.intake.shaping.coded_totals import without_coded_totals
-from dse.intake.shaping.derived import with_erroneous, with_one_weight
 from dse.intake.shaping.labels import with_labels
-from dse.intake.shaping.links import accepted_links, with_correct_shares, with_matches
-from dse.intake.shaping.lists import with_two_lists
-from dse.intake.shaping.match_list import CORRECT, MATCH, split_match_list
+from dse.intake.shaping.matching.derived import with_erroneous, with_one_weight
+from dse.intake.shaping.matching.links import accepted_links, with_correct_shares, with_matches
+from dse.intake.shaping.matching.lists import with_two_lists
+from dse.intake.shaping.matching.match_list import CORRECT, MATCH, split_match_list
 from dse.intake.shaping.one_table import columns_in_use, tidied
 from dse.intake.shaping.reconciling import label_variables, places_of, reconciled
 from dse.intake.shaping.scope import scoped

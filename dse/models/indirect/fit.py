@@ -10,7 +10,7 @@ import pandas as pd
 from dse.arrays import Floats, group_rows
 from dse.models.indirect.creg import ROUNDING, Total, creg
 from dse.models.indirect.frames import Frame
-from dse.models.indirect.reading import Samples, TargetUnits
+from dse.models.indirect.reading import LinkedSamples, TargetUnits
 from dse.problems import InputError, Problem, caution, listing, refuse
 from dse.progress import track
 from dse.survey.intervals import interval
@@ -39,7 +39,7 @@ class _Results:
 @dataclass(frozen=True, eq=False)
 class IndirectFit:
     units: TargetUnits
-    samples: Samples
+    samples: LinkedSamples
 
     def table(self) -> pd.DataFrame:
         """CReG and the unweighted Petersen estimate of each quantity, for each domain if there are any.

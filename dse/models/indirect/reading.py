@@ -31,7 +31,7 @@ class TargetUnits:
 
 
 @dataclass(frozen=True, eq=False)
-class Samples:
+class LinkedSamples:
     frames: tuple[Frame, Frame]
     designs: tuple[str, str]
     problems: tuple[Problem, ...]
@@ -73,7 +73,7 @@ def read_units(data: Data, by: Sequence[str] = ()) -> TargetUnits:
     return TargetUnits(columns.table, names, (first, second), values, domains, tuple(columns.problems))
 
 
-def read_links(data: Data, units: TargetUnits, designs: Sequence[str] = ()) -> Samples:
+def read_links(data: Data, units: TargetUnits, designs: Sequence[str] = ()) -> LinkedSamples:
     asked = checked_designs(designs)
     columns = columns_of(data, "links")
     side = columns.numbers("frame", low=1, high=2, whole=True)
@@ -111,7 +111,7 @@ def read_links(data: Data, units: TargetUnits, designs: Sequence[str] = ()) -> S
         )
         for rows, links, design in zip(sides, units.links, found, strict=True)
     )
-    return Samples((first, second), (found[0].name, found[1].name), tuple(columns.problems))
+    return LinkedSamples((first, second), (found[0].name, found[1].name), tuple(columns.problems))
 
 
 def _probabilities(columns: Columns, in_census: Bools) -> Floats:

@@ -20,7 +20,7 @@ from dse.reading import limits
 from dse.reading.formats.sheets import binary, ods, xlsx
 from dse.reading.formats.sheets.merged_cells import with_merges_filled
 from dse.reading.formats.sheets.outline import Outline
-from dse.reading.headers import Merge, Top
+from dse.reading.headers import MergedBlock, Top
 from dse.reading.layout import TOP_ROWS, Layout
 from dse.reading.source import damage_refused
 from dse.reading.spelling import PADDING, cell_text, label_key
@@ -48,7 +48,7 @@ def read_workbook(content: bytes, name: str, reading: Reading) -> Table:
         title = book.choose(reading.sheet)
         outline, sheet = book.outline(title), book.load(title)
         merges = outline.merges + [
-            Merge(range(top, bottom + 1), range(left, right + 1))
+            MergedBlock(range(top, bottom + 1), range(left, right + 1))
             for (top, left), (bottom, right) in sheet.merged_cell_ranges or ()
         ]
         top = _top_rows(sheet, outline, TOP_ROWS + (reading.header_row or 0))

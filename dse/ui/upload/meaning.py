@@ -6,10 +6,10 @@ from typing import Any
 import streamlit as st
 
 from dse.intake.guessing.carrying import SET
+from dse.intake.guessing.deciding.variables import DraftVariable
 from dse.intake.guessing.draft import Draft
 from dse.intake.guessing.glance import Column
 from dse.intake.guessing.sheet import Sheet
-from dse.intake.guessing.variables import Variable
 from dse.ui.practice import edit_practice
 from dse.ui.text import plain
 from dse.ui.upload import answers
@@ -52,7 +52,7 @@ def ask_about_meaning(draft: Draft) -> None:
     _folded("Survey practice: movers, gaps and replicate weights", lambda: _practice(draft))
 
 
-def _levels(variable: Variable) -> dict[str, str]:
+def _levels(variable: DraftVariable) -> dict[str, str]:
     return {code: label for column in variable.columns.values() for code, label in column.labels.items()}
 
 
@@ -87,7 +87,7 @@ def _with(scope: Mapping[str, Any], name: str, values: Sequence[Any]) -> dict[st
     return {other: given for other, given in ({**scope, name: list(values)}).items() if given}
 
 
-def _levels_in_scope(draft: Draft, variable: Variable, scope: Mapping[str, Any]) -> None:
+def _levels_in_scope(draft: Draft, variable: DraftVariable, scope: Mapping[str, Any]) -> None:
     labels = draft.description.get("labels", {}).get(variable.name, {})
     surveyed, chosen = next(iter(variable.columns.values())), list(map(str, scope.get(variable.name, ())))
     options = sorted({*chosen, *(labels.get(code, label) for code, label in surveyed.labels.items())} - {""})
@@ -99,7 +99,7 @@ def _levels_in_scope(draft: Draft, variable: Variable, scope: Mapping[str, Any])
     )
 
 
-def _range_in_scope(_: Draft, variable: Variable, scope: Mapping[str, Any]) -> None:
+def _range_in_scope(_: Draft, variable: DraftVariable, scope: Mapping[str, Any]) -> None:
     name = variable.name
     keys = [answers.widget_key("scope", name, end) for end in ("from", "to")]
     numbers = [column.numbers for column in variable.columns.values() if column.numbers is not None]

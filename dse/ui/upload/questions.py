@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from dse.intake.guessing.deciding.variables import GROUP
 from dse.intake.guessing.draft import Draft
 from dse.intake.guessing.glance import Glance
 from dse.intake.guessing.interview import Choice, Step
-from dse.intake.guessing.variables import GROUP
 from dse.narrative.review import file_sentence, variables_sentence
 from dse.reading.spelling import cell_text
 from dse.ui.text import plain

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import dse
-from dse.intake.shaping.match_words import usual_result
+from dse.intake.shaping.matching.match_words import usual_result
 from tests.intake import shapes
 from tests.studies import codes, real_data
 

@@ -7,7 +7,7 @@ from zipfile import ZipFile
 from dse.reading.formats.sheets.compound_file import stream_of
 from dse.reading.formats.sheets.outline import Outline
 from dse.reading.formats.sheets.xlsx import part, sheet_parts
-from dse.reading.headers import Merge
+from dse.reading.headers import MergedBlock
 
 _ERRORS = {0x00: "#NULL!", 0x07: "#DIV/0!", 0x0F: "#VALUE!", 0x17: "#REF!", 0x1D: "#NAME?", 0x24: "#NUM!", 0x2A: "#N/A"}
 _OTHER_ERROR = "#ERROR!"
@@ -104,7 +104,7 @@ def _xlsb_outline(sheet: bytes) -> Outline:
                 outline.add_error(row, column, _ERRORS.get(record[8], _OTHER_ERROR))
         elif kind == _B_MERGE:
             top, bottom, left, right = unpack_from("<4I", record)
-            outline.merges.append(Merge(range(top, bottom + 1), range(left, right + 1)))
+            outline.merges.append(MergedBlock(range(top, bottom + 1), range(left, right + 1)))
     return outline
 
 

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import pandas as pd
 
 from dse.problems import EXAMPLES_SHOWN, Problem
-from dse.reading.headers import Merge
+from dse.reading.headers import MergedBlock
 from dse.reading.layout import Layout
 
 
-def with_merges_filled(frame: pd.DataFrame, merges: Sequence[Merge], layout: Layout) -> pd.DataFrame:
+def with_merges_filled(frame: pd.DataFrame, merges: Sequence[MergedBlock], layout: Layout) -> pd.DataFrame:
     """A value fills its block downwards. Sideways only a label does, and only into other columns of labels."""
     if not merges or frame.empty:
         return frame

@@ -7,7 +7,7 @@ from zipfile import ZipFile
 
 from dse.reading import limits
 from dse.reading.formats.sheets.outline import Outline
-from dse.reading.headers import Merge
+from dse.reading.headers import MergedBlock
 from dse.reading.numerals import ERROR_VALUE
 
 _CELLS = ("table:table-cell", "table:covered-table-cell")
@@ -74,7 +74,7 @@ class _Walk:
         width = int(attributes.get("table:number-columns-spanned", "1"))
         if height > 1 or width > 1:
             top, left = self.rows.start, self.columns.start
-            self.sheet.merges.append(Merge(range(top, top + height), range(left, left + width)))
+            self.sheet.merges.append(MergedBlock(range(top, top + height), range(left, left + width)))
 
 
 def _following(previous: range, count: str) -> range:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from dse.reading.headers import Merge
+from dse.reading.headers import MergedBlock
 
 
 @dataclass
@@ -20,7 +20,7 @@ class Outline:
     errors: dict[int, dict[int, str]] = field(default_factory=dict)
     hidden_rows: list[range] = field(default_factory=list)
     # Only for the formats in which the library does not find them.
-    merges: list[Merge] = field(default_factory=list)
+    merges: list[MergedBlock] = field(default_factory=list)
 
     def add_cells(self, last_row: int, last_column: int, count: int = 1) -> None:
         self.rows = max(self.rows, last_row + 1)

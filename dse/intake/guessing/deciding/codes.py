@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from dse.intake.guessing.deciding.variables import DraftVariable, same_labels
 from dse.intake.guessing.glance import MOST_CODES, Column, usual_statuses
 from dse.intake.guessing.interview import Doubt
 from dse.intake.guessing.sheet import Sheet
-from dse.intake.guessing.variables import Variable, same_labels
 from dse.intake.guessing.vocabulary import means
 from dse.intake.shaping.band_labels import band_of, is_not_stated
 from dse.intake.shaping.coded_totals import total_value
-from dse.intake.shaping.match_words import usual_result
-from dse.intake.shaping.movers import recognised_mover
+from dse.intake.shaping.matching.match_words import usual_result
+from dse.intake.shaping.matching.movers import recognised_mover
 from dse.intake.shaping.shaped import Shaped
 from dse.reading.spelling import code_key
 from dse.reading.totals import named_total
@@ -97,7 +97,7 @@ def decide_status_codes(sheet: Sheet) -> None:
             )
 
 
-def decide_labels(variable: Variable, sheets: Mapping[str, Sheet]) -> dict[str, str]:
+def decide_labels(variable: DraftVariable, sheets: Mapping[str, Sheet]) -> dict[str, str]:
     """Names that make the files agree on a variable's values. A census's code for its totals is dropped on the way."""
     values = {role: _values(variable, role, sheets[role]) for role in variable.columns}
     if variable.kind == "continuous":
@@ -145,7 +145,7 @@ def _open_bands(census: Column | None) -> dict[str, str]:
 
 
 def _decide_label(
-    variable: Variable, sheet: Sheet, code: str, names: Sequence[str], guess: str | Doubt
+    variable: DraftVariable, sheet: Sheet, code: str, names: Sequence[str], guess: str | Doubt
 ) -> dict[str, str]:
     column = variable.columns[sheet.role]
     if any(choice.key == ("labels", variable.name, code) for choice in sheet.interview.choices):
@@ -162,7 +162,7 @@ def _decide_label(
     return {} if label in (None, _AS_IT_IS) else {code: label}
 
 
-def _values(variable: Variable, role: str, sheet: Sheet) -> dict[str, str]:
+def _values(variable: DraftVariable, role: str, sheet: Sheet) -> dict[str, str]:
     """Each code with its label, without those of totals."""
     column = variable.columns[role]
     if role != "census" or not column.rows:

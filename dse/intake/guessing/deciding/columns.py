@@ -3,17 +3,17 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from dse.intake.guessing import design
-from dse.intake.guessing.cross_tabs import Dimension, decide_cross_tab
+from dse.intake.guessing.deciding import design
+from dse.intake.guessing.deciding.cross_tabs import Dimension, decide_cross_tab
+from dse.intake.guessing.deciding.roles import SURVEYS
+from dse.intake.guessing.deciding.statuses import decide_statuses
+from dse.intake.guessing.deciding.variables import GROUP, DraftVariable, as_columns, decide_variables, paired_columns
 from dse.intake.guessing.interview import the_only
-from dse.intake.guessing.roles import SURVEYS
 from dse.intake.guessing.sheet import Sheet
-from dse.intake.guessing.statuses import decide_statuses
-from dse.intake.guessing.variables import GROUP, Variable, as_columns, decide_variables, paired_columns
 from dse.intake.guessing.vocabulary import means, stem_of
 
 
-def decide_columns(sheets: Mapping[str, Sheet], description: dict[str, Any]) -> list[Variable]:
+def decide_columns(sheets: Mapping[str, Sheet], description: dict[str, Any]) -> list[DraftVariable]:
     """Names first, then what the census shares with the survey, and only then what the rest look like."""
     survey = next(sheets[role] for role in SURVEYS if role in sheets)
     census, samples = sheets.get("census"), design.samples_of(sheets)
@@ -56,7 +56,7 @@ def decide_columns(sheets: Mapping[str, Sheet], description: dict[str, Any]) -> 
 
 
 def _describe_variables(
-    variables: Sequence[Variable], sheets: Mapping[str, Sheet], description: dict[str, Any]
+    variables: Sequence[DraftVariable], sheets: Mapping[str, Sheet], description: dict[str, Any]
 ) -> None:
     covariates = description["covariates"]
     for variable in variables:
@@ -82,7 +82,7 @@ def _describe_variables(
             checked_records.taken |= set(names)
 
 
-def _decide_as_counted(survey: Sheet, variable: Variable) -> None:
+def _decide_as_counted(survey: Sheet, variable: DraftVariable) -> None:
     own = variable.columns[survey.role].name
     alike = [
         one.name

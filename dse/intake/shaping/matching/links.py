@@ -7,7 +7,7 @@ import pandas as pd
 
 from dse.arrays import Bools, Ints, group_rows
 from dse.intake.shaping.keys import find_rows, key_columns, keys_in_words, numbered, occurs_twice
-from dse.intake.shaping.match_list import CORRECT, MATCH
+from dse.intake.shaping.matching.match_list import CORRECT, MATCH
 from dse.intake.shaping.shaped import Shaped
 from dse.problems import Severity
 from dse.reading.columns import Columns

@@ -6,7 +6,7 @@ from dse.intake.guessing.glance import Column, usual_statuses
 from dse.intake.guessing.interview import Doubt
 from dse.intake.guessing.sheet import Sheet
 from dse.intake.guessing.vocabulary import means
-from dse.intake.shaping.match_words import usual_result
+from dse.intake.shaping.matching.match_words import usual_result
 from dse.spec.file_section import DUPLICATE, OUT_OF_SCOPE
 
 _MOST_CODES = 8

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from dse.arrays import Bools
-from dse.intake.shaping.match_list import CORRECT
+from dse.intake.shaping.matching.match_list import CORRECT
 from dse.intake.shaping.rows import chosen_rows
 from dse.intake.shaping.shaped import Shaped
 from dse.reading.columns import Columns

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from dse.arrays import Bools, Floats
-from dse.intake.shaping.match_words import usual_result
-from dse.intake.shaping.movers import mover_kinds
+from dse.intake.shaping.matching.match_words import usual_result
+from dse.intake.shaping.matching.movers import mover_kinds
 from dse.intake.shaping.shaped import Shaped
 from dse.problems import listing
 from dse.reading.columns import Columns

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dse.intake.guessing.cross_tabs import Dimension, unnamed
+from dse.intake.guessing.deciding.cross_tabs import Dimension, unnamed
 from dse.intake.guessing.glance import Column
 from dse.intake.guessing.interview import Doubt
 from dse.intake.guessing.sheet import Sheet
@@ -34,7 +34,7 @@ _NAME_AND_VALUES, _TELLING_VALUES, _NAME_ALONE, _CODES_ALONE = 4, 3, 2, 1
 
 
 @dataclass(frozen=True)
-class Variable:
+class DraftVariable:
     name: str
     kind: str
     columns: Mapping[str, Column]  # by role
@@ -179,9 +179,9 @@ def paired_columns(survey: Sheet, other: Sheet, extra: Sequence[Column] = ()) ->
     return _partners(ours, [*(column for column in other.free if column not in counts), *extra])
 
 
-def decide_variables(survey: Sheet, others: Sequence[Sheet], extra: Sequence[Column]) -> list[Variable]:
+def decide_variables(survey: Sheet, others: Sequence[Sheet], extra: Sequence[Column]) -> list[DraftVariable]:
     """`extra` are the census's dimensions, if it is a cross-tab."""
-    interview, variables = survey.interview, list[Variable]()
+    interview, variables = survey.interview, list[DraftVariable]()
     partners = {other.role: paired_columns(survey, other, extra if other.role == "census" else ()) for other in others}
     for column in [
         column
@@ -209,7 +209,7 @@ def decide_variables(survey: Sheet, others: Sequence[Sheet], extra: Sequence[Col
             name = interview.answers.get(("name", column.name)) or _name(
                 column, list(columns.values()), [one.name for one in variables]
             )
-            variables.append(Variable(name, kind, columns))
+            variables.append(DraftVariable(name, kind, columns))
             for sheet in (survey, *others):
                 sheet.taken.add(columns[sheet.role].name)
     return variables

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from dse.intake.shaping.match_words import usual_result
+from dse.intake.shaping.matching.match_words import usual_result
 from dse.reading import Table
 from dse.reading.spelling import as_text, code_key
 from dse.spec.file_section import OUT_OF_SCOPE

@@ -5,16 +5,22 @@ from itertools import combinations
 
 import numpy as np
 
-from dse.intake.guessing.flags import decide_flags
+from dse.intake.guessing.deciding.flags import decide_flags
+from dse.intake.guessing.deciding.roles import (
+    covering_flags,
+    flag_pair,
+    history_columns,
+    result_columns,
+    status_columns,
+)
 from dse.intake.guessing.glance import MOST_CODES
 from dse.intake.guessing.interview import Doubt, the_only
 from dse.intake.guessing.partners import id_pairs
-from dse.intake.guessing.roles import covering_flags, flag_pair, history_columns, result_columns, status_columns
 from dse.intake.guessing.sheet import Sheet
 from dse.intake.guessing.vocabulary import means
-from dse.intake.shaping.links import score_column
-from dse.intake.shaping.lists import histories_of, other_lists
-from dse.intake.shaping.movers import recognised_mover
+from dse.intake.shaping.matching.links import score_column
+from dse.intake.shaping.matching.lists import histories_of, other_lists
+from dse.intake.shaping.matching.movers import recognised_mover
 from dse.intake.shaping.shaped import Shaped
 from dse.reading.statuses import status_meanings
 from dse.spec.file_section import OUT_OF_SCOPE

@@ -9,8 +9,8 @@ from dse.intake.guessing.interview import Doubt, Interview
 from dse.intake.guessing.partners import id_pairs, is_links, join_keys
 from dse.intake.guessing.stacked import parts_of
 from dse.intake.guessing.vocabulary import means
-from dse.intake.shaping.lists import histories_of
-from dse.intake.shaping.match_words import usual_result
+from dse.intake.shaping.matching.lists import histories_of
+from dse.intake.shaping.matching.match_words import usual_result
 from dse.reading.statuses import status_meanings
 
 BOTH, JOINED, UNUSED = "both_samples", "joined", "unused"

@@ -1,0 +1,1 @@
+"""The decisions of a draft: what each file, column and code is."""

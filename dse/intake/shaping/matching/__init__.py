@@ -1,0 +1,1 @@
+"""What the matching step gives, made into samples or two lists."""
