@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 
+import pandas as pd
 import pytest
 
 import dse
@@ -11,6 +12,7 @@ from dse.problems import Problem
 from dse.reading import Source
 from dse.ui.upload.pointers import CONTROLS, for_page
 from tests.files import text, workbook
+from tests.intake.guessing.test_draft import survey_of
 from tests.studies import EXAMPLES, ROOT, codes, loaded, parts_of, real_data
 from tests.ui.apps import answer, open_page, used, widget, words
 
@@ -127,3 +129,30 @@ def test_every_setting_that_a_message_names_has_a_control_of_that_title():
     assert len(named) > 10 and named - CONTROLS.keys() == set()
     pages = source("dse/ui", "pages", "dse/intake/guessing")
     assert [title for title, _ in CONTROLS.values() if title not in pages] == []
+
+
+def with_survey(path, survey):
+    app = open_page("data", loaded(EXAMPLES / "two-lists"))
+    upload(app, (path.name, path.read_bytes()), ("survey.csv", survey.to_csv(index=False).encode()))
+    return app
+
+
+def test_goas_published_table_goes_through_the_page():
+    survey = survey_of(1_500_000, district=["North Goa", "South Goa"], sex=["Male", "Female"])
+    study = used(with_survey(real_data("census-tables", "DDW-3000C-14.xls"), survey))
+    assert pooled(study).table()["census"][0] == pytest.approx(1_458_545)
+
+
+def test_the_us_published_table_goes_through_the_page():
+    path = real_data("census-tables", "sc-est2024-agesex-civ.csv")
+    app = with_survey(path, survey_of(335e6, state=pd.read_csv(path)["NAME"].unique()[1:], sex=["Male", "Female"]))
+    answer(app, "Number in the row", "ESTBASE2020_CIV")
+    widget(app.button, "Next").click().run()
+    answer(app, "1: ", "Male")
+    answer(app, "2: ", "Female")
+    assert pooled(used(app)).table()["census"][0] == 330_399_333
+
+
+def test_the_published_trout_go_through_the_page():
+    row = pooled(used(uploaded(trout=real_data("rodli-tarn", "data_rodli.csv").read_bytes()))).table().iloc[0]
+    assert (row["estimate"], row["se"]) == pytest.approx((338.5, 25.5), abs=0.05)
