@@ -27,10 +27,10 @@ def test_every_page_shows_its_answer_and_no_request_leaves_localhost(server, vis
     assert requests and {urlparse(url).hostname for url in requests} == {"localhost"}
 
 
-@pytest.mark.parametrize("count", [2, pytest.param(len(TITLES), marks=pytest.mark.long)])
-def test_pages_open_by_a_direct_link_on_a_cold_server(visitor, count):
+@pytest.mark.long
+def test_every_page_opens_by_a_direct_link_on_a_cold_server(visitor):
     with harness.dashboard(EXAMPLES / "two-lists" / "study.toml") as address:
-        for name, title in list(reversed(TITLES.items()))[:count]:
+        for name, title in reversed(TITLES.items()):
             visit(visitor, f"{address}/{name}")
             current = visitor.locator("[data-testid=stSidebarNavLink][aria-current=page]")
             assert failures(visitor) == [] and title in current.inner_text(), name
@@ -64,6 +64,7 @@ def test_another_country_uploads_its_map(server, visitor, tmp_path):
     assert visitor.locator("path.choroplethlocation").count() == 3 and "no outline for 'West'" in text_of(visitor)
 
 
+@pytest.mark.long
 def test_a_link_reproduces_the_workbench_and_a_scenario_is_pinned(server, visitor):
     visit(visitor, f"{server}/bandwidths")
     before = visitor.locator("h5").inner_text()

@@ -111,6 +111,7 @@ def test_times_counted_match_only_under_the_same_covariates():
     np.testing.assert_allclose(dse.PS(min_sample=0).fit(study).table("group")["estimate"], [1000, 700])
 
 
+@pytest.mark.long
 def test_a_difference_has_the_standard_error_of_its_replicates():
     description, frames = parts_of(REFERENCE / "clustered")
     methods = [dse.PS(), dse.PS(strata=[])]
