@@ -7,6 +7,8 @@ from dse.arrays import Floats, Ints, Sparse
 
 # A column is dependent if the others leave less than this share of its squared length unexplained.
 _DEPENDENT = 1e-11
+# Without pivoting, rounding leaves more.
+_DEPENDENT_IN_ORDER = 1e-9
 
 
 def independent_columns(matrix: Sparse) -> tuple[Ints, Floats]:
@@ -21,3 +23,16 @@ def independent_columns(matrix: Sparse) -> tuple[Ints, Floats]:
     null[kept] = -linalg.solve_triangular(factor[:rank, :rank], factor[:rank, rank:])
     null[dropped, np.arange(len(dropped))] = 1
     return np.sort(kept).astype(np.int64), null / norms[:, None] * norms[dropped]
+
+
+def first_independent_columns(matrix: Sparse) -> Ints:
+    """The columns that do not depend on those before them, as R keeps them."""
+    gram = (matrix.T @ matrix).toarray()
+    factor = np.zeros(gram.shape)
+    kept = []
+    for column in range(len(gram)):
+        left = gram[:, column] - factor @ factor[column]
+        if left[column] > _DEPENDENT_IN_ORDER * gram[column, column]:
+            factor[:, column] = left / np.sqrt(left[column])
+            kept.append(column)
+    return np.array(kept, dtype=np.int64)

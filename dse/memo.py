@@ -27,3 +27,14 @@ class Memo:
             while len(self._results) > self._size:
                 self._results.popitem(last=False)
         return result
+
+    def copy(self) -> "Memo":
+        """One that starts with these results, and adds nothing to them."""
+        copy = Memo(self._size)
+        with self._lock:
+            copy._results = self._results.copy()
+        return copy
+
+    def __reduce__(self) -> tuple[type["Memo"], tuple[int]]:
+        """A pickled one is empty: results can be worked out again, and they hold closures."""
+        return Memo, (self._size,)

@@ -108,8 +108,22 @@ def _reached(sampled: pd.DataFrame, links: list, values: dict, prefix: str) -> d
     return {"units": units.iloc[np.unique(sampled["unit"])], "links": table}
 
 
+def content(random: np.random.Generator) -> dict[str, pd.DataFrame]:
+    """Each source gets the relationship to the head wrong now and then, and the rarer ones more often."""
+    kinds = np.array(["Head", "Spouse", "Child", "Grandchild", "Other relative", "Not related"])
+    shares, slips = np.array([0.27, 0.17, 0.38, 0.08, 0.07, 0.03]), np.array([0.03, 0.04, 0.03, 0.12, 0.25, 0.3])
+    true = random.choice(len(kinds), 12_000, p=shares)
+
+    def answers(carelessness: float) -> np.ndarray:
+        wrong = random.random(len(true)) < carelessness * slips[true]
+        return kinds[np.where(wrong, random.choice(len(kinds), len(true), p=shares), true)]
+
+    pairs = pd.DataFrame({"census_relationship": answers(1.6), "survey_relationship": answers(0.6)})
+    return {"pairs": pairs.value_counts(sort=False).reset_index()}
+
+
 def main() -> None:
-    for example in (dependence, households, person_frames, street_vendors):
+    for example in (dependence, households, person_frames, street_vendors, content):
         folder = HERE / example.__name__.replace("_", "-")
         folder.mkdir(exist_ok=True)
         for name, table in example(np.random.default_rng(7)).items():

@@ -22,7 +22,7 @@ def refusal(study: Study, step: Step, census: Floats, failure: Unsolvable, *, on
         message = f"{limits}. {_at_fault(step, census, failure)}"
         return InputError(Problem("bounds-not-met", message, f"Widen 'preg.bounds'. {remedy}"))
     role = study.kind.survey_role
-    section = study.spec.tables.get(role)
+    section = study.spec.inputs.get(role)
     column = next(filter(None, (getattr(section, name, None) for name in ("match", "times_counted", "second"))), None)
     message = "Too few persons are found in the census to tell the benchmarks apart."
     return InputError(Problem("thin-benchmarks", message, remedy, file=study.tables[role].name, column=column))

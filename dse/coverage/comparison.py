@@ -62,25 +62,32 @@ def compare(
     cuts: Cuts | None = None,
     variance: Variance | None = None,
     basis: Basis | None = None,
+    level: float | None = None,
 ) -> pd.DataFrame:
     """Every method's `Fit.table`, one under another."""
     fits, left_out = fit_all(study, methods, variance, basis=basis)
     emit_warnings(left_out)
-    return pd.concat([fit.table(by, cuts=cuts) for fit in fits], ignore_index=True)
+    return pd.concat([fit.table(by, cuts=cuts, level=level) for fit in fits], ignore_index=True)
 
 
 def differences(
-    fits: Sequence[Fit], by: By = None, *, cuts: Cuts | None = None, basis: Basis | None = None
+    fits: Sequence[Fit],
+    by: By = None,
+    *,
+    cuts: Cuts | None = None,
+    basis: Basis | None = None,
+    level: float | None = None,
 ) -> pd.DataFrame:
     """For each pair of fits, the first's undercount minus the second's, in points, with its own SE.
 
-    `disagree` holds the chance of any false alarm in the whole table to 5% (Holm).
+    `disagree` holds the chance of any false alarm in the whole table to 1 - `level` (Holm).
     """
     if len(fits) < 2 or len({(id(fit.study.design), fit.variance) for fit in fits}) > 1:
         raise ValueError("Give two or more fits of one study, with the same variance method.")
+    fits = [fit.at_level(fits[0].level if level is None else level) for fit in fits]
     parts = [_difference(first, second, by, cuts, basis) for first, second in combinations(fits, 2)]
     table = pd.concat(parts, ignore_index=True)
-    table.insert(table.columns.get_loc("basis"), "disagree", holm(table["p_value"]))
+    table.insert(table.columns.get_loc("basis"), "disagree", holm(table["p_value"], fits[0].level))
     return table
 
 
@@ -92,7 +99,7 @@ def _difference(first: Fit, second: Fit, by: By, cuts: Cuts | None, basis: Basis
     se = np.hypot(gap.se(), leaning[0] - leaning[1])
     se[ours.without_error | theirs.without_error] = np.nan
     freedom = np.minimum(ours.degrees_of_freedom, theirs.degrees_of_freedom)
-    low, high = interval(gap.value, se, freedom)
+    low, high = interval(gap.value, se, freedom, level=first.level)
     columns: dict[str, object] = {
         "first": first.method,
         "second": second.method,

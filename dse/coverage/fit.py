@@ -2,11 +2,10 @@
 
 import copy
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, get_args
 
-import numpy as np
 import pandas as pd
 
 from dse.coverage.bases.totals import Bases, checked_basis
@@ -14,7 +13,7 @@ from dse.coverage.diagnostics import borrowing_warning, overall_problems
 from dse.coverage.model import Model
 from dse.coverage.notes import Note
 from dse.coverage.profiles import Profile, profile_of
-from dse.coverage.undercount import Coverage, coverage_of, unadjusted_count, with_uncounted
+from dse.coverage.undercount import Coverage, coverage_of, with_uncounted
 from dse.memo import Memo
 from dse.problems import Problem, emit_warnings, refuse, suggestion
 from dse.spec.method_sections import Basis
@@ -30,7 +29,7 @@ class Fitted:
 
     model: Model
     population: Bases
-    results: Memo = field(default_factory=lambda: Memo(32))
+    results: Memo = field(default_factory=lambda: Memo(48))
     fits: Memo = field(default_factory=lambda: Memo(4))
 
     @cached_property
@@ -54,6 +53,17 @@ class Fit:
         return self.fitted.model
 
     @property
+    def level(self) -> float:
+        """Of intervals and tests."""
+        return self.study.level
+
+    def at_level(self, level: float | None) -> "Fit":
+        """The same fit with intervals and tests at another level."""
+        if level is None or level == self.level:
+            return self
+        return replace(self, study=self.study.with_estimation(level=level))
+
+    @property
     def settings(self) -> dict[str, Any]:
         """Those in force, with every default filled in. The copy is the caller's to change."""
         return copy.deepcopy(dict(self._settings))
@@ -71,14 +81,20 @@ class Fit:
         return {title: table.copy() for title, table in self.model.details.items()}
 
     def table(
-        self, by: By = None, *, cuts: Cuts | None = None, variance: Variance | None = None, basis: Basis | None = None
+        self,
+        by: By = None,
+        *,
+        cuts: Cuts | None = None,
+        variance: Variance | None = None,
+        basis: Basis | None = None,
+        level: float | None = None,
     ) -> pd.DataFrame:
-        """The estimate and undercount, with SEs and 95% intervals, for everyone or for each level of `by`.
+        """The estimate and undercount, with SEs and intervals, for everyone or for each level of `by`.
 
         `cuts` puts a continuous covariate in bands. A positive `undercount_pct` is an undercount. A `DSEWarning` says
         where the intervals leave out the model's error.
         """
-        coverage = self.coverage(by, cuts=cuts, variance=variance, basis=basis)
+        coverage = self.at_level(level).coverage(by, cuts=cuts, variance=variance, basis=basis)
         self.warn_of_borrowing(coverage)
         return self.tabulated(coverage)
 
@@ -106,27 +122,26 @@ class Fit:
         def compute() -> Coverage:
             return coverage_of(self.study, domains, self.fitted.population.totals(domains, measure, chosen), measure)
 
-        return self.fitted.results.get((domains.names, repr(domains.cuts), measure.variance, chosen), compute)
-
-    def covered_population(self, by: By, cuts: Cuts | None, basis: Basis | None = None) -> np.ndarray:
-        """Each domain's estimate, less those whom the survey does not cover. It costs no replicates."""
-        coverage = self.coverage(by, cuts=cuts, variance="linearised", basis=basis)
-        return coverage.estimate.value - unadjusted_count(self.study, coverage.domains)
+        key = (domains.names, repr(domains.cuts), measure.variance, chosen)
+        coverage = self.fitted.results.get(key, compute)
+        if coverage.level == self.level:
+            return coverage
+        return self.fitted.results.get((*key, self.level), lambda: replace(coverage, level=self.level))
 
     def curves(self, along: str, /, **profile: object) -> pd.DataFrame:
-        """p, e and net coverage (p / e) along a continuous covariate, with 95% bands.
+        """p, e and net coverage (p / e) along a continuous covariate, with their bands.
 
         Covariates that `profile` leaves free are averaged over the census. PREG gives net coverage alone.
         """
         people = profile_of(self.study, along, profile)
-        return self.fitted.results.get((people, self.variance), lambda: self._curves(people)).copy()
+        return self.fitted.results.get((people, self.variance, self.level), lambda: self._curves(people)).copy()
 
     def _curves(self, profile: Profile) -> pd.DataFrame:
         design = self.study.design
         parts = []
         for quantity, curve in self.model.curves(profile, Measure(design, self.variance)).items():
             value, se = curve.values.value, curve.values.se()
-            low, high = interval(value, se, design.degrees_of_freedom(), floor=0)
+            low, high = interval(value, se, design.degrees_of_freedom(), level=self.level, floor=0)
             about = {"method": self.method, "quantity": quantity, "position": curve.positions}
             parts.append(pd.DataFrame(about | {"value": value, "se": se, "ci_low": low, "ci_high": high}))
         return pd.concat(parts, ignore_index=True)

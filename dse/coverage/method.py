@@ -47,10 +47,12 @@ class Method(ABC, Generic[Settings]):
         """The settings in force."""
         return self.with_defaults(study, self.given(study))
 
-    def fit(self, study: Study, *, variance: Variance | None = None, basis: Basis | None = None) -> Fit:
+    def fit(
+        self, study: Study, *, variance: Variance | None = None, basis: Basis | None = None, level: float | None = None
+    ) -> Fit:
         """Fit the method. Its warnings are raised as `DSEWarning`, and kept in `Fit.warnings`.
 
-        `variance` and `basis` default to the study's, and are in turn the defaults of the fit's tables.
+        `variance`, `basis` and `level` default to the study's, and are in turn the defaults of the fit's tables.
         """
         settings = self.settings(study)
         chosen_variance = checked_variance(variance or study.variance)
@@ -68,4 +70,4 @@ class Method(ABC, Generic[Settings]):
             lambda: Fit(self.name, chosen_variance, chosen_basis, study, fitted, in_force),
         )
         emit_warnings(fit.warnings, f"{self.name}: ")
-        return fit
+        return fit.at_level(level)

@@ -85,6 +85,10 @@ class Profile:
 
     def observed(self) -> pd.DataFrame:
         """The samples' own weighted rates, in bins wide enough to hold some forty persons on average."""
+        return self._observed.copy()
+
+    @cached_property
+    def _observed(self) -> pd.DataFrame:
         parts = []
         for side in self.study.sides:
             sample = self.study.sample(side)
@@ -94,6 +98,7 @@ class Profile:
                 continue
             affordable = sample.persons[inside].sum() // _PERSONS_PER_BIN
             bins = _equal_bins(values, int(np.clip(affordable, _FEWEST_OBSERVED_BINS, _MOST_OBSERVED_BINS)))
+            bins = _with_thin_ones_joined(bins, sample.persons[inside])
             weight = np.bincount(bins, weights)
             columns = {
                 "quantity": side,
@@ -109,6 +114,19 @@ def _equal_bins(values: Floats, count: int) -> Ints:
     """Each value's bin among `count` of equal width, with the empty ones left unnumbered."""
     place = (values - values.min()) / (np.ptp(values) or 1)
     return np.unique(np.minimum((place * count).astype(int), count - 1), return_inverse=True)[1]
+
+
+def _with_thin_ones_joined(bins: Ints, persons: Floats) -> Ints:
+    """A dot of a few persons lies at 0 or 100%, and says nothing."""
+    sizes = np.bincount(bins, persons)
+    fewest = min(_PERSONS_PER_BIN / 2, sizes.mean() / 2)
+    joined, number, so_far = np.zeros(len(sizes), dtype=np.int64), 0, 0.0
+    for place, size in enumerate(sizes):
+        if so_far >= fewest and sizes[place:].sum() >= fewest:
+            number, so_far = number + 1, 0.0
+        joined[place] = number
+        so_far += size
+    return joined[bins]
 
 
 def _systematic_sample(totals: Floats) -> tuple[Ints, Ints]:

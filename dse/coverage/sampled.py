@@ -34,8 +34,14 @@ class Sampled:
         return self._count(self._sample)
 
     @cached_property
+    def fewest_persons(self) -> Floats:
+        """In whichever sample has fewer."""
+        samples = [self.study.sample(side) for side in self.study.sides]
+        return np.min([self._count(one) for one in samples if self.domains.can_place(one.cells)], axis=0)
+
+    @property
     def in_every_sample(self) -> Bools:
-        return np.all([self._count(self.study.sample(side)) > 0 for side in self.study.sides], axis=0)
+        return self.fewest_persons > 0
 
     @cached_property
     def no_miss(self) -> Bools:
@@ -54,11 +60,11 @@ class Sampled:
     def degrees_of_freedom(self) -> Floats:
         return self._clusters[1]
 
-    def highest_share(self, side: Side) -> Floats:
+    def highest_share(self, side: Side, level: float) -> Floats:
         """The upper limit of the share missed, or erroneous, where the sample has none. It allows for the design."""
         sample = self.study.sample(side)
         persons = self._count(sample) if self.domains.can_place(sample.cells) else self.persons
-        return unseen_share_limit(np.maximum(persons / _design_effect(self.study, sample), 1))
+        return unseen_share_limit(np.maximum(persons / _design_effect(self.study, sample), 1), level)
 
 
 def sampled_in(study: Study, domains: Domains) -> Sampled:

@@ -6,6 +6,7 @@ from dse.coverage.fit import Fit
 from dse.coverage.registry import all_methods
 from dse.spec.method_sections import Basis
 from dse.spec.study_spec import Spec
+from dse.study.domains import Cuts
 from dse.study.study import Study
 
 
@@ -16,16 +17,27 @@ def spec_in_force(study: Study, fits: Sequence[Fit]) -> Spec:
     return study.with_settings(estimation=estimation, **sections).spec
 
 
-def with_estimation(study: Study, **changes: object) -> Study:
-    """The study with these keys of [estimation] changed, and the others kept."""
-    return study.with_settings(estimation=dict(study.spec.estimation) | changes)
-
-
 def as_shown(lead: Fit) -> Study:
     """The fit's study, set to lead with its method and on its basis, so that every command gives the same figures."""
-    return with_estimation(lead.study, lead=lead.method, basis=lead.basis)
+    return lead.study.with_estimation(lead=lead.method, basis=lead.basis)
 
 
 def shown_basis(study: Study) -> Basis:
     """That of pages and reports. Commands and Python default to the model's instead."""
     return study.spec.estimation.basis or "auto"
+
+
+def with_overrides(
+    study: Study,
+    *,
+    basis: Basis | None = None,
+    level: float | None = None,
+    cuts: Cuts | None = None,
+    min_persons: int | None = None,
+) -> Study:
+    """The study with the options of a command or a call laid over its own settings."""
+    if estimation := {key: value for key, value in {"basis": basis, "level": level}.items() if value is not None}:
+        study = study.with_estimation(**estimation)
+    if cuts:
+        study = study.with_tables(cuts={**study.spec.tables.cuts, **cuts})
+    return study if min_persons is None else study.with_tables(min_persons=min_persons)

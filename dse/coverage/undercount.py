@@ -15,7 +15,7 @@ from dse.problems import refuse
 from dse.study.domains import Domains, uncounted_cells
 from dse.study.study import Study
 from dse.survey.estimates import Estimate, value_of
-from dse.survey.intervals import interval
+from dse.survey.intervals import LEVEL, interval
 from dse.survey.ratios import ratio, undercount_pct, undercount_pct_se
 from dse.survey.variance import Measure
 
@@ -45,6 +45,7 @@ class Coverage:
     own_sample: Bools | bool = False
     basis: str = "model"
     sampled: Sampled | None = None
+    level: float = LEVEL
 
     @cached_property
     def undercount(self) -> Estimate:
@@ -125,7 +126,7 @@ class Coverage:
         se, undercount_se = (np.where(self.without_error, np.nan, error) for error in self._errors)
         columns = self.columns(self.estimate.value, se, undercount_se)
         if self.sampled and (bounded := self.has(Note.NO_MISS)).any():
-            bound = np.where(bounded, self.estimate.value / (1 - self.sampled.highest_share("p")), 0.0)
+            bound = np.where(bounded, self.estimate.value / (1 - self.sampled.highest_share("p", self.level)), 0.0)
             columns["ci_high"] = np.maximum(columns["ci_high"], bound)
             highest = undercount_pct(columns["census"], bound)
             columns["undercount_pct_high"] = np.where(
@@ -140,8 +141,10 @@ class Coverage:
         undercount = undercount_pct(census, estimate)
         fewest = 0.0 if self.seen is None else self.seen
         least = -np.inf if self.seen is None else undercount_pct(census, self.seen)
-        limits = interval(estimate, se, self.degrees_of_freedom, floor=fewest)
-        undercount_limits = interval(undercount, undercount_se, self.degrees_of_freedom, floor=least, ceiling=100)
+        limits = interval(estimate, se, self.degrees_of_freedom, level=self.level, floor=fewest)
+        undercount_limits = interval(
+            undercount, undercount_se, self.degrees_of_freedom, level=self.level, floor=least, ceiling=100
+        )
         return {
             "census": census,
             "estimate": estimate,
@@ -218,4 +221,5 @@ def coverage_of(study: Study, domains: Domains, totals: Totals, measure: Measure
         totals.own_sample,
         totals.basis,
         sampled_in(study, domains),
+        study.level,
     )

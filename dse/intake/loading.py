@@ -43,7 +43,7 @@ def load(path: str | PathLike[str]) -> Study:
 
     def read(slot: str, section: FileSection) -> Table:
         # Filling labels down needs the rows in their order, which counting them would lose.
-        streams = slot == "census" and not spec.tables[slot].fill_down
+        streams = slot == "census" and not spec.inputs[slot].fill_down
         if streams and section.file and is_large(path.parent / section.file):
             return stream_census(path.parent / section.file, spec)
         return _read(slot, section, find)
@@ -69,7 +69,7 @@ def from_frames(description: Mapping[str, Any], **frames: pd.DataFrame) -> Study
     roles: dict[str, Any] = {role: {} for role in frames if role in Spec.model_fields}
     spec = checked(Spec, roles | dict(description))
     names = {
-        slot: slot if slot in spec.tables else _frame_name(section.file or slot, frames)
+        slot: slot if slot in spec.inputs else _frame_name(section.file or slot, frames)
         for slot, section in spec.files.items()
     }
     if missing := [name for name in names.values() if name not in frames]:
@@ -109,6 +109,11 @@ def built(spec: Spec, tables: Mapping[str, Table], split: Ints | None = None) ->
         return build_study(spec, tables, split)
     counted_spec, census = with_repeats_counted(spec, tables["census"])
     return replace(build_study(counted_spec, {**tables, "census": census}, split), spec=spec, tables=tables)
+
+
+def split_by(study: Study, split: Ints) -> Study:
+    """The same study with cells that tell these groups of the survey's rows apart, so that both variances see them."""
+    return replace(built(study.tidy_spec, study.tables, split), spec=study.spec, shaped_spec=study.tidy_spec)
 
 
 def _read(slot: str, section: FileSection, find: Callable[[str], Source]) -> Table:

@@ -124,6 +124,13 @@ class Columns:
             return np.zeros(len(self), dtype=bool)
         return status_meanings(self.table, header).out_of_scope
 
+    def duplicates(self, name: str) -> Bools:
+        """The rows that a status column calls duplicates."""
+        header = self._header(name)
+        if header is None:
+            return np.zeros(len(self), dtype=bool)
+        return status_meanings(self.table, header).duplicate
+
     def identifiers(self, name: str, *, needed: Bools | None = None) -> pd.Categorical:
         """Labels that must tell units apart. One that is marked as missing is blank, and a rounded one is a fault."""
         header = self._header(name)

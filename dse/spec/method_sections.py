@@ -1,8 +1,8 @@
 """The study file's settings for PS, LR and local PS. A key left out gets its default when the method is fitted."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import NonNegativeInt, PositiveFloat
+from pydantic import AfterValidator, NonNegativeInt, PositiveFloat
 
 from dse.spec.section import Breaks, Section
 from dse.survey.variance import Variance
@@ -12,11 +12,18 @@ LeaveOut = Literal["person", "cluster"]
 Basis = Literal["model", "assisted", "blend", "auto"]
 
 
+def _is_a_level(level: float) -> float:
+    if not 0 < level < 1:
+        raise ValueError("the level is a share between 0 and 1, such as 0.9")
+    return level
+
+
 class EstimationSection(Section):
     methods: tuple[str, ...] | None = None
     variance: Variance | None = None
     lead: str | None = None
     basis: Basis | None = None
+    level: Annotated[float, AfterValidator(_is_a_level)] | None = None
 
 
 class PSSection(Section):

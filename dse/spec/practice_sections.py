@@ -22,6 +22,7 @@ class PracticeSection(Section):
     unknown_categories: Literal["refuse", "missing"] = "refuse"
     invalid_weights: Literal["refuse", "drop"] = "refuse"
     lone_clusters: Literal["centre", "merge"] = "centre"
+    fpc: str | PositiveFloat | None = None
 
     @model_validator(mode="after")
     def _ranges_increase(self) -> Self:

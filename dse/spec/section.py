@@ -15,4 +15,5 @@ def _increasing(points: tuple[float, ...]) -> tuple[float, ...]:
     return points
 
 
-Breaks = dict[str, Annotated[tuple[float, ...], AfterValidator(_increasing)]]
+Points = Annotated[tuple[float, ...], AfterValidator(_increasing)]
+Breaks = dict[str, Points]

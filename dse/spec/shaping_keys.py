@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field
 
 
-def _as_list(value: object) -> object:
+def as_list(value: object) -> object:
     return [value] if isinstance(value, str | int | float) else value
 
 
@@ -17,10 +17,10 @@ def _as_text(value: object) -> object:
 
 
 Text = Annotated[str, BeforeValidator(_as_text)]
-Names = Annotated[tuple[str, ...], BeforeValidator(_as_list)]
+Names = Annotated[tuple[str, ...], BeforeValidator(as_list)]
 # By column, some of its values.
-Values = dict[str, Annotated[tuple[Text, ...], BeforeValidator(_as_list), Field(min_length=1)]]
+Values = dict[str, Annotated[tuple[Text, ...], BeforeValidator(as_list), Field(min_length=1)]]
 # By variable, what each code is called.
 Labels = dict[str, dict[Text, Text]]
 # By variable: the lowest and highest value of a continuous one, or the levels of any other.
-Scope = dict[str, Annotated[tuple[int | float | str, ...], BeforeValidator(_as_list), Field(min_length=1)]]
+Scope = dict[str, Annotated[tuple[int | float | str, ...], BeforeValidator(as_list), Field(min_length=1)]]

@@ -60,7 +60,7 @@ def checked(section: type[AnySection], description: Mapping[str, Any], file: str
 def describe(spec: Spec) -> dict[str, Any]:
     """The spec as plain data, without the keys that are left to their defaults."""
     plain = spec.model_dump(mode="json", exclude_defaults=True, exclude_none=True)
-    return {"format": spec.format} | {key: value for key, value in plain.items() if value != {} or key in spec.tables}
+    return {"format": spec.format} | {key: value for key, value in plain.items() if value != {} or key in spec.inputs}
 
 
 def spec_text(spec: Spec) -> str:

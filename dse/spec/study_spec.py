@@ -8,8 +8,9 @@ from dse.spec.file_section import FileSection, TableSection
 from dse.spec.method_sections import EstimationSection, LocalPSSection, LRSection, PSSection
 from dse.spec.practice_sections import PracticeSection, ReplicatesSection
 from dse.spec.preg_section import PREGSection
+from dse.spec.report_sections import ColumnPair, TablesSection
 from dse.spec.section import Section
-from dse.spec.shaping_keys import Labels, Scope
+from dse.spec.shaping_keys import Labels, Scope, Values
 from dse.spec.table_sections import (
     CensusDwellingsSection,
     CensusSection,
@@ -48,9 +49,12 @@ class Spec(Section):
     truth: TruthSection | None = None
     labels: Labels = {}  # noqa: RUF012 (pydantic copies defaults)
     scope: Scope = {}  # noqa: RUF012
+    order: Values = {}  # noqa: RUF012
     practice: PracticeSection = PracticeSection()
     replicates: ReplicatesSection | None = None
     estimation: EstimationSection = EstimationSection()
+    tables: TablesSection = TablesSection()
+    content: dict[str, ColumnPair] = {}  # noqa: RUF012
     ps: PSSection = PSSection()
     lr: LRSection = LRSection()
     local_ps: LocalPSSection = LocalPSSection()
@@ -70,15 +74,15 @@ class Spec(Section):
         return "times-counted" if self.p_sample and self.p_sample.times_counted else "samples"
 
     @property
-    def tables(self) -> dict[str, TableSection]:
+    def inputs(self) -> dict[str, TableSection]:
         """Every section that names a table, by its role."""
         return {role: section for role, section in self if isinstance(section, TableSection)}
 
     @property
     def files(self) -> dict[str, FileSection]:
-        """`tables`, and the files that are joined to them, under `join_slot`."""
-        files: dict[str, FileSection] = dict(self.tables)
-        for role, section in self.tables.items():
+        """`inputs`, and the files that are joined to them, under `join_slot`."""
+        files: dict[str, FileSection] = dict(self.inputs)
+        for role, section in self.inputs.items():
             files |= {join_slot(role, place): join for place, join in enumerate(section.join)}
         return files
 
@@ -131,8 +135,9 @@ class Spec(Section):
         covariates = self.covariates
         classes = self.dwellings.broad + self.dwellings.fine if self.dwellings else ()
         known = covariates.shared + covariates.e_only + classes
-        named = {f"{role}.columns": list(section.columns) for role, section in self.tables.items()}
-        for key, names in (named | {"labels": list(self.labels)}).items():
+        named = {f"{role}.columns": list(section.columns) for role, section in self.inputs.items()}
+        labelled = [name for name in self.labels if name not in self.content]
+        for key, names in (named | {"labels": labelled}).items():
             if unknown := [name for name in names if name not in known]:
                 raise ValueError(f"'{key}' names '{unknown[0]}', which is no covariate or area")
         for name, values in self.scope.items():
@@ -141,6 +146,20 @@ class Spec(Section):
             ends = [value for value in values if not isinstance(value, str)]
             if name in covariates.continuous and not (len(values) == len(ends) == 2 and ends[0] <= ends[1]):
                 raise ValueError(f"the scope of '{name}' is its lowest and highest value, as in [18, 120]")
+        return self
+
+    @model_validator(mode="after")
+    def _reporting_names_variables(self) -> Self:
+        covariates = self.covariates
+        for name in self.tables.cuts:
+            if name not in covariates.continuous:
+                raise ValueError(f"'tables.cuts' names '{name}', which is no continuous covariate")
+        for name in self.order:
+            if name in covariates.continuous or name not in (*covariates.shared, *covariates.e_only, *self.content):
+                raise ValueError(f"[order] names '{name}', which is no categorical covariate or area")
+        for title, table in self.tables.kept.items():
+            if unknown := [name for name in table.variables if name not in covariates.shared]:
+                raise ValueError(f"the table '{title}' names '{unknown[0]}', which is no covariate or area")
         return self
 
     @model_validator(mode="after")
@@ -173,6 +192,10 @@ class Spec(Section):
                 raise ValueError(f"'practice.classes' names the continuous '{name}', so give its 'practice.cuts'")
         if practice.movers and not (p_sample and p_sample.mover):
             raise ValueError("'practice.movers' needs the column of mover statuses, 'p_sample.mover'")
+        if practice.fpc is not None and self.lists:
+            raise ValueError("two lists are no sample of clusters, so they have no 'practice.fpc'")
+        if practice.fpc is not None and self.replicates:
+            raise ValueError("replicate weights carry their own correction, in 'replicates.factors': remove 'fpc'")
         supplied = [bool(sample.replicate_weights) for sample in (self.dwellings or p_sample, self.e_sample) if sample]
         if any(supplied) and not all(supplied):
             raise ValueError("give 'replicate_weights' for both samples or for neither")

@@ -13,7 +13,7 @@ from dse.problems import listing, refuse
 
 @dataclass(frozen=True, eq=False)
 class Variable:
-    """A covariate or area. `levels` are its distinct values over all the study's tables, sorted."""
+    """A covariate or area. `levels` are its distinct values over all the study's tables, in order."""
 
     name: str
     continuous: bool

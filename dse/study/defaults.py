@@ -42,6 +42,12 @@ def default_cuts(study: Study, name: str) -> tuple[float, ...]:
     return quantile_cuts(study, name, 4)
 
 
+def reporting_cuts(study: Study, name: str) -> tuple[float, ...]:
+    """The bands that results are shown in. They play no part in any method."""
+    own = study.spec.tables.cuts
+    return own[name] if name in own else default_cuts(study, name)
+
+
 def cuts_for(
     study: Study, names: Iterable[str], given: Mapping[str, Sequence[float]] | None, key: str
 ) -> dict[str, tuple[float, ...]]:

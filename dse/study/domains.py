@@ -60,7 +60,9 @@ class Domains:
 
 
 def domains_of(study: Study, by: By = None, cuts: Cuts | None = None) -> Domains:
+    """Without `cuts`, the study's own bands apply. A continuous variable that has none goes by single values."""
     names = tuple(dict.fromkeys([by] if isinstance(by, str) else by or ()))
+    cuts = study.spec.tables.cuts if cuts is None else cuts
     for name in names:
         if name in study.spec.covariates.e_only and study.census:
             message = f"'{name}' is known in the E sample alone, so the census cannot be split by it."
@@ -68,13 +70,13 @@ def domains_of(study: Study, by: By = None, cuts: Cuts | None = None) -> Domains
         if name not in study.frame.codes:
             message = f"'{name}' is no covariate or area of this study."
             raise refuse("unknown-domain", message, suggestion(name, study.frame.codes))
-    for name in cuts or {}:
+    for name in cuts:
         if name not in study.spec.covariates.continuous:
             message = f"Only a continuous covariate can be cut into bands, and '{name}' is not one."
             raise refuse("bad-cuts", message, suggestion(name, study.spec.covariates.continuous))
-    for name, points in (cuts or {}).items():
+    for name, points in cuts.items():
         study.variables[name].require_edges(points)
-    bands = {name: tuple(sorted(set(points))) for name, points in (cuts or {}).items() if name in names}
+    bands = {name: tuple(sorted(set(points))) for name, points in cuts.items() if name in names}
 
     def build() -> Domains:
         frame = study.frame.select(names, bands)

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from dse.arrays import Floats, Ints, scatter
+from dse.arrays import Bools, Floats, Ints, scatter
+from dse.spec.practice_sections import Procedure
 from dse.study.cells import Cells
 from dse.survey.design import Design, Tally
 
@@ -30,3 +31,16 @@ class Sample:
         """Weighted sums of `amount` within groups of this sample's rows. Group -1 is left out."""
         shape = (self.design.matrix.shape[1], size)
         return Tally(self.design, scatter(self.source, group, self.scale * amount, shape))
+
+
+@dataclass(frozen=True, eq=False)
+class Movers:
+    """The P sample's cells as they stand before the mover procedure. Under procedure C, in-movers are among them."""
+
+    procedure: Procedure
+    cells: Cells
+    moved_in: Bools
+    moved_out: Bools
+    outcome: Floats
+    weights: Floats
+    final_weights: Floats

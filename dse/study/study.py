@@ -17,12 +17,13 @@ from dse.study.accounting import RowCount
 from dse.study.cells import Cells, Variable
 from dse.study.dwelling_weighting import DwellingWeighting
 from dse.study.kinds import Kind
-from dse.study.sample import Sample
+from dse.study.sample import Movers, Sample
 from dse.survey.design import Design
+from dse.survey.intervals import LEVEL
 from dse.survey.variance import Variance
 
 Side = Literal["p", "e"]
-_DATA_KEYS = ("tables", "covariates", "labels", "scope", "practice", "replicates")
+_DATA_KEYS = ("inputs", "covariates", "labels", "scope", "order", "practice", "replicates")
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +66,9 @@ class Study:
     census: Census | None
     kind: Kind
     dwellings: DwellingWeighting | None = None
+    movers: Movers | None = None
+    # Row for row with `e`: the share that is a duplicate, or NaN where the status is imputed. None if no row is one.
+    duplicates: Floats | None = None
     problems: tuple[Problem, ...] = ()
     row_counts: tuple[RowCount, ...] = ()
     # The files as they were read, by their slots in `spec.files`.
@@ -76,6 +80,10 @@ class Study:
     # For results that depend on the data and on their key alone, so every setting of one study can share them.
     memo: Memo = field(default_factory=lambda: Memo(128))
     fits: Memo = field(default_factory=lambda: Memo(16))
+
+    def __post_init__(self) -> None:
+        for name, cuts in self.spec.tables.cuts.items():
+            self.variables[name].require_edges(cuts)
 
     def __repr__(self) -> str:
         return f"<Study {self.name!r}: {self.spec.kind}, {self.p.persons.sum():,.0f} persons in the P sample>"
@@ -135,9 +143,22 @@ class Study:
         """The study file's choice. Without one, replicate weights are used if they were supplied."""
         return self.spec.estimation.variance or ("jackknife" if self.design.supplied_replicates else "linearised")
 
+    @property
+    def level(self) -> float:
+        """Of intervals and tests."""
+        return self.spec.estimation.level or LEVEL
+
     def with_settings(self, **sections: Mapping[str, Any]) -> "Study":
         """The same data with whole method sections replaced, as in `with_settings(ps={"strata": ["sex"]})`."""
         spec = checked(Spec, dict(self.spec) | sections)
         if any(getattr(spec, key) != getattr(self.spec, key) for key in _DATA_KEYS):
             raise ValueError("Only settings can change here; build a new study for other tables or practice.")
         return replace(self, spec=spec)
+
+    def with_estimation(self, **changes: object) -> "Study":
+        """With these keys of [estimation] changed, and the others kept."""
+        return self.with_settings(estimation=dict(self.spec.estimation) | changes)
+
+    def with_tables(self, **changes: object) -> "Study":
+        """With these keys of [tables] changed, and the others kept."""
+        return self.with_settings(tables=dict(self.spec.tables) | changes)

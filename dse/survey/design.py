@@ -26,6 +26,15 @@ class Design:
     random_size: bool = False
     adjustments: tuple[Adjustment, ...] = ()
     supplied_replicates: SuppliedReplicates | None = None
+    # By stratum, the share of its clusters that was sampled. None is no finite population correction.
+    sampling_fractions: Floats | None = None
+
+    @cached_property
+    def unsampled(self) -> Floats:
+        """The finite population correction of each row."""
+        if self.sampling_fractions is None:
+            return np.ones(len(self.copies))
+        return 1 - self.sampling_fractions[self.stratum]
 
     @cached_property
     def stratum_sizes(self) -> Floats:
@@ -112,19 +121,26 @@ class Design:
         if self.random_size:
             return self.copies
         sizes = self.stratum_sizes
-        return self.copies * (sizes / np.maximum(sizes - 1, 1))[self.stratum]
+        return self.copies * self.unsampled * (sizes / np.maximum(sizes - 1, 1))[self.stratum]
+
+    def deviations(self, scores: Floats) -> Floats:
+        """Scaled so that their cross-products are the covariances."""
+        return np.sqrt(self._variance_factors)[:, None] * (scores if self.random_size else self._centred(scores))
 
     def _squared_deviations(self, scores: Floats) -> Floats:
         if self.random_size:
             return scores**2
+        # In place, since this is the largest array of a table.
+        deviations = self._centred(scores)
+        deviations *= deviations
+        return deviations
+
+    def _centred(self, scores: Floats) -> Floats:
         sizes = self.stratum_sizes
         centres = self._stratum_means @ scores
         centres[sizes == 1] = sizes @ centres / sizes.sum()
-        # In place, since this is the largest array of a table.
         deviations = centres[self.stratum]
-        deviations -= scores
-        deviations *= deviations
-        return deviations
+        return np.subtract(scores, deviations, out=deviations)
 
     def degrees_of_freedom(self) -> float:
         if self.supplied_replicates:

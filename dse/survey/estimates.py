@@ -32,6 +32,10 @@ class Estimate(ABC):
     def variance(self) -> Floats: ...
 
     @abstractmethod
+    def deviations(self, wanted: Ints) -> Floats:
+        """A column for each statistic asked for, such that their cross-products are the covariances."""
+
+    @abstractmethod
     def apply(self, function: Callable[[Floats], Floats], derivative: Callable[[Floats], Floats]) -> Estimate:
         """An elementwise function of the statistics."""
 
@@ -138,6 +142,9 @@ class Linearised(Estimate):
     def variance(self) -> Floats:
         return self._variance.copy()
 
+    def deviations(self, wanted: Ints) -> Floats:
+        return self.design.deviations(self.scores(wanted))
+
     def variance_of_largest(self, count: int) -> Floats:
         return self._by_block(lambda scores: _sum_of_largest(self.design.variance_terms(scores), count))
 
@@ -202,6 +209,9 @@ class Replicated(Estimate):
 
     def variance(self) -> Floats:
         return self.factors @ (self.replicates - self.value) ** 2
+
+    def deviations(self, wanted: Ints) -> Floats:
+        return np.sqrt(self.factors)[:, None] * (self.replicates[:, wanted] - self.value[wanted])
 
     def variance_of_largest(self, count: int) -> Floats:
         return _sum_of_largest(self.factors[:, None] * (self.replicates - self.value) ** 2, count)

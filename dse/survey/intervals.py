@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from dse.arrays import Bools, Floats
+from dse.problems import refuse
 
 LEVEL = 0.95
 # SciPy's t takes no infinite degrees of freedom. With this many it is the normal, to rounding.
@@ -18,6 +19,12 @@ _ROUNDING = 1e-7
 class Limits(NamedTuple):
     low: Floats
     high: Floats
+
+
+def checked_level(level: float) -> float:
+    if not 0 < level < 1:
+        raise refuse("bad-setting", f"The level cannot be {level:g}.", "Give a share between 0 and 1, such as 0.9.")
+    return level
 
 
 def critical_value(degrees_of_freedom: ArrayLike = np.inf, level: float = LEVEL) -> Floats:
@@ -52,6 +59,22 @@ def unseen_share_limit(trials: ArrayLike, level: float = LEVEL) -> Floats:
     return 1 - ((1 - level) / 2) ** (1 / np.asarray(trials, dtype=np.float64))
 
 
+def count_limits(count: Floats, level: float = LEVEL) -> Limits:
+    """The score interval of a Poisson count, which has a width even at zero."""
+    z = critical_value(level=level)
+    centre, margin = count + z**2 / 2, z * np.sqrt(count + z**2 / 4)
+    return Limits(np.maximum(centre - margin, 0), centre + margin)
+
+
+def share_limits(share: Floats, trials: float, level: float = LEVEL) -> Limits:
+    """The score interval of a share of independent cases (Wilson 1927)."""
+    z = critical_value(level=level)
+    centre = share + z**2 / (2 * trials)
+    margin = z * np.sqrt(share * (1 - share) / trials + (z / (2 * trials)) ** 2)
+    low, high = ((centre + step) / (1 + z**2 / trials) for step in (-margin, margin))
+    return Limits(np.clip(low, 0, share), np.clip(high, share, 1))
+
+
 def two_sided_p(value: ArrayLike, se: ArrayLike, degrees_of_freedom: ArrayLike = np.inf) -> Floats:
     """The chance of a value this far from zero, either way, were the truth zero. Missing where the SE is."""
     distance = np.abs(value) / np.maximum(se, _ROUNDING)
@@ -70,3 +93,22 @@ def holm(p_values: ArrayLike, level: float = LEVEL) -> Bools:
     rejected = np.zeros(len(p_values), dtype=bool)
     rejected[smallest_first] = np.logical_and.accumulate(p_values[smallest_first] <= (1 - level) / remaining)
     return rejected
+
+
+def wald_test(value: Floats, covariance: Floats, degrees_of_freedom: float = np.inf) -> tuple[float, float]:
+    """Wald's chi-square that all the values are zero, and its p-value by the adjusted F (Korn and Graubard 1990).
+
+    Both are missing where the clusters are too few to estimate that many covariances.
+    """
+    count, freedom = len(value), min(degrees_of_freedom, _AS_NORMAL)
+    se = np.sqrt(np.diag(covariance))
+    if freedom < count or not (se > 0).all():
+        return np.nan, np.nan
+    correlation = covariance / np.outer(se, se)
+    if np.linalg.matrix_rank(correlation, hermitian=True) < count:
+        return np.nan, np.nan
+    statistic = float(value / se @ np.linalg.solve(correlation, value / se))
+    if np.isinf(degrees_of_freedom):
+        return statistic, float(special.chdtrc(count, statistic))
+    left = freedom - count + 1
+    return statistic, float(special.fdtrc(count, left, statistic * left / (freedom * count)))

@@ -32,6 +32,7 @@ class Jackknife:
             total = design.copies.sum()
             # A lone cluster is deleted from the whole sample, which its factor undoes: it then adds (z - mean)^2.
             factors = design.copies * np.where(size > 1, (size - 1) / size, ((total - 1) / total) ** 2)
+            factors = factors * design.unsampled
         return np.append(factors, 1.0) if design.random_size else factors
 
     def __iter__(self) -> Iterator[Floats]:
@@ -65,7 +66,11 @@ class Jackknife:
             kept_factor[size == 1] = 1.0
             deleted_factor[size == 1] = 0.0
             copies = (design.copies - deleted) * kept_factor[design.stratum] + deleted * deleted_factor[design.stratum]
-            yield copies + design.copies * lost[size == 1].sum() / size.sum()
+            copies += design.copies * lost[size == 1].sum() / size.sum()
+            if design.sampling_fractions is not None:
+                # A group crosses strata, so each stratum's correction goes into its weights and not into the factor.
+                copies = design.copies + np.sqrt(design.unsampled) * (copies - design.copies)
+            yield copies
 
     def _groups(self) -> Iterator[Floats]:
         """How many copies of each row each group holds: clusters are dealt in turn, identical persons at random."""

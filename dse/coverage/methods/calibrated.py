@@ -12,6 +12,7 @@ from dse.coverage.model import Curve, Totals
 from dse.coverage.notes import Note, noted
 from dse.coverage.profiles import Profile
 from dse.coverage.sampled import sampled_in
+from dse.nouns import counted
 from dse.problems import Problem, caution, listing, note, refuse
 from dse.rates.model import RateModel
 from dse.study.defaults import default_cuts
@@ -116,8 +117,8 @@ class Calibrated(_OwnSample):
             items += [Item("e", e, domains.of(e.cells), size, amount) for amount in (e.outcome, 1.0)]
         sums = self._sums(items, measure)
         own = np.all([one.always_positive() for one in sums], axis=0)
-        persons, counted, *of_e_sample = _own_or_overall(sums, own)
-        per_count = persons / counted
+        persons, in_census, *of_e_sample = _own_or_overall(sums, own)
+        per_count = persons / in_census
         if e:
             correct, records = of_e_sample
             per_count = per_count * correct / records
@@ -155,10 +156,11 @@ class Calibrated(_OwnSample):
         weighting = self.weighting
         persons, recipe = weighting.surveyed.persons, weighting.recipe
         if (negative := weighting.adjustment < 0).any():
-            message = f"{persons[negative].sum():,.0f} persons get a negative weight."
+            message = f"The weight is negative for {counted(persons[negative].sum(), 'person')}."
             problems.append(caution("negative-weights", message, "Set 'preg.bounds', or use broader benchmarks."))
         if recipe.bounds and (bound := np.isin(weighting.adjustment, recipe.bounds)).any():
-            problems.append(note("at-bounds", f"{persons[bound].sum():,.0f} persons' adjustments are at a bound."))
+            message = f"The adjustment is at a bound for {counted(persons[bound].sum(), 'person')}."
+            problems.append(note("at-bounds", message))
         if self.idle_second_step:
             message = "'preg.second_step' is not used, since the study does not tell non-private dwellings apart."
             problems.append(caution("no-second-step", message, "Give 'non_private' in [p_sample] and [census]."))
@@ -166,8 +168,8 @@ class Calibrated(_OwnSample):
         benchmarks = weighting.steps[0].benchmarks.matrix.shape[1]
         if variance == "linearised" and clusters < _CLUSTERS_PER_BENCHMARK * benchmarks:
             message = (
-                f"With {clusters:,.0f} clusters for {benchmarks:,} benchmarks, the linearised standard errors "
-                "can be too small."
+                f"With {clusters:,.0f} clusters for {counted(benchmarks, 'benchmark')}, the linearised standard "
+                "errors can be too small."
             )
             problems.append(caution("few-clusters", message, "Use the jackknife."))
         return problems

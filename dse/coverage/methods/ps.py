@@ -132,7 +132,8 @@ def _is_supported(study: Study, model: PostStratified) -> bool:
 def _merge_problems(merges: pd.DataFrame, strata: PostStrata, min_sample: int) -> list[Problem]:
     problems = []
     if len(merges):
-        message = f"Thin post-strata were merged {len(merges):,} times, which leaves {len(strata):,} for p."
+        times = "once" if len(merges) == 1 else f"{len(merges):,} times"
+        message = f"Thin post-strata were merged {times}, which leaves {len(strata):,} for p."
         problems.append(note("merged-post-strata", message, "The fit's details list the merges."))
     forced = merges[merges["sample_persons"] >= min_sample]
     for reason, rows in forced.groupby("reason"):

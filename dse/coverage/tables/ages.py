@@ -19,7 +19,7 @@ _LAST_CUT = 85
 
 
 def age_and_sex(study: Study) -> Breakdown | None:
-    """Age in bands that the sample can fill, and sex if there is one. None without anything like an age."""
+    """Age in the study's bands or in ones that the sample can fill, and any sex. None without a kind of age."""
     covariates = study.spec.covariates
     age = covariates.age_variable or next(iter(covariates.continuous), None)
     if age is None:
@@ -28,6 +28,8 @@ def age_and_sex(study: Study) -> Breakdown | None:
     names = (age, sex) if sex and len(study.variables[sex]) <= _MOST_SEXES else (age,)
     if age not in covariates.continuous:
         return Breakdown(names, {})
+    if age in study.spec.tables.cuts:
+        return Breakdown.of(study, *names)
     sexes = 2 if sex in names else 1
     affordable = study.p.persons @ study.p.outcome / _MATCHES_PER_BAND / sexes
     if is_age(study, age):
@@ -44,4 +46,4 @@ def tested_against_zero(fit: Fit, breakdown: Breakdown) -> pd.DataFrame:
     coverage = fit.coverage(breakdown.by, cuts=breakdown.cuts)
     table = coverage.frame
     tests = p_values(fit, coverage, table["undercount_pct"].to_numpy(), table["undercount_pct_se"].to_numpy())
-    return table.assign(p_value=tests, clear=holm(tests))
+    return table.assign(p_value=tests, clear=holm(tests, fit.level))

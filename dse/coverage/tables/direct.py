@@ -39,7 +39,7 @@ def direct_coverage(study: Study, domains: Domains, variance: Variance = "linear
         totals = Totals(estimate, sampled.degrees_of_freedom, noted(thin, Note.THIN), own_sample=~thin, basis=NAME)
         return coverage_of(study, domains, totals, measure)
 
-    return study.memo.get((NAME, domains, variance), compute)
+    return study.memo.get((NAME, domains, variance, study.level), compute)
 
 
 def direct_table(study: Study, by: By, cuts: Cuts | None = None, variance: Variance = "linearised") -> pd.DataFrame:

@@ -11,10 +11,10 @@ from dse.coverage.fit import Fit
 from dse.coverage.notes import MAY_BE_SHORT, UNSOUND
 from dse.coverage.sampled import sampled_in
 from dse.coverage.undercount import Coverage
-from dse.study.defaults import default_cuts
+from dse.study.defaults import reporting_cuts
 from dse.study.domains import By, Cuts
 from dse.study.study import Study
-from dse.survey.intervals import LEVEL, holm, two_sided_p
+from dse.survey.intervals import holm, two_sided_p
 
 _MOST_LEVELS = 20
 # Rows within this share of their total add up to it.
@@ -25,14 +25,17 @@ TEST_COLUMNS = ["gap_pct", "gap_p_value", "may_be_short", "stands_out"]
 
 @dataclass(frozen=True)
 class Breakdown:
-    """One way to split a table: by these variables, the continuous ones in their default bands."""
+    """One way to split a table: by these variables, the continuous ones in the study's bands."""
 
     by: tuple[str, ...]
     cuts: Cuts
 
     @classmethod
     def of(cls, study: Study, *names: str) -> "Breakdown":
-        return cls(names, {name: default_cuts(study, name) for name in names if study.variables[name].continuous})
+        return cls(names, {name: reporting_cuts(study, name) for name in names if study.variables[name].continuous})
+
+    def __hash__(self) -> int:
+        return hash((self.by, repr(self.cuts)))
 
     def labels(self, table: pd.DataFrame) -> list[str]:
         """Each row's levels, joined."""
@@ -87,9 +90,10 @@ def group_table(fit: Fit, names: list[str] | None = None) -> pd.DataFrame:
     names = group_variables(study) if names is None else names
     if not names:
         return pd.DataFrame()
-    table = pd.concat([_contrasts(fit, name) for name in names], ignore_index=True)
+    key = ("contrasts", fit.variance, fit.basis, fit.level, repr(study.spec.tables.cuts), tuple(names))
+    table = fit.fitted.results.get(key, lambda: pd.concat([_contrasts(fit, name) for name in names], ignore_index=True))
     families = len(study.spec.covariates.areas) + (1 if group_variables(study) else 0)
-    return table.assign(stands_out=holm(table["gap_p_value"], 1 - (1 - LEVEL) / max(families, 1)))
+    return table.assign(stands_out=holm(table["gap_p_value"], 1 - (1 - study.level) / max(families, 1)))
 
 
 def level_table(fit: Fit, name: str) -> pd.DataFrame:

@@ -45,7 +45,7 @@ def misfit_table(fit: Fit) -> pd.DataFrame:
     parts = [_corrections(fit, Breakdown.of(study, *names)) for names in splits]
     table = pd.concat(parts) if parts else pd.DataFrame(columns=_COLUMNS)
     table = table.sort_values("p_value", kind="stable", ignore_index=True)
-    return table.assign(misses=holm(table["p_value"]))
+    return table.assign(misses=holm(table["p_value"], fit.level))
 
 
 def _corrections(fit: Fit, split: Breakdown) -> pd.DataFrame:

@@ -51,7 +51,9 @@ def sector_table(fit: Fit, by: By = None, *, cuts: Cuts | None = None) -> pd.Dat
             "census": in_domains(counts),
             "of_which_late": late,
         }
-        return with_domains(domains, about_sector | _figures(in_domains(counts), estimate.value, se, freedom, notes))
+        return with_domains(
+            domains, about_sector | _figures(in_domains(counts), estimate.value, se, freedom, notes, fit.level)
+        )
 
     parts = [
         surveyed("contact", 1 - about.non_contact, study.frame_counts, 0.0),
@@ -60,15 +62,17 @@ def sector_table(fit: Fit, by: By = None, *, cuts: Cuts | None = None) -> pd.Dat
     if (counted := in_domains(study.census.unadjusted)).any():
         notes = np.full(len(domains), int(Note.NOT_COVERED))
         columns = {"sector": "not covered", "sample_persons": 0.0, "census": counted, "of_which_late": 0.0}
-        figures = _figures(counted, counted, np.zeros(len(domains)), np.inf, notes)
+        figures = _figures(counted, counted, np.zeros(len(domains)), np.inf, notes, fit.level)
         parts.append(with_domains(domains, columns | figures)[counted > 0])
     table = pd.concat(parts, ignore_index=True)
     table.insert(0, "method", fit.method)
     return table
 
 
-def _figures(census: Floats, estimate: Floats, se: Floats, freedom: Floats | float, notes: Ints) -> dict[str, object]:
-    low, high = interval(estimate, se, freedom, floor=0)
+def _figures(
+    census: Floats, estimate: Floats, se: Floats, freedom: Floats | float, notes: Ints, level: float
+) -> dict[str, object]:
+    low, high = interval(estimate, se, freedom, level=level, floor=0)
     return {
         "estimate": estimate,
         "se": se,

@@ -1,6 +1,7 @@
 """Totals of any column of the survey, under the final weights."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from dse.coverage.notes import Note, noted, worded
 from dse.coverage.tables.weights import survey_weights, surveyed_role, weighting_of
 from dse.coverage.undercount import ROUNDING, refuse_reserved
 from dse.intake.building.coding import code_levels
-from dse.intake.loading import built
+from dse.intake.loading import split_by
 from dse.problems import Problem, listing, raise_errors, refuse
 from dse.reading.columns import Columns
 from dse.study.domains import By, Cuts, Domains, domains_of
@@ -35,7 +36,7 @@ def survey_totals(
     """
     recipe = weighting_of(fit).recipe
     values, levels, problems = _read(fit, column, categorical)
-    study = _split_by(fit.study, pd.factorize(values)[0])
+    study = split_by(fit.study, pd.factorize(values)[0])
     domains, sample = _surveyed_domains(study, by, cuts), study.p
     value, domain = values[study.records.of_cell[sample.source]], domains.of(sample.cells)
     known = ~np.isnan(value)
@@ -53,16 +54,17 @@ def survey_totals(
     if levels is not None:
         columns["level"] = levels[level[example]]
     columns["sample_persons"] = sum_by(group, np.where(known, sample.persons, 0), len(example))
-    columns |= _with_limits("total", total.value, np.where(clusters > 1, total.se(), np.nan), freedom, floor)
+    with_limits = partial(_with_limits, fit.level)
+    columns |= with_limits("total", total.value, np.where(clusters > 1, total.se(), np.nan), freedom, floor)
     mean = _mean(total, persons).where(persons.value > 0, np.nan)
     # A mean that cannot vary has no standard error, where the formula would give it one of zero.
     alone = clusters == 1
     constant = ~alone & (mean.se() <= ROUNDING * np.abs(mean.value))
     se = np.where(alone | constant | np.isnan(mean.value), np.nan, mean.se())
     if levels is None:
-        columns |= _with_limits("mean", mean.value, se, freedom, floor)
+        columns |= with_limits("mean", mean.value, se, freedom, floor)
     else:
-        columns |= _with_limits("share_pct", 100 * mean.value, 100 * se, freedom, floor, ceiling=100)
+        columns |= with_limits("share_pct", 100 * mean.value, 100 * se, freedom, floor, ceiling=100)
     columns["note"] = worded(noted(alone, Note.ONE_CLUSTER) | noted(constant, Note.NO_VARIATION))
     table = _beside(domains, domain[example], pd.DataFrame(columns))
     table.insert(0, "method", fit.method)
@@ -76,9 +78,9 @@ def _mean(total: Estimate, persons: Estimate) -> Estimate:
 
 
 def _with_limits(
-    name: str, value: Floats, se: Floats, freedom: Floats, floor: float, ceiling: float = np.inf
+    level: float, name: str, value: Floats, se: Floats, freedom: Floats, floor: float, ceiling: float = np.inf
 ) -> dict[str, Floats]:
-    low, high = interval(value, se, freedom, floor=floor, ceiling=ceiling)
+    low, high = interval(value, se, freedom, level=level, floor=floor, ceiling=ceiling)
     return {name: value, f"{name}_se": se, f"{name}_low": low, f"{name}_high": high}
 
 
@@ -128,8 +130,3 @@ def _read(fit: Fit, column: str, categorical: bool) -> tuple[Floats, np.ndarray 
         raise_errors([Problem("too-many-levels", message, "Group them.", file=table.name, column=column)])
     with_blank = np.where(codes[column] < 0, len(levels), codes[column])
     return with_blank.astype(float), np.append(levels, _BLANK), columns.problems
-
-
-def _split_by(study: Study, split: Ints) -> Study:
-    """The same study with cells that tell the column's values apart, so that both variances can see them."""
-    return replace(built(study.tidy_spec, study.tables, split), spec=study.spec, shaped_spec=study.tidy_spec)

@@ -11,7 +11,7 @@ from dse.coverage.methods.preg import WeightingMethod
 from dse.coverage.registry import all_methods
 from dse.problems import listing, refuse
 from dse.study.cells import Cells, level_text
-from dse.study.defaults import default_cuts
+from dse.study.defaults import reporting_cuts
 from dse.study.study import Study
 from dse.survey.ratios import ratio
 
@@ -39,7 +39,7 @@ def weights_table(fit: Fit) -> pd.DataFrame:
     """
     study, table = fit.study, survey_weights(fit)
     role = "match_list" if study.spec.match_list else surveyed_role(study)
-    section = study.spec.tables[role]
+    section = study.spec.inputs[role]
     if not (study.spec.match_list or section.keep or section.drop):
         return table
     in_file = study.files[role].frame.index
@@ -103,10 +103,10 @@ def _step_table(calibration: Calibration) -> pd.DataFrame:
 
 
 def _banded(fit: Fit, cells: Cells, name: str) -> Cells:
-    """A continuous variable is in the benchmarks' bands, or else in the default ones."""
+    """A continuous variable is in the benchmarks' bands, or else in the study's."""
     cuts = weighting_of(fit).recipe.cuts
     if fit.study.variables[name].continuous and name not in cuts:
-        cuts = {name: default_cuts(fit.study, name)}
+        cuts = {name: reporting_cuts(fit.study, name)}
     return cells.select([name], cuts)
 
 

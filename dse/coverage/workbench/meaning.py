@@ -51,9 +51,9 @@ def meanings(study: Study, side: Side, kernel: Kernel, bandwidths: Mapping[str, 
     for name, axis in kernels.items():
         if axis.variable.continuous:
             unit = " years" if is_age(study, name) else ""
-            phrase = f"pools {_REACH[kernel] * axis.spread:.3g}{unit} either side"
+            phrase = f"pools ±{_REACH[kernel] * axis.spread:.3g}{unit}"
         else:
-            phrase = f"{borrowed[name]:.0%} borrowed from other levels"
+            phrase = f"{borrowed[name]:.0%} from other levels"
         phrases[name] = limit_in_words(axis, side) or phrase
     return phrases
 

@@ -1,5 +1,7 @@
 """The cross-validation score along one bandwidth, and how much of its variation is chance."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
@@ -26,6 +28,11 @@ def score_profile(study: Study, settings: LocalPSSection, side: Side, name: str)
     The best is the best that the search may choose, and `too_few_matches` marks what it may not. `as_good` marks
     any other score within two standard errors of the best, from the clusters' paired differences in loss.
     """
+    key = ("score profile", side, name, settings.kernel, settings.leave_out, repr(getattr(settings, side)))
+    return study.memo.get(key, lambda: _score_profile(study, settings, side, name))
+
+
+def _score_profile(study: Study, settings: LocalPSSection, side: Side, name: str) -> pd.DataFrame:
     kernel = settings.kernel or "gaussian"
     validation = quick_validation(study, side, settings.leave_out or "person")
     persons = validation.persons
@@ -67,6 +74,21 @@ def score_profile(study: Study, settings: LocalPSSection, side: Side, name: str)
         "too_few_matches": unsafe,
     }
     return pd.DataFrame(columns)
+
+
+def scores_as_well(study: Study, settings: LocalPSSection, best: LocalPSSection, side: Side) -> bool:
+    """Whether the rate's score is within two standard errors of its score under `best`."""
+    validation = quick_validation(study, side, best.leave_out or "person")
+    variables, kernel = validation.persons.cells.variables, best.kernel or "gaussian"
+
+    def losses(bandwidths: Mapping[str, float]) -> Floats:
+        kernels = {name: AxisKernel.from_bandwidth(variables[name], kernel, bandwidths[name]) for name in variables}
+        return validation.errors(kernels) ** 2
+
+    bandwidths = getattr(best, side)
+    least = study.memo.get(("losses", side, kernel, best.leave_out, repr(bandwidths)), lambda: losses(bandwidths))
+    excess, se = _mean_and_se(validation.persons, losses(getattr(settings, side)) - least)
+    return excess <= _STANDARD_ERRORS * se + _ROUNDING
 
 
 def _mean_and_se(persons: ScoredPersons, values: Floats) -> tuple[float, float]:

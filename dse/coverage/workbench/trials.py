@@ -11,6 +11,7 @@ from dse.arrays import Floats, Ints
 from dse.coverage.fit import Fit
 from dse.coverage.methods.local_ps import DebiasedLocalPS, LocalPS
 from dse.coverage.profiles import Profile
+from dse.coverage.workbench.movement import undercounts
 from dse.memo import Memo
 from dse.rates.bandwidth.persons import persons_of
 from dse.spec.method_sections import LocalPSSection
@@ -34,7 +35,7 @@ class RateCurve:
 
 @dataclass(frozen=True, eq=False)
 class Trials:
-    """Always linearised, and kept apart from the study's own fits, which a run of trials would push out."""
+    """Linearised, from the rates alone, and kept apart from the study's own fits, which trials would push out."""
 
     study: Study
     memo: Memo = field(default_factory=lambda: Memo(48))
@@ -44,7 +45,17 @@ class Trials:
         return cls(replace(study.with_settings(local_ps={}), fits=Memo(8)))
 
     def fit(self, settings: LocalPSSection, debiased: bool) -> Fit:
-        return (DebiasedLocalPS if debiased else LocalPS)(**dict(settings)).fit(self.study, variance="linearised")
+        method = DebiasedLocalPS if debiased else LocalPS
+        return method(**dict(settings)).fit(self.study, variance="linearised", basis="model")
+
+    def best(self, settings: LocalPSSection) -> LocalPSSection:
+        """What cross-validation chooses with this kernel and this unit to leave out."""
+        return LocalPS(kernel=settings.kernel, leave_out=settings.leave_out).settings(self.study)
+
+    def undercounts(self, settings: LocalPSSection, debiased: bool) -> pd.Series:
+        return self.memo.get(
+            ("undercounts", repr(settings), debiased), lambda: undercounts(self.fit(settings, debiased))
+        )
 
     def curve(self, settings: LocalPSSection, debiased: bool, side: Side, profile: Profile) -> RateCurve:
         key = ("curve", side, settings.kernel, repr(getattr(settings, side)), debiased, profile)
@@ -65,7 +76,7 @@ class Trials:
         by_weight, by_success = predictor.slopes(mix[:, computed].toarray())
         value = mix.T @ predictor.rates
         se = everywhere(np.sqrt(study.design.variance(model.sample.scores(by_weight, by_success))))
-        low, high = interval(value, se, study.design.degrees_of_freedom(), floor=0)
+        low, high = interval(value, se, study.design.degrees_of_freedom(), level=study.level, floor=0)
         columns = {"method": method.name, "quantity": side, "position": positions, "value": value, "se": se}
         # Kish's formula, on the weight that each person's status has in the curve.
         sizes = (model.sample.weight.value @ by_success) ** 2 / (self._squared_weights(side) @ by_success**2)

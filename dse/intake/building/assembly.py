@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from dse.arrays import Ints
 from dse.intake.building.census import build_census
-from dse.intake.building.coding import code_tables
+from dse.intake.building.coding import code_tables, unused_order
 from dse.intake.building.dwelling_weights import dwelling_weighting
 from dse.intake.building.filling import with_known_values_kept
 from dse.intake.building.joint_design import joint_design
@@ -39,17 +39,18 @@ def build_study(spec: Spec, tables: Mapping[str, Table], split: Ints | None = No
         dwellings = dwelling_weighting(spec.dwellings, clean["dwellings"], clean["census_dwellings"])
         clean["dwellings"].splits = {step.name: step.of_row for step in dwellings.steps}
         problems += dwellings.notes()
-    coded = code_tables(spec.covariates, clean)
+    coded = code_tables(spec.covariates, clean, spec.order)
     parts = {}
     for role in [role for role in _SAMPLED if role in clean]:
         cells = sample_cells(spec, clean[role], coded[role], coded.get("as_counted"))
         parts[role] = Practice(spec, role, with_known_values_kept(spec.covariates, cells))
     design, records = joint_design(spec, parts, dwellings)
-    p, e, kind = sample_views(spec, design, parts)
+    p, e, kind, duplicates = sample_views(spec, design, parts)
     census = build_census(spec.covariates, clean["census"], coded["census"]) if "census" in clean else None
     truth = read_truth(spec.covariates, tables["truth"], problems) if spec.truth else None
-    study = Study(spec, tables, design, records, p, e, census, kind, dwellings, truth=truth)
-    problems += _nothing_left(study) + _replicates_note(study)
+    movers = parts["p_sample"].movers if "p_sample" in parts else None
+    study = Study(spec, tables, design, records, p, e, census, kind, dwellings, movers, duplicates, truth=truth)
+    problems += _nothing_left(study) + _replicates_note(study) + unused_order(spec.order, study.variables)
     raise_errors(problems)
     problems += disagreements(study)
     if dwellings:

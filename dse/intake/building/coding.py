@@ -1,13 +1,15 @@
 """One set of levels for each variable, shared by all the tables."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from dse.arrays import Ints, sum_by
 from dse.intake.checks.clean_table import CleanTable, Values
+from dse.problems import Problem, listing, note
+from dse.reading.spelling import code_key
 from dse.spec.table_sections import Covariates
 from dse.study.cells import Cells, Variable
 
@@ -18,7 +20,26 @@ def natural_order(label: str) -> tuple[list[str | float], str]:
     return [float(part) if place % 2 else part for place, part in enumerate(parts)], label
 
 
-def code_tables(covariates: Covariates, tables: Mapping[str, CleanTable]) -> dict[str, Cells]:
+def in_order(labels: Iterable[str], first: Sequence[str] = ()) -> list[str]:
+    """The labels that `first` names, in its order, and then the others in their natural one."""
+    places = {code_key(label): place for place, label in reversed(list(enumerate(first)))}
+    natural = sorted(labels, key=natural_order)
+    return sorted(natural, key=lambda label: places.get(code_key(label), len(first))) if first else natural
+
+
+def unused_order(order: Mapping[str, Sequence[str]], variables: Mapping[str, Variable]) -> list[Problem]:
+    problems = []
+    for name in filter(variables.__contains__, order):
+        labels = order[name]
+        known = set(map(code_key, variables[name].levels))
+        if unused := [label for label in labels if code_key(label) not in known]:
+            problems.append(note("unused-order", f"'order.{name}' names {listing(unused)}, which no table has."))
+    return problems
+
+
+def code_tables(
+    covariates: Covariates, tables: Mapping[str, CleanTable], order: Mapping[str, Sequence[str]]
+) -> dict[str, Cells]:
     """Each table's rows as cells, with -1 for a blank. Where the census's categories are given too: "as_counted"."""
     variables: dict[str, Variable] = {}
     codes: dict[str, dict[str, Ints]] = {role: {} for role in tables}
@@ -27,7 +48,7 @@ def code_tables(covariates: Covariates, tables: Mapping[str, CleanTable]) -> dic
         if "p_sample" in tables and name in tables["p_sample"].as_counted:
             columns["as_counted"] = tables["p_sample"].as_counted[name]
         continuous = name in covariates.continuous
-        levels, coded = code_levels(columns, continuous)
+        levels, coded = code_levels(columns, continuous, order.get(name, ()))
         rank = np.arange(len(levels)) if continuous else _rank_by_content(len(levels), coded, tables)
         variables[name] = Variable(name, continuous, levels, rank, _edges(name, tables))
         for role, column in coded.items():
@@ -40,10 +61,12 @@ def _edges(name: str, tables: Mapping[str, CleanTable]) -> tuple[float, ...]:
     return next((table.shaped.edges[name] for table in tables.values() if name in table.shaped.edges), ())
 
 
-def code_levels(columns: Mapping[str, Values], continuous: bool) -> tuple[np.ndarray, dict[str, Ints]]:
+def code_levels(
+    columns: Mapping[str, Values], continuous: bool, first: Sequence[str] = ()
+) -> tuple[np.ndarray, dict[str, Ints]]:
     factorised = {role: pd.factorize(column) for role, column in columns.items()}
     found = pd.unique(np.concatenate([np.asarray(distinct) for _, distinct in factorised.values()]))
-    levels = np.sort(found) if continuous else np.array(sorted(found, key=natural_order), dtype=object)
+    levels = np.sort(found) if continuous else np.array(in_order(found, first), dtype=object)
     index = pd.Index(levels)
     return levels, {
         role: np.append(index.get_indexer(np.asarray(distinct)), -1)[codes]

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from dse.arrays import Ints, Sparse, scatter
+from dse.intake.building.finite_population import sampling_fractions
 from dse.intake.building.practice import Practice
 from dse.intake.building.sample_cells import SampleCells
 from dse.intake.building.sample_design import find_clusters
@@ -57,6 +58,10 @@ def joint_design(
     records = Records(cell, given, count, clusters.of_row, weight * factor[cell], imputed[cell], of_cell)
     if spec.replicates:
         design = replace(design, supplied_replicates=_replicates(spec.replicates, list(samples.values()), design))
+    if spec.practice.fpc is not None:
+        tables = [one.table for one in samples.values()]
+        fractions = sampling_fractions(spec.practice.fpc, tables, clusters.of_row, design)
+        design = replace(design, sampling_fractions=fractions)
     return design, records
 
 

@@ -15,6 +15,7 @@ from dse.problems import Severity
 from dse.spec.study_spec import Spec
 from dse.study.accounting import Fate
 from dse.study.practice_classes import FEWEST_IN_CLASS, class_names, unresolved_step
+from dse.study.sample import Movers
 from dse.survey.adjustment import Adjustment
 
 # A split cell's fractions of persons may add up to just under a whole number.
@@ -42,8 +43,25 @@ class Practice:
             self._impute_statuses()
         if (lacking := incomplete(sample.cells) & self.used).any():
             self._impute_covariates(lacking)
+        self._before_movers = self.weights
+        self._used_before_movers = self.used.copy()
         if sample.table.procedure == "C":
             self._weight_out_movers()
+
+    @property
+    def movers(self) -> Movers | None:
+        if self.sample.table.procedure is None:
+            return None
+        used = self._used_before_movers
+        return Movers(
+            self.sample.table.procedure,
+            self.sample.cells.take(used),
+            moved_in=self._mover[used] == IN_MOVER,
+            moved_out=self._mover[used] == OUT_MOVER,
+            outcome=self.sample.status("outcome")[used],
+            weights=self._before_movers[used],
+            final_weights=self.weights[used],
+        )
 
     def status(self, key: str) -> Floats:
         """Of the cells that are used."""

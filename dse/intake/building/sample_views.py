@@ -19,6 +19,7 @@ class Views(NamedTuple):
     p: Sample
     e: Sample | None
     kind: Kind
+    duplicates: Floats | None = None
 
 
 def sample_views(spec: Spec, design: Design, parts: Mapping[str, Practice]) -> Views:
@@ -33,13 +34,21 @@ def sample_views(spec: Spec, design: Design, parts: Mapping[str, Practice]) -> V
     if spec.kind == "samples":
         p = view("p_sample", parts["p_sample"].status("outcome"))
         e = view("e_sample", parts["e_sample"].status("outcome")) if "e_sample" in parts else None
-        return Views(p, e, Samples(p))
+        return Views(p, e, Samples(p), _duplicates(parts["e_sample"]) if e else None)
     if spec.kind == "two-lists":
         first, second = parts["lists"].status("first"), parts["lists"].status("second")
         listed = view("lists", np.maximum(first, second))
         p = _part(listed, second, outcome=first)
         return Views(p, _part(listed, first, outcome=np.ones(len(first))), TwoLists(p, listed))
     return _times_counted(spec, parts["p_sample"], view("p_sample", parts["p_sample"].status("times_counted")))
+
+
+def _duplicates(part: Practice) -> Floats | None:
+    marked = part.sample.table.splits.get("duplicate")
+    if marked is None:
+        return None
+    share = np.where(marked[part.sample.example[part.used]] > 0, 1 - part.status("outcome"), 0.0)
+    return np.where(part.status("unresolved") > 0, np.nan, share)
 
 
 def _times_counted(spec: Spec, part: Practice, surveyed: Sample) -> Views:
@@ -55,7 +64,8 @@ def _times_counted(spec: Spec, part: Practice, surveyed: Sample) -> Views:
     about = Circumstances(should, part.status("non_private"), part.status("non_contact"), dwelling)
     p = _part(surveyed, should, outcome=matched)
     e = _part(surveyed, times, outcome=correct, cells=as_counted)
-    return Views(p, e, TimesCounted(surveyed, as_counted, about))
+    extra_counts = (should * np.maximum(times - 1, 0))[times > 0]
+    return Views(p, e, TimesCounted(surveyed, as_counted, about), extra_counts / times[times > 0])
 
 
 def _part(whole: Sample, scale: Floats, outcome: Floats, cells: Cells | None = None) -> Sample:

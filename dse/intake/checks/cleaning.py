@@ -13,6 +13,7 @@ from dse.intake.checks.movers import read_movers
 from dse.intake.checks.out_of_scope import mark_out_of_scope, weigh_by_scope
 from dse.intake.checks.replicate_columns import check_replicates, read_replicates
 from dse.intake.shaping.matching.match_words import usual_result
+from dse.nouns import counted
 from dse.problems import Problem, listing, raise_errors
 from dse.reading import Table
 from dse.reading.columns import Columns
@@ -38,7 +39,7 @@ _FEW_NOT_STATED = 0.01
 def clean_tables(spec: Spec, tables: Mapping[str, Table]) -> tuple[dict[str, CleanTable], list[Problem]]:
     # A match list's notes are on both of its samples.
     problems = list(dict.fromkeys(note for table in tables.values() for note in table.notes))
-    sections = {role: section for role, section in spec.tables.items() if role != "truth"}
+    sections = {role: section for role, section in spec.inputs.items() if role != "truth"}
     clean = {role: _clean(spec, section, Columns(tables[role], problems)) for role, section in sections.items()}
     check_covariates(spec, clean)
     check_replicates(spec, clean)
@@ -72,6 +73,7 @@ def _clean(spec: Spec, section: TableSection, columns: Columns) -> CleanTable:
             _read_outcome(spec, column, table)
         case ESampleSection(correct=str(column)):
             _read_outcome(spec, column, table)
+            _read_duplicates(column, table)
         case PSampleSection():
             _read_times_counted(spec, section, table)
         case CensusSection():
@@ -86,7 +88,7 @@ def _clean(spec: Spec, section: TableSection, columns: Columns) -> CleanTable:
             return table
         case ListsSection():
             neither = table.fates == Fate.NEITHER_LIST
-            message = f"{table.numbers['count'][neither].sum():,.0f} persons are on neither list, and are not used."
+            message = f"Not used, since on neither list: {counted(table.numbers['count'][neither].sum(), 'person')}."
             columns.report("neither-list", message, "", None, neither, "warning")
     _read_variables(spec, table)
     weigh_by_scope(table)
@@ -124,7 +126,7 @@ def _read_variables(spec: Spec, table: CleanTable) -> None:
             # A published table's "not stated" is no slip to refuse, so it is spread even where blanks are not.
             persons = table.numbers["count"][not_stated].sum()
             message = (
-                f"This is not stated for {persons:,.0f} persons, who are shared among the rows that agree with them."
+                f"This is not stated for {counted(persons, 'person')}, shared among the rows that agree otherwise."
             )
             remedy = f"To confirm or change this, {setting('missing_covariates', 'impute', 'drop')}."
             many = persons > _FEW_NOT_STATED * np.nansum(table.numbers["count"])
@@ -199,6 +201,13 @@ def _read_outcome(spec: Spec, column: str, table: CleanTable) -> None:
         table.numbers["unresolved"] = unresolved.astype(np.float64)
 
 
+def _read_duplicates(column: str, table: CleanTable) -> None:
+    marked = table.shaped.duplicates
+    marked = table.columns.duplicates(column) if marked is None else marked
+    if (duplicate := marked & (table.numbers["outcome"] < 1)).any():
+        table.splits["duplicate"] = duplicate.astype(np.int64)
+
+
 def _read_times_counted(spec: Spec, section: PSampleSection, table: CleanTable) -> None:
     assert section.times_counted and section.should_count
     columns = table.columns
@@ -207,10 +216,10 @@ def _read_times_counted(spec: Spec, section: PSampleSection, table: CleanTable) 
         section.should_count, needed=table.answered, allow_out_of_scope=True
     )
     _read_sectors(section, table)
-    counted = (table.numbers["times_counted"] > 0) & table.answered
+    in_census = (table.numbers["times_counted"] > 0) & table.answered
     for name, column in section.as_counted.items():
         read = columns.numbers if name in spec.covariates.continuous else columns.labels
-        table.as_counted[name] = erased(read(column, needed=counted), ~counted)
+        table.as_counted[name] = erased(read(column, needed=in_census), ~in_census)
 
 
 def _read_sectors(section: PSampleSection, table: CleanTable) -> None:

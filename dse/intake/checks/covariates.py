@@ -8,6 +8,7 @@ import pandas as pd
 from dse.arrays import Bools, Floats, sum_by
 from dse.intake.checks.clean_table import CleanTable, Values, setting
 from dse.intake.checks.limits import within_level_limits
+from dse.nouns import counted
 from dse.problems import Severity, listing
 from dse.spec.study_spec import Spec
 from dse.study.accounting import Fate
@@ -160,7 +161,7 @@ def _mark_incomplete(spec: Spec, table: CleanTable) -> None:
         table.mark(rows & (table.fates == Fate.NEITHER_LIST), Fate.DROPPED_INCOMPLETE)
         table.mark(rows, Fate.DROPPED_INCOMPLETE if drop else Fate.INCOMPLETE)
         if drop:
-            message = f"The value is missing, so {table.numbers['count'][rows].sum():,.0f} persons are dropped."
+            message = f"The value is missing, which drops {counted(table.numbers['count'][rows].sum(), 'person')}."
             table.columns.report("dropped-incomplete", message, "", name, rows, "warning")
         else:
             message = "The value is missing, so the row is shared among the complete rows that agree with it."

@@ -9,6 +9,7 @@ from dse.intake.guessing.glance import Glance
 from dse.intake.guessing.interview import Answers, Key
 from dse.intake.guessing.sheet import FIELDS, Sheet
 from dse.intake.guessing.stacked import SAMPLES
+from dse.spec.report_sections import KeptTable
 from dse.spec.study_file import describe
 from dse.spec.study_spec import ROLES
 from dse.study.defaults import split_term
@@ -69,13 +70,13 @@ def answers_of(study: Study, glances: Mapping[str, Glance]) -> dict[Key, Any]:
         answers |= {
             ("partner", role, own): _header(study, role, name)
             for role in others
-            if name not in study.spec.tables[role].wide
+            if name not in study.spec.inputs[role].wide
         }
     return answers
 
 
 def _header(study: Study, role: str, name: str) -> str:
-    own = study.spec.tables[role].columns.get(name, name)
+    own = study.spec.inputs[role].columns.get(name, name)
     return next(iter(study.files[role].headers_like(own)), own)
 
 
@@ -140,9 +141,13 @@ def _applicable(
         gone = columns is None or any(not columns.headers_like(name) and name not in variables for name in names)
     elif first == "labels":
         gone = last not in variables
+    elif path[:2] == ["tables", "kept"] and len(path) == 3:
+        gone = any(name not in variables for name in KeptTable(**value).variables)
+    elif first == "content":
+        gone = False  # it names columns, and a missing one is reported where they are compared
     elif first == "covariates":
         gone = bool(value) and value not in variables
-    elif isinstance(value, dict) and (first == "scope" or (len(path) > 1 and last in _BY_VARIABLE)):
+    elif isinstance(value, dict) and (first in ("scope", "order") or (len(path) > 1 and last in _BY_VARIABLE)):
         lapsed += [f"{key}.{name}" for name in value if name not in variables]
         return {name: one for name, one in value.items() if name in variables} or None
     elif isinstance(value, dict):

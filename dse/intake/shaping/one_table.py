@@ -42,6 +42,7 @@ def columns_in_use(spec: Spec, section: TableSection) -> list[str]:
         if spec.dwellings and section in (spec.dwellings, spec.census_dwellings):
             variables = spec.dwellings.broad + spec.dwellings.fine
         names += [section.columns.get(name, name) for name in variables if name not in section.wide]
+    names += _fpc_column(spec)
     rules = (*section.keep, *section.drop, *getattr(section, "unadjusted", {}))
     names += [section.columns.get(name, name) for name in rules if name not in section.wide]
     names += [key for join in section.join for key in join.on]
@@ -50,7 +51,7 @@ def columns_in_use(spec: Spec, section: TableSection) -> list[str]:
 
 def tidied(spec: Spec, role: str, files: Mapping[str, Table]) -> tuple[Shaped, TableSection]:
     """The table, and the section that now describes it."""
-    section, table = spec.tables[role], Shaped.of(files[role])
+    section, table = spec.inputs[role], Shaped.of(files[role])
     is_census = isinstance(section, CensusSection | CensusDwellingsSection)
     if isinstance(section, CensusSection) and section.repeats:
         table = _with_repeats(table, section.repeats)
@@ -66,7 +67,7 @@ def tidied(spec: Spec, role: str, files: Mapping[str, Table]) -> tuple[Shaped, T
         table = _chosen_without_totals(table, section, early, amounts or columns_named(section, ["weight"]))
     if section.wide:
         table = unpivoted(table, section.wide)
-    numeric = [*columns_named(section, _NUMERIC_KEYS), *_replicate_columns(section, files, role)]
+    numeric = [*columns_named(section, _NUMERIC_KEYS), *_replicate_columns(section, files, role), *_fpc_column(spec)]
     for place, join in enumerate(section.join):
         table = joined(table, Shaped.of(files[join_slot(role, place)]), join, columns_in_use(spec, section), numeric)
     table = filtered(table, section, [name for name in rules if name not in early])
@@ -75,6 +76,10 @@ def tidied(spec: Spec, role: str, files: Mapping[str, Table]) -> tuple[Shaped, T
     return _renamed(table, section.columns), section.model_copy(
         update={"count": COUNT, "wide": {}} if section.wide else {}
     )
+
+
+def _fpc_column(spec: Spec) -> list[str]:
+    return [spec.practice.fpc] if isinstance(spec.practice.fpc, str) else []
 
 
 def _with_repeats(table: Shaped, name: str) -> Shaped:

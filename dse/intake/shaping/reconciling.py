@@ -31,7 +31,7 @@ def places_of(spec: Spec, name: str) -> Places:
     """The columns that hold a covariate or area. The census comes first, so its spelling is kept."""
     if name in spec.covariates.e_only:
         return [("e_sample", name)]
-    roles = sorted(spec.tables, key=lambda role: role != "census")
+    roles = sorted(spec.inputs, key=lambda role: role != "census")
     places = [(role, name) for role in roles]
     if spec.p_sample and name in spec.p_sample.as_counted:
         places.append(("p_sample", spec.p_sample.as_counted[name]))
@@ -40,7 +40,7 @@ def places_of(spec: Spec, name: str) -> Places:
 
 def label_variables(spec: Spec) -> Iterator[Places]:
     """The variables whose labels must agree between tables."""
-    roles = sorted(spec.tables, key=lambda role: role != "census")
+    roles = sorted(spec.inputs, key=lambda role: role != "census")
     for name in spec.covariates.shared:
         if name not in spec.covariates.continuous:
             yield places_of(spec, name)
@@ -48,4 +48,4 @@ def label_variables(spec: Spec) -> Iterator[Places]:
         if name not in spec.covariates.shared or name in spec.covariates.continuous:
             yield [("census_dwellings", name), ("dwellings", name)]
     for key in ("stratum", "cluster", "dwelling"):
-        yield [(role, column) for role in roles if (column := getattr(spec.tables[role], key, None))]
+        yield [(role, column) for role in roles if (column := getattr(spec.inputs[role], key, None))]

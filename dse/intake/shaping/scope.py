@@ -37,7 +37,7 @@ def scoped(spec: Spec, tables: Mapping[str, Shaped]) -> dict[str, Shaped]:
                 inside &= ~blank
             if role == "p_sample" and spec.p_sample and name in spec.p_sample.as_counted:
                 table, inside = _across_the_boundary(spec, table, name, values, inside)
-            shaped[role] = _within(table, name, inside, blank, spec.tables[role].count)
+            shaped[role] = _within(table, name, inside, blank, spec.inputs[role].count)
     return shaped
 
 

@@ -21,6 +21,8 @@ class Shaped(Table):
     # By row, the share that is in scope: 1, 0, or in between where the row does not say. None is all.
     in_scope: Floats | None = None
     unadjusted: Bools | None = None
+    # The census records that are known to be duplicates, where their status column no longer says so.
+    duplicates: Bools | None = None
     # By variable, the rows that say in words that it is not known.
     not_stated: Mapping[str, Bools] = field(default_factory=dict)
     # By variable in bands, where each band starts, and where the last one ends.
@@ -84,6 +86,7 @@ class Shaped(Table):
             repeats=None if self.repeats is None else self.repeats[kept],
             in_scope=None if self.in_scope is None else self.in_scope[kept],
             unadjusted=None if self.unadjusted is None else self.unadjusted[kept],
+            duplicates=None if self.duplicates is None else self.duplicates[kept],
             not_stated={name: marks[kept] for name, marks in self.not_stated.items()},
             left_out={**self.left_out, reason: self.left_out.get(reason, 0) + rows_in_file(self, rows)},
         )
@@ -94,6 +97,9 @@ class Shaped(Table):
             return self
         before = np.ones(len(self.frame)) if self.in_scope is None else self.in_scope
         return replace(self, in_scope=before * share)
+
+    def with_duplicates(self, rows: Bools) -> "Shaped":
+        return replace(self, duplicates=rows if self.duplicates is None else rows | self.duplicates)
 
     def noting(self, *problems: Problem) -> "Shaped":
         raise_errors(problems)

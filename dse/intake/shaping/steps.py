@@ -34,7 +34,7 @@ def shape(spec: Spec, files: Mapping[str, Table]) -> Tidy:
     tables: dict[str, Shaped] = {}
     sections: dict[str, TableSection] = {}
     problems: list[Problem] = []
-    for role in spec.tables:
+    for role in spec.inputs:
         with collecting(problems):
             tables[role], sections[role] = tidied(spec, role, files)
     raise_errors(problems)
@@ -45,7 +45,7 @@ def shape(spec: Spec, files: Mapping[str, Table]) -> Tidy:
 
 def _with_derived_columns(spec: Spec, tables: dict[str, Shaped]) -> tuple[Spec, dict[str, Shaped]]:
     changes: dict[str, TableSection] = {}
-    for role, section in spec.tables.items():
+    for role, section in spec.inputs.items():
         if isinstance(section, ESampleSection):
             tables[role], section = with_erroneous(tables[role], section)
         if isinstance(section, SampleSection):
@@ -77,6 +77,8 @@ def _as_samples_or_lists(spec: Spec, tables: dict[str, Shaped]) -> Tidy:
 def _with_shared_meanings(spec: Spec, tables: dict[str, Shaped]) -> dict[str, Shaped]:
     """Labels, spellings, bands and scope, which are the same in every table."""
     for name, labels in spec.labels.items():
+        if name in spec.content and name not in spec.covariates.shared:
+            continue  # its columns are labelled when they are compared
         tables = with_labels(tables, name, places_of(spec, name), labels)
     tables = reconciled(tables, label_variables(spec))
     if spec.census:

@@ -77,6 +77,7 @@ def study_sensitivity(
             seen=None if base.seen is None else base.seen[each],
             extra_variance=base.extra_variance,
             basis=base.basis,
+            level=base.level,
         )
         return pd.concat([pd.Series(odds_ratios, name="odds_ratio"), coverage.frame.drop(columns="note")], axis=1)
 

@@ -42,6 +42,7 @@ class HouseholdFit:
     missed_with_household: Quantity
     missed_within_household: Quantity
     warnings: tuple[Problem, ...]
+    level: float = LEVEL
 
     @property
     def naive_persons(self) -> Quantity:
@@ -54,8 +55,8 @@ class HouseholdFit:
 
     @property
     def naive_coverage(self) -> float:
-        """The chance that the usual 95% interval holds the true number of persons."""
-        return float(2 * special.ndtr(critical_value() / self.widening) - 1)
+        """The chance that the usual interval holds the true number of persons."""
+        return float(2 * special.ndtr(critical_value(level=self.level) / self.widening) - 1)
 
     def table(self) -> pd.DataFrame:
         """One row a quantity. `bias` is not taken off the estimate; `covariance` is that of persons and households."""
@@ -67,7 +68,7 @@ class HouseholdFit:
             "persons_missed_within_household": self.missed_within_household,
         }
         records = [
-            (name, row.estimate, row.se, *map(float, row.limits()), row.bias, row.variance)
+            (name, row.estimate, row.se, *map(float, row.limits(self.level)), row.bias, row.variance)
             for name, row in rows.items()
         ]
         table = pd.DataFrame(records, columns=["quantity", "estimate", "se", "ci_low", "ci_high", "bias", "variance"])

@@ -8,6 +8,7 @@ from dse.models.indirect.frames import Frame
 from dse.models.indirect.reading import read_links, read_units
 from dse.models.tables import Data, ReadingKeys, keys_for_two, table_of
 from dse.problems import emit_warnings
+from dse.survey.intervals import LEVEL, checked_level
 
 __all__ = ["Frame", "IndirectFit", "Total", "creg", "estimate_indirect"]
 
@@ -19,6 +20,7 @@ def estimate_indirect(
     by: str | Sequence[str] = (),
     designs: Sequence[str] = (),
     reading: ReadingKeys | Sequence[ReadingKeys] | None = None,
+    level: float = LEVEL,
 ) -> IndirectFit:
     """The generalised capture-recapture estimator (CReG), from DataFrames or files. `.table()` has the results.
 
@@ -29,6 +31,6 @@ def estimate_indirect(
     """
     for_units, for_links = keys_for_two(reading)
     reached = read_units(table_of(units, "units", for_units), [by] if isinstance(by, str) else by)
-    fit = IndirectFit(reached, read_links(table_of(links, "links", for_links), reached, designs))
+    fit = IndirectFit(reached, read_links(table_of(links, "links", for_links), reached, designs), checked_level(level))
     emit_warnings(fit.warnings)
     return fit

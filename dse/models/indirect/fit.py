@@ -13,7 +13,7 @@ from dse.models.indirect.frames import Frame
 from dse.models.indirect.reading import LinkedSamples, TargetUnits
 from dse.problems import InputError, Problem, caution, listing, refuse
 from dse.progress import track
-from dse.survey.intervals import interval
+from dse.survey.intervals import LEVEL, interval
 
 _FEW_IN_OVERLAP = 10
 # The table's columns, before and after those of the domains.
@@ -40,6 +40,7 @@ class _Results:
 class IndirectFit:
     units: TargetUnits
     samples: LinkedSamples
+    level: float = LEVEL
 
     def table(self) -> pd.DataFrame:
         """CReG and the unweighted Petersen estimate of each quantity, for each domain if there are any.
@@ -77,7 +78,7 @@ class IndirectFit:
     @cached_property
     def _overall(self) -> _Results:
         doubts: dict[str, list[str]] = {}
-        return _Results(_finished(_rows(*self.samples.frames, self._quantities, {}, doubts), []), doubts)
+        return _Results(_finished(_rows(*self.samples.frames, self._quantities, {}, doubts, self.level), []), doubts)
 
     @cached_property
     def _by_domain(self) -> _Results | None:
@@ -94,19 +95,26 @@ class IndirectFit:
         for units in track(members, "Domains", len(members)):
             first, second = (frame.within(units) for frame in self.samples.frames)
             values = {name: column[units] for name, column in self._quantities.items()}
-            rows += _rows(first, second, values, {name: labels[units[0]] for name, labels in domains.items()}, doubts)
+            rows += _rows(
+                first, second, values, {name: labels[units[0]] for name, labels in domains.items()}, doubts, self.level
+            )
         return _Results(_finished(rows, list(domains)), doubts)
 
 
 def _rows(
-    first: Frame, second: Frame, quantities: Mapping[str, Floats], place: dict[str, str], doubts: dict[str, list[str]]
+    first: Frame,
+    second: Frame,
+    quantities: Mapping[str, Floats],
+    place: dict[str, str],
+    doubts: dict[str, list[str]],
+    level: float,
 ) -> list[dict[str, object]]:
     """Two rows for each quantity that can be estimated. What is doubtful is added to `doubts`."""
     rows: list[dict[str, object]] = []
     reached = (first.weights > 0) | (second.weights > 0)
     overlap = np.count_nonzero(first.weights * second.weights)
     for quantity, values in quantities.items():
-        name = f"'{quantity}'" + "".join(f" in {column} {level}" for column, level in place.items())
+        name = f"'{quantity}'" + "".join(f" in {column} {label}" for column, label in place.items())
         try:
             total = creg(first, second, values)
         except InputError:
@@ -123,7 +131,7 @@ def _rows(
         for code, applies in checks.items():
             if applies:
                 doubts.setdefault(code, []).append(name)
-        limits = interval(total.estimate, total.se, floor=least)
+        limits = interval(total.estimate, total.se, level=level, floor=least)
         figures = {
             "estimate": total.estimate,
             "se": total.se,

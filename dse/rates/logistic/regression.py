@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg, special
 
-from dse.arrays import Floats, Sparse
+from dse.arrays import Bools, Floats, Sparse
 from dse.linear_algebra import independent_columns
 from dse.problems import Problem, caution, listing
 from dse.rates.logistic.solver import LogisticSolver
@@ -42,6 +42,11 @@ class Logistic:
     def information(self) -> tuple[Floats, bool]:
         return self.solver.information(self.sample.weight.value, self.fitted)
 
+    @property
+    def separated(self) -> Bools:
+        """The cells whose fitted rate has run off to 0 or 1."""
+        return np.abs(self.solver.matrix @ self.coefficients) > _SEPARATED_LOGIT
+
     def at(self, points: Cells) -> "_Fitted":
         return _Fitted(self, points, self.terms.matrix(points))
 
@@ -74,7 +79,7 @@ class _Fitted:
         rate = RATE_NAMES[model.side]
         remedy = "Use fewer terms or knots."
         problems = []
-        separated = np.abs(model.solver.matrix @ model.coefficients) > _SEPARATED_LOGIT
+        separated = model.separated
         if not model.converged:
             problems.append(caution("no-convergence", f"The model of the {rate} did not converge.", remedy))
         elif separated.any():

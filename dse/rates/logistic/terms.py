@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations, product
 
 import numpy as np
 from scipy import sparse
@@ -30,6 +31,9 @@ class Terms:
     def __init__(
         self, terms: Sequence[Sequence[str]], variables: Mapping[str, Variable], knots: Mapping[str, Sequence[float]]
     ) -> None:
+        self.given = [tuple(term) for term in terms]
+        self._variables = variables
+        self._knots = knots
         self._terms = [(), *terms]
         self._bases = {name: _basis(variables[name], knots.get(name, ())) for term in terms for name in term}
         widths = [math.prod(self._bases[name].width for name in term) for term in self._terms]
@@ -40,6 +44,26 @@ class Terms:
         self._starts = np.cumsum([0, *widths])
         # For each column: 0 for the intercept, 1 for a main effect, and so on.
         self.order = np.repeat([len(term) for term in self._terms], widths)
+
+    def against_first_levels(self, cells: Cells) -> tuple[Sparse, list[tuple[str, ...]], list[str]]:
+        """The same model as it is usually printed, without each basis's first column: the matrix, and each column's
+        term and name. A product's lower terms are written out."""
+        lower = (part for term in self.given for size in range(len(term)) for part in combinations(term, size + 1))
+        terms = sorted(dict.fromkeys(lower), key=len)
+        kept, of_column, names = [0], [tuple[str, ...]()], ["Intercept"]
+        every = Terms(terms, self._variables, self._knots)
+        for term, start in zip(terms, every._starts[1:], strict=False):
+            places = product(*(range(self._bases[name].width) for name in term))
+            for column, place in enumerate(places, int(start)):
+                if all(place):
+                    kept.append(column)
+                    of_column.append(term)
+                    names.append(" × ".join(map(self._column_name, term, place)))
+        return every.matrix(cells)[:, kept], of_column, names
+
+    def _column_name(self, name: str, place: int) -> str:
+        variable = self._variables[name]
+        return f"{name} spline {place}" if variable.continuous else f"{name} {variable.levels[place]}"
 
     def matrix(self, cells: Cells) -> Sparse:
         size = len(cells)

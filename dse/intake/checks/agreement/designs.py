@@ -4,6 +4,7 @@ import numpy as np
 
 from dse.arrays import Bools, sum_by
 from dse.intake.checks.agreement.headcounts import MATCHES_TOLERANCE
+from dse.nouns import counted
 from dse.problems import Problem
 from dse.study.sample import Sample
 from dse.study.study import Study
@@ -24,7 +25,7 @@ def compare_designs(study: Study) -> list[Problem]:
         return []
     problems = []
     for key, effect in _EFFECTS.items():
-        lacking = [role for role in ("p_sample", "e_sample") if not getattr(spec.tables[role], key)]
+        lacking = [role for role in ("p_sample", "e_sample") if not getattr(spec.inputs[role], key)]
         if len(lacking) != 1 or not _matters(study, key):
             continue
         message = f"Only the other sample names its {key}s. {effect}"
@@ -63,7 +64,7 @@ def _unshared_clusters(study: Study) -> list[Problem]:
     if shared >= _LEAST_SHARED * min(in_p.sum(), in_e.sum()):
         return []
     message = (
-        f"The P sample has {in_p.sum():,} clusters and the E sample {in_e.sum():,}, but they share "
+        f"The P sample has {counted(in_p.sum(), 'cluster')} and the E sample {in_e.sum():,}, but they share "
         f"{f'only {shared:,}' if shared else 'no cluster label'}. So the samples count as independent, and the "
         "standard errors may be far too large."
     )

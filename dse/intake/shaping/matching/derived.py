@@ -9,6 +9,8 @@ from dse.intake.shaping.matching.match_list import CORRECT
 from dse.intake.shaping.rows import chosen_rows
 from dse.intake.shaping.shaped import Shaped
 from dse.reading.columns import Columns
+from dse.reading.status_words import DUPLICATE, usual_meaning
+from dse.spec.roles import words_of
 from dse.spec.table_sections import ESampleSection, SampleSection
 
 WEIGHT = "(weight)"
@@ -43,6 +45,7 @@ def with_erroneous(table: Shaped, section: ESampleSection) -> tuple[Shaped, ESam
         columns = Columns(table)
         correct = columns.statuses(section.correct, needed=np.zeros(len(marked), dtype=bool), allow_out_of_scope=True)
         table = table.noting(*columns.problems).within(~columns.out_of_scope(section.correct))
+        table = table.with_duplicates(columns.duplicates(section.correct))
     own_name = table.own_names.get(CORRECT) or section.correct or next(iter(section.erroneous))
     table = table.with_column(CORRECT, np.where(marked, 0.0, correct)).calling(CORRECT, own_name)
     return table, section.model_copy(update={"correct": CORRECT, "erroneous": {}})
@@ -54,4 +57,10 @@ def _marked(table: Shaped, rules: Mapping[str, Sequence[str]]) -> tuple[Shaped, 
         table, rows = chosen_rows(table, "erroneous", name, values)
         table = table.reporting("marked-erroneous", "These census records count as erroneous.", "", name, rows)
         marked |= rows
+        if _say_duplicate(words_of(name)) or all(_say_duplicate([value]) for value in values):
+            table = table.with_duplicates(rows)
     return table, marked
+
+
+def _say_duplicate(words: Sequence[str]) -> bool:
+    return any(word == "dup" or usual_meaning(word) == DUPLICATE for word in words)

@@ -115,6 +115,7 @@ def with_correct_shares(
     person = group_rows([key.codes for key in persons], len(row))[0]
     share = np.full(len(table.frame), np.nan)
     share[row[~outside]] = 1 / np.bincount(person)[person[~outside]]
+    table = table.with_duplicates(share < 1)
     if not sample.correct:
         message = "The record is one of several that are linked to one person, and they share one correct count."
         table = table.reporting("duplicates", message, "", table.header(sample.id[0]), share < 1)
@@ -132,5 +133,5 @@ def with_correct_shares(
     table = table.noting(*columns.problems).reporting(
         "duplicates", message, remedy, table.header(sample.correct), twice, "warning"
     )
-    table = table.within(~columns.out_of_scope(sample.correct))
+    table = table.within(~columns.out_of_scope(sample.correct)).with_duplicates(columns.duplicates(sample.correct))
     return links, table.with_column(CORRECT, correct).calling(CORRECT, sample.correct)

@@ -40,6 +40,7 @@ class _Rows:
     match: Floats
     correct: Floats
     out_of_scope: Bools
+    duplicate: Bools
 
 
 def split_match_list(table: Shaped, section: MatchListSection) -> tuple[Shaped, PSampleSection, Shaped, ESampleSection]:
@@ -60,9 +61,10 @@ def split_match_list(table: Shaped, section: MatchListSection) -> tuple[Shaped, 
     p_sample = table.with_column(MATCH, rows.match).without(
         ~(rows.in_survey | rows.out_of_scope), "they are not in the survey"
     )
-    e_sample = table.with_column(CORRECT, correct)
+    e_sample = table.with_column(CORRECT, correct).with_duplicates(rows.duplicate)
     if section.correct:
         e_sample = e_sample.within(~columns.out_of_scope(section.correct))
+        e_sample = e_sample.with_duplicates(columns.duplicates(section.correct))
     e_sample = e_sample.without(~(rows.in_census | rows.out_of_scope), "they are not in the census")
     shared = {key: getattr(section, key) for key in _SHARED_KEYS}
     own = {key: getattr(section, key) for key in ("interview", "mover", "mover_codes")}
@@ -121,6 +123,7 @@ def _by_status(table: Shaped, status: str, unasked: Bools) -> _Rows:
         match=by_row([_MATCH.get(result or "", np.nan) for result in results], np.nan),
         correct=by_row([_CORRECT.get(result or "", np.nan) for result in results], np.nan),
         out_of_scope=by_row([result == OUT_OF_SCOPE for result in results], False),
+        duplicate=by_row([result == DUPLICATE for result in results], False),
     )
 
 
@@ -137,4 +140,4 @@ def _by_flags(columns: Columns, section: MatchListSection, unasked: Bools) -> _R
         columns.report("blank", message, "Fill it in, or leave the row out.", section.in_survey, unplaced)
     in_survey = (survey == 1) | (unasked & np.isnan(survey))
     correct = np.where(np.isnan(survey), np.nan, 1.0)
-    return _Rows(in_survey, census == 1, np.where(in_survey, census, np.nan), correct, out_of_scope)
+    return _Rows(in_survey, census == 1, np.where(in_survey, census, np.nan), correct, out_of_scope, nowhere)
