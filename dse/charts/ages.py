@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from dse.charts.theme import NEUTRAL, UNDERCOUNT_AXIS, figure, plain, translucent, zero_line
+from dse.charts.theme import NEUTRAL, figure, plain, translucent, zero_line
+from dse.narrative.conventions import Conventions
 from dse.narrative.wording import column_title
 
 # Apart from the methods' colours, which mean the same everywhere.
-_COLOURS = ("#9467BD", "#17A2A8", "#8C613C", "#808080")
+SEX_COLOURS = ("#9467BD", "#17A2A8", "#8C613C", "#808080")
 # In bands: how far apart the sexes are drawn, so that their whiskers do not overlap.
-_SIDESTEP = 0.14
+SIDESTEP = 0.14
 
 
 def _by_sex(table: pd.DataFrame, by: Sequence[str]) -> Iterator[tuple[str, pd.DataFrame, np.ndarray]]:
@@ -34,7 +35,8 @@ def _band_axis(table: pd.DataFrame, name: str) -> dict[str, object]:
     }
 
 
-def age_chart(table: pd.DataFrame, by: Sequence[str]) -> go.Figure:
+def age_chart(table: pd.DataFrame, by: Sequence[str], conventions: Conventions) -> go.Figure:
+    table = conventions.turned(table)
     traces = []
     for place, (sex, part, bands) in enumerate(_by_sex(table, by)):
         rate = part["undercount_pct"]
@@ -45,18 +47,18 @@ def age_chart(table: pd.DataFrame, by: Sequence[str]) -> go.Figure:
         }
         traces.append(
             go.Scatter(
-                x=bands + _SIDESTEP * (place - 0.5) if len(by) > 1 else bands,
+                x=bands + SIDESTEP * (place - 0.5) if len(by) > 1 else bands,
                 y=rate,
                 name=sex,
                 mode="lines+markers",
-                line={"color": _COLOURS[place], "width": 1.5, "dash": "dot" if place % 2 else "solid"},
+                line={"color": SEX_COLOURS[place], "width": 1.5, "dash": "dot" if place % 2 else "solid"},
                 marker={"symbol": "square" if place % 2 else "circle", "size": 7},
                 error_y=bars | {"thickness": 1.5},
                 hovertext=[plain(band) for band in part[by[0]]],
                 hovertemplate="%{hovertext}: %{y:.2f}%",
             )
         )
-    vertical = {"title": UNDERCOUNT_AXIS, "zeroline": False}
+    vertical = {"title": conventions.axis, "zeroline": False}
     return figure(traces, height=420, xaxis=_band_axis(table, by[0]), yaxis=vertical, shapes=[zero_line("y")])
 
 
@@ -71,7 +73,7 @@ def pyramid(table: pd.DataFrame, by: Sequence[str], unit: str = "people") -> go.
     traces = []
     for place, (sex, part, bands) in enumerate(_by_sex(table, by)):
         sign = -1 if len(by) > 1 and place == 0 else 1
-        tint = _COLOURS[place]
+        tint = SEX_COLOURS[place]
         common = {
             "y": bands,
             "hovertext": [plain(band) for band in part[by[0]]],

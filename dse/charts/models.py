@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from dse.charts.theme import NEUTRAL, PALETTE, SYMBOLS, UNDERCOUNT_AXIS, figure, plain, translucent, zero_line
+from dse.charts.theme import NEUTRAL, PALETTE, SYMBOLS, figure, plain, translucent, zero_line
 from dse.models.households import HouseholdFit
 from dse.models.households.estimator import Quantity
+from dse.narrative.conventions import Conventions
+from dse.narrative.wording import confidence
 
 MOST_ROWS = 60
 _MAIN = PALETTE[1]
@@ -62,18 +64,35 @@ def dot_chart(
     )
 
 
-def sensitivity_chart(curve: pd.DataFrame, chosen: tuple[float, float], limit_pct: float) -> go.Figure:
+def sensitivity_chart(
+    curve: pd.DataFrame, chosen: tuple[float, float], limit_pct: float, conventions: Conventions
+) -> go.Figure:
     """The undercount along the odds ratio, with the `chosen` point and the limit that a conclusion rests on."""
-    x = curve["odds_ratio"].to_numpy()
-    traces = []
+    x, limit = curve["odds_ratio"].to_numpy(), conventions.signed(limit_pct)
+    dashed = {"mode": "lines", "line": {"color": NEUTRAL, "dash": "dash"}, "hoverinfo": "skip"}
+    traces = _what_if(x, curve, chosen, conventions)
+    traces.append(go.Scatter(x=x[[0, -1]], y=[limit] * 2, name=f"Limit of {limit:g}%", **dashed))
+    return _line_figure(traces, "Odds ratio (1 means independent lists)", conventions.axis)
+
+
+def link_error_chart(curve: pd.DataFrame, chosen: tuple[float, float], conventions: Conventions) -> go.Figure:
+    """`curve` is a `link_error_table` along the missed links."""
+    curve = curve.dropna(subset="estimate")
+    traces = _what_if(curve["missed_links_pct"].to_numpy(), curve, chosen, conventions)
+    return _line_figure(traces, "True links that the matching missed, %", conventions.axis)
+
+
+def _what_if(
+    x: np.ndarray, curve: pd.DataFrame, chosen: tuple[float, float], conventions: Conventions
+) -> list[go.Scatter]:
+    curve, traces = conventions.turned(curve), []
     if "undercount_pct_low" in curve:
         outline = np.append(curve["undercount_pct_low"], curve["undercount_pct_high"][::-1])
         fill = {"fill": "toself", "fillcolor": translucent(_MAIN, 0.2), "line": {"width": 0}, "hoverinfo": "skip"}
-        traces.append(go.Scatter(x=np.append(x, x[::-1]), y=outline, name="95% interval", mode="lines", **fill))
-    traces += _line_and_point(x, curve["undercount_pct"], "Net undercount", chosen)
-    dashed = {"mode": "lines", "line": {"color": NEUTRAL, "dash": "dash"}, "hoverinfo": "skip"}
-    traces.append(go.Scatter(x=x[[0, -1]], y=[limit_pct] * 2, name=f"Limit of {limit_pct:g}%", **dashed))
-    return _line_figure(traces, "Odds ratio (1 means independent lists)", UNDERCOUNT_AXIS)
+        name = f"{conventions.confidence} interval"
+        traces.append(go.Scatter(x=np.append(x, x[::-1]), y=outline, name=name, mode="lines", **fill))
+    point = chosen[0], conventions.signed(chosen[1])
+    return traces + _line_and_point(x, curve["undercount_pct"], conventions.title, point)
 
 
 def efficiency_chart(curve: pd.DataFrame, chosen: tuple[float, float]) -> go.Figure:
@@ -85,14 +104,14 @@ def efficiency_chart(curve: pd.DataFrame, chosen: tuple[float, float]) -> go.Fig
 def interval_comparison(fit: HouseholdFit) -> go.Figure:
     """The interval for persons, with and without the households."""
     quantities = {"Usual interval": fit.naive_persons, "Allowing for households": fit.persons}
-    rows = [(name, one.estimate, *map(float, one.limits())) for name, one in quantities.items()]
+    rows = [(name, one.estimate, *map(float, one.limits(fit.level))) for name, one in quantities.items()]
     table = pd.DataFrame(rows, columns=["name", "estimate", "ci_low", "ci_high"])
-    chart = dot_chart(table, "name", "name", "estimate", "Persons, with 95% interval", limits="ci")
+    chart = dot_chart(table, "name", "name", "estimate", f"Persons, with {confidence(fit.level)} interval", limits="ci")
     return chart.update_traces(error_x_thickness=3).update_layout(showlegend=False, height=240)
 
 
-def bar_chart(bars: Mapping[str, Quantity], title: str) -> go.Figure:
-    values, low, high = np.array([(bar.estimate, *bar.limits()) for bar in bars.values()]).T
+def bar_chart(bars: Mapping[str, Quantity], title: str, level: float) -> go.Figure:
+    values, low, high = np.array([(bar.estimate, *bar.limits(level)) for bar in bars.values()]).T
     trace = go.Bar(
         x=values,
         y=list(bars),

@@ -35,7 +35,7 @@ def performance_chart(rows: pd.DataFrame) -> go.Figure:
             "anchor": "y",
             "showgrid": True,
             "zeroline": False,
-        } | ({"range": [-4, 104]} if name == "coverage_pct" else {})
+        } | ({"range": [-2, 102]} if name == "coverage_pct" else {})
         ideal = 100 * LEVEL if name == "coverage_pct" else 0
         line = {"color": NEUTRAL, "width": 1, "dash": "dash"}
         shapes.append({"type": "line", "xref": f"x{number}", "x0": ideal, "x1": ideal, "line": line} | _FULL_HEIGHT)
@@ -56,14 +56,16 @@ def performance_chart(rows: pd.DataFrame) -> go.Figure:
 
 
 def _dot(row: pd.Series, position: int, name: str, axis: str) -> go.Scatter:
-    method = row["method"]
+    method, up, down = row["method"], 2 * row[f"{name}_se"], 2 * row[f"{name}_se"]
+    if name == "coverage_pct":
+        up, down = min(up, 100 - row[name]), min(down, row[name])
     return go.Scatter(
         x=[row[name]],
         y=[position],
         xaxis=axis,
         mode="markers",
         marker={"color": colour(method), "symbol": symbol(method), "size": 10},
-        error_x={"array": [2 * row[f"{name}_se"]], "thickness": 1.5, "width": 0, "color": colour(method)},
+        error_x={"array": [up], "arrayminus": [down], "thickness": 1.5, "width": 0, "color": colour(method)},
         hovertext=f"{plain(method_title(method))}: {figure_with_error(row[name], row[f'{name}_se'])}",
         hoverinfo="text",
         showlegend=False,

@@ -10,9 +10,10 @@ from dse.coverage.registry import all_methods, label
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 PALETTE = ("#E69F00", "#0072B2", "#56B4E9", "#009E73", "#CC79A7", "#D55E00", "#B5A400", "#7F5AA2", "#8C613C")
+# By a method's position. No two of the usual five share a hue.
+_METHOD_COLOURS = tuple(PALETTE[place] for place in (0, 1, 3, 5, 4, 2, 6, 7, 8))
 SYMBOLS = ("square", "circle", "triangle-up", "diamond", "star", "cross", "pentagon", "hexagon", "triangle-down")
 NEUTRAL = "#808080"
-UNDERCOUNT_AXIS = "Net undercount, % (negative is an overcount)"
 _OTHER_COLOURS = {"fay-herriot": "#C2185B"}
 _SYNTHETIC = "Synthetic data"
 _OTHER_SERIES = {
@@ -37,7 +38,7 @@ def plain(text: object) -> str:
 
 def colour(method: str) -> str:
     return (
-        PALETTE[all_methods()[method].position % len(PALETTE)]
+        _METHOD_COLOURS[all_methods()[method].position % len(_METHOD_COLOURS)]
         if method in all_methods()
         else _OTHER_COLOURS.get(method, NEUTRAL)
     )

@@ -34,6 +34,37 @@ def basis_option(default: str) -> Callable[[Command], Command]:
     return click.option("--basis", type=click.Choice(["model", "assisted", "blend", "auto"]), help=help_text)
 
 
+level_option = click.option(
+    "--level", type=float, metavar="0.9", help="Of intervals and tests. Default: the study file's, or 0.95."
+)
+
+
+def numbers_in(text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",") if part.strip()]
+    except ValueError:
+        raise click.BadParameter(f"'{text}' is no list of numbers, such as 5,15,65.") from None
+
+
+def _cuts(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> dict[str, list[float]]:
+    cuts = {}
+    for value in values:
+        name, _, points = value.rpartition("=")
+        if not name:
+            raise click.BadParameter("Name the variable too, as in age=5,15,65.")
+        cuts[name.strip()] = numbers_in(points)
+    return cuts
+
+
+cuts_option = click.option(
+    "--cuts",
+    multiple=True,
+    callback=_cuts,
+    metavar="age=5,15,65",
+    help="Where the bands that results are reported in start. Default: the study file's.",
+)
+
+
 def comma_separated(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> list[str]:
     """The callback of a `multiple=True` option."""
     return [part.strip() for value in values for part in value.split(",") if part.strip()]
@@ -69,12 +100,15 @@ class TableRequest:
     by: list[str]
     variance: Variance | None
     basis: Basis | None
+    level: float | None
+    cuts: dict[str, list[float]]
     output_format: str | None
     out: Path | None
 
     def fits(self) -> list[Fit]:
         """With their problems printed."""
-        fits = fit_methods(open_study(self.study_path), self.methods, self.variance, self.by, self.basis)
+        study = open_study(self.study_path, level=self.level, cuts=self.cuts)
+        fits = fit_methods(study, self.methods, self.variance, self.by, self.basis)
         say_borrowing(fits, self.by)
         return fits
 
@@ -87,6 +121,8 @@ def table_options(command: Callable[[TableRequest], None]) -> Callable[..., None
     @by_option
     @variance_option
     @basis_option("model")
+    @level_option
+    @cuts_option
     @output_options
     @wraps(command)
     def run(**options: Any) -> None:
@@ -95,13 +131,14 @@ def table_options(command: Callable[[TableRequest], None]) -> Callable[..., None
     return run
 
 
-def open_study(path: Path | None) -> Study:
-    """The study, or the demo, with its problems printed."""
+def open_study(path: Path | None, **overrides: Any) -> Study:
+    """The study, or the demo, with its problems printed. `overrides` are those of `with_overrides`."""
     import dse
+    from dse.coverage.settings import with_overrides
 
     study = dse.demo() if path is None else dse.load(path)
     say(study.problems)
-    return study
+    return with_overrides(study, **overrides)
 
 
 def fit_methods(

@@ -10,6 +10,8 @@ import pandas as pd
 from dse.atomic import write_atomically
 from dse.cli.terminal import printable, say
 from dse.exports import labelled_synthetic, to_csv, to_json
+from dse.narrative.conventions import USUAL, Conventions
+from dse.narrative.grids import SMALL, Grid
 from dse.narrative.presentation import for_export, readable
 from dse.narrative.scope import scope_sentences
 from dse.problems import note
@@ -38,12 +40,13 @@ def emit(
     *,
     synthetic: bool = False,
     footnotes: Sequence[str] = (),
+    conventions: Conventions = USUAL,
 ) -> None:
     """Footnotes go under the readable table; CSV and JSON stay plain data."""
     chosen = format_for(output_format, out)
     if chosen == "table":
         lines = [*footnotes, "These data are synthetic."] if synthetic else footnotes
-        write(_drawn(table) + "".join(f"{printable(line)}\n" for line in lines), out)
+        write(_drawn(readable(table, conventions)) + "".join(f"{printable(line)}\n" for line in lines), out)
     else:
         write((to_csv if chosen == "csv" else to_json)(labelled_synthetic(table, synthetic)), out)
 
@@ -60,22 +63,33 @@ def emit_result(
     """`emit` for a study's result, which names its scope. The readable table leaves out the `unprinted` columns."""
     if format_for(output_format, out) == "table":
         beneath = [*scope_sentences(study), *footnotes]
-        emit(table.drop(columns=list(unprinted)), "table", out, synthetic=study.spec.synthetic, footnotes=beneath)
+        shown, conventions = table.drop(columns=list(unprinted)), Conventions.of(study)
+        emit(shown, "table", out, synthetic=study.spec.synthetic, footnotes=beneath, conventions=conventions)
     else:
         say(note("scope", sentence) for sentence in scope_sentences(study))
         emit(for_export(table, study), output_format, out)
 
 
-def _drawn(table: pd.DataFrame) -> str:
+def emit_grid(study: Study, grid: Grid, out: Path | None, footnotes: Sequence[str]) -> None:
+    titles = [
+        f"{column.group}: {column.title}" if column.group and not column.is_error else column.title
+        for column in grid.columns
+    ]
+    lines = [*scope_sentences(study), *footnotes]
+    if study.spec.synthetic:
+        lines.append("These data are synthetic.")
+    write(_drawn(pd.DataFrame(grid.rows, columns=titles)) + "".join(f"{printable(line)}\n" for line in lines), out)
+
+
+def _drawn(shown: pd.DataFrame) -> str:
     from rich import box
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
-    shown = readable(table)
     drawing = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for title, column in shown.items():
-        numeric = column.str.fullmatch(r"[-\d,.e+]*").all()
+        numeric = column.str.fullmatch(rf"[-\d,.e+<{SMALL}]*").all()
         drawing.add_column(Text(printable(str(title))), justify="right" if numeric else "left")
     for row in shown.itertuples(index=False):
         drawing.add_row(*(Text(printable(cell)) for cell in row))

@@ -7,6 +7,7 @@ import pandas as pd
 
 from dse.models.dependence.adjusted import AdjustedFit
 from dse.models.dependence.fit import DependenceFit
+from dse.narrative.conventions import Conventions
 from dse.narrative.wording import people, percent
 from dse.survey.intervals import critical_value
 
@@ -34,7 +35,10 @@ def from_study(overall: AdjustedFit) -> str:
     """`overall` has no areas."""
     before = overall.cells.fit.table().iloc[0]
     after = overall.table.iloc[0]
-    was, now = (percent(row["undercount_pct"], before["undercount_pct_se"]) for row in (before, after))
+    conventions = Conventions.of(overall.cells.study)
+    was, now = (
+        percent(conventions.signed(row["undercount_pct"]), before["undercount_pct_se"]) for row in (before, after)
+    )
     # With two lists, chance also decides how many are on neither.
     seen = overall.cells.fit.coverage().seen
     unseen = 0 if seen is None else max(before["estimate"] - seen[0], 0)
@@ -42,14 +46,12 @@ def from_study(overall: AdjustedFit) -> str:
     se = math.sqrt(overall.added.variance()[0] + unseen)
     unit = overall.cells.study.spec.unit
     source = "sex ratios" if overall.outside.from_ratios else "outside totals"
-    verdict = (
-        "more than"
-        if abs(added) > critical_value(overall.cells.fit.coverage().degrees_of_freedom[0]) * se
-        else "within"
-    )
+    fit = overall.cells.fit
+    by_chance = critical_value(fit.coverage().degrees_of_freedom[0], fit.level) * se
+    verdict = "more than" if abs(added) > by_chance else "within"
     return (
         f"The {source} {'add' if added >= 0 else 'take away'} about {people(abs(added), se)} {unit}, and take the "
-        f"net undercount from {was} to {now}. That is {verdict} what sampling error would give."
+        f"{conventions.measure} from {was} to {now}. That is {verdict} what sampling error would give."
     )
 
 
@@ -58,15 +60,15 @@ def next_round_undercount(undercount_pct: float) -> float:
     return 0.0 if undercount_pct < 0 else float(min(math.floor(undercount_pct + _LEAST_ROOM_PCT) + 1, MOST_LIMIT_PCT))
 
 
-def from_odds_ratio(everyone: pd.Series, odds_ratio: float, limit_pct: float) -> str:
-    """`everyone` is the first row of `Sensitivity.tipping_points`."""
+def from_odds_ratio(everyone: pd.Series, odds_ratio: float, limit_pct: float, conventions: Conventions) -> str:
+    """`everyone` is the first row of `Sensitivity.tipping_points`, and `limit_pct` an undercount."""
     independent = everyone["independent_undercount_pct"]
-    tipping = everyone["tipping_odds_ratio"]
-    sentence = f"At an odds ratio of {odds_ratio:g} the net undercount is {everyone['undercount_pct']:.2f}%"
-    sentence += "." if odds_ratio == 1 else f", against {independent:.2f}% for independent lists."
+    tipping, limit = everyone["tipping_odds_ratio"], conventions.signed(limit_pct)
+    rate = conventions.signed(everyone["undercount_pct"])
+    sentence = f"At an odds ratio of {odds_ratio:g} the {conventions.measure} is {rate:.2f}%"
+    sentence += "." if odds_ratio == 1 else f", against {conventions.signed(independent):.2f}% for independent lists."
     if np.isnan(tipping):
-        return f"{sentence} No odds ratio would bring it to {limit_pct:g}%."
+        return f"{sentence} No odds ratio would bring it to {limit:g}%."
     if limit_pct == 0 and independent < 0:
         return f"{sentence} The overcount would turn into an undercount at an odds ratio of {tipping:,.2f}."
-    verb = "pass" if tipping >= 1 else "fall to"
-    return f"{sentence} It would {verb} {limit_pct:g}% at an odds ratio of {tipping:,.2f}."
+    return f"{sentence} It would reach {limit:g}% at an odds ratio of {tipping:,.2f}."

@@ -6,7 +6,7 @@ from dse.coverage.fit import Fit
 from dse.coverage.notes import MAY_BE_SHORT, Note
 from dse.coverage.registry import initials, label
 from dse.coverage.tables.groups import discrepancy
-from dse.narrative.wording import BORROWED_RATES
+from dse.narrative.wording import BORROWED_RATES, confidence
 from dse.problems import listing
 from dse.study.domains import By, Cuts
 
@@ -53,15 +53,26 @@ def rests_on(fit: Fit) -> str:
     return f"{label(fit.method)}, which rests on each group's and area's own sample."
 
 
-def footnotes(fits: Sequence[Fit], by: By = None, cuts: Cuts | None = None) -> list[str]:
-    """What the fits' tables by these variables rest on, where their intervals fail, and where they do not add up."""
-    coverages = [fit.coverage(by, cuts=cuts) for fit in fits]
+def bases(fits: Sequence[Fit], by: By = None, cuts: Cuts | None = None) -> list[str]:
     methods: dict[str, list[str]] = {}
-    for fit, coverage in zip(fits, coverages, strict=True):
-        methods.setdefault(coverage.basis, []).append(initials(fit.method))
-    sentences = [
-        f"By {listing(names, len(names), quote='')}, from {_BASES[basis]}." for basis, names in methods.items()
-    ]
+    for fit in fits:
+        methods.setdefault(fit.coverage(by, cuts=cuts).basis, []).append(initials(fit.method))
+    return [f"By {listing(names, len(names), quote='')}, from {_BASES[basis]}." for basis, names in methods.items()]
+
+
+def chart_notes(fits: Sequence[Fit], by: By = None, cuts: Cuts | None = None) -> list[str]:
+    """What a chart of these tables needs to stand alone. The first names the methods in full."""
+    names = listing((label(fit.method) for fit in fits), len(fits), quote="")
+    return [f"{names}.", *footnotes(fits, by, cuts), f"Intervals are at {confidence(fits[0].level)}."]
+
+
+def footnotes(fits: Sequence[Fit], by: By = None, cuts: Cuts | None = None, *, figures: bool = True) -> list[str]:
+    """What the fits' tables by these variables rest on, where their intervals fail, and where they do not add up.
+
+    Without `figures` no estimate is quoted, since it might be a suppressed one.
+    """
+    coverages = [fit.coverage(by, cuts=cuts) for fit in fits]
+    sentences = bases(fits, by, cuts)
     for note, sentence in (
         (Note.BORROWED, BORROWED_RATES),
         (Note.UNREPRESENTATIVE, _UNREPRESENTATIVE),
@@ -69,15 +80,17 @@ def footnotes(fits: Sequence[Fit], by: By = None, cuts: Cuts | None = None) -> l
     ):
         if any(coverage.has(note).any() for coverage in coverages):
             sentences.append(sentence)
-    return sentences + [sentence for fit in fits if (sentence := not_adding_up(fit, by, cuts))]
+    return sentences + [sentence for fit in fits if (sentence := not_adding_up(fit, by, cuts, figures=figures))]
 
 
-def not_adding_up(fit: Fit, by: By, cuts: Cuts | None = None) -> str:
+def not_adding_up(fit: Fit, by: By, cuts: Cuts | None = None, *, figures: bool = True) -> str:
     found = discrepancy(fit, by, cuts)
     if found is None:
         return ""
     off_benchmarks = fit.coverage(by, cuts=cuts).has(Note.NO_BENCHMARK | Note.OVERALL_RATIO).any()
     reason = "they are not its benchmarks" if off_benchmarks else "part of the sample's correction fits in no row"
+    if not figures:
+        return f"By {initials(fit.method)}, the rows do not add up to their total: {reason}."
     return (
         f"By {initials(fit.method)}, the rows for {found.whole} add up to {found.rows:,.0f}, not to its estimate of "
         f"{found.total:,.0f}: {reason}."

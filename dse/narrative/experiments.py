@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from dse.nouns import counted
 from dse.problems import listing
 from dse.rounding import rounded
 from dse.simulation.experiment import Experiment
@@ -25,6 +26,8 @@ _CLEAR_ERRORS = 2.5
 
 def finding(experiment: Experiment, table: pd.DataFrame) -> str:
     """`table` is the experiment's finished summary."""
+    if (done := int(table["replications"].max())) < FEW_REPLICATIONS:
+        return f"With {counted(done, 'sample')} it is too early to judge: that takes {FEW_REPLICATIONS} or more."
     if isinstance(experiment, Plan):
         return _plan(experiment, table)
     return _FINDINGS.get(experiment.name, verdict)(table)

@@ -1,7 +1,7 @@
 """The findings about households, in sentences."""
 
 from dse.models.households.estimator import HouseholdFit
-from dse.narrative.wording import people
+from dse.narrative.wording import confidence, people
 
 _NO_WIDER = 1.005  # less would be worded as 0% too narrow
 
@@ -24,7 +24,7 @@ def how_sure(fit: HouseholdFit) -> str:
         return "Missing whole households adds next to nothing to the error here, so the usual interval is right."
     return (
         f"The usual interval for persons, which takes each as missed on their own, is {1 - 1 / fit.widening:.0%} too "
-        f"narrow: it would hold the truth {fit.naive_coverage:.0%} of the time, not 95%."
+        f"narrow: it would hold the truth {fit.naive_coverage:.0%} of the time, not {confidence(fit.level)}."
     )
 
 

@@ -2,7 +2,7 @@
 
 from dse.models.indirect.designs import DESIGNS
 from dse.models.indirect.fit import IndirectFit
-from dse.narrative.wording import people
+from dse.narrative.wording import confidence, people
 
 _NO_GAP = 0.005  # less would be worded as 0%
 
@@ -14,7 +14,7 @@ def how_many(fit: IndirectFit, units: str = "units") -> str:
     gap = size.petersen / size.estimate - 1
     beside = f"{abs(gap):.0%} {'more' if gap > 0 else 'fewer'}" if abs(gap) > _NO_GAP else "much the same"
     return (
-        f"There are about {estimate} {units} (95%: {low} to {high}). "
+        f"There are about {estimate} {units} ({confidence(fit.level)}: {low} to {high}). "
         f"Ignoring the links and weights would give {people(size.petersen, size.se)}: {beside}."
     )
 

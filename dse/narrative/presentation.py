@@ -6,12 +6,28 @@ import pandas as pd
 
 from dse.coverage.registry import initials, label
 from dse.exports import labelled_synthetic
+from dse.narrative.conventions import USUAL, Conventions
 from dse.narrative.scope import scope_phrase
 from dse.narrative.wording import column_title, rounded, with_se
 from dse.study.study import Study
 
 # From this size a number has no decimals.
 _WHOLE = 1000
+_LEAST_P_VALUE = 0.0001
+# For figures that have no standard error. The rates of the workings must be enough to redo an estimate from.
+_DECIMALS = {
+    "persons": 0,
+    "p_persons": 0,
+    "e_persons": 0,
+    "shift_in_errors": 1,
+    "cv_pct": 2,
+    "design_effect": 2,
+    "match_rate_pct": 1,
+    "wald_chi_square": 1,
+    "match_rate": 5,
+    "correct_rate": 5,
+    "factor": 5,
+}
 _ERROR_OF = {"estimate": "se", "value": "se", "se": "se", "ci_low": "se", "ci_high": "se"}
 
 
@@ -21,9 +37,10 @@ def error_column(name: str, table: pd.DataFrame) -> str | None:
     return next((column for column in (f"{stem}_se", _ERROR_OF.get(name)) if column in table.columns), None)
 
 
-def readable(table: pd.DataFrame) -> pd.DataFrame:
+def readable(table: pd.DataFrame, conventions: Conventions = USUAL) -> pd.DataFrame:
     """Every cell as text. Columns with nothing in them are left out."""
-    columns = [_as_text(str(name), table).rename(column_title(str(name))) for name in table.columns]
+    table = conventions.renamed(table)
+    columns = [as_text(str(name), table).rename(conventions.column_title(str(name))) for name in table.columns]
     return pd.concat([column for column in columns if not len(table) or (column != "").any()], axis=1)
 
 
@@ -33,14 +50,21 @@ def with_method_names(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def for_export(table: pd.DataFrame, study: Study) -> pd.DataFrame:
-    """With last columns that name any scope, and mark made-up data."""
+    """With last columns for the office's sign and level where they are its own, any scope, and made-up data."""
+    conventions = Conventions.of(study)
+    table = conventions.with_both_signs(table)
+    if conventions.level != USUAL.level and any(str(name).endswith("_low") for name in table.columns):
+        table = table.assign(interval_level=conventions.level)
     if phrase := scope_phrase(study):
         table = table.assign(study_scope=phrase)
     return labelled_synthetic(table, study.spec.synthetic)
 
 
-def side_by_side(table: pd.DataFrame, keys: Sequence[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+def side_by_side(
+    table: pd.DataFrame, keys: Sequence[str], conventions: Conventions
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """One row a level and one column a method: the undercounts, and the same as "1.07 (0.26)"."""
+    table = conventions.turned(table)
     table = table.assign(text=list(map(with_se, table["undercount_pct"], table["undercount_pct_se"])))
     levels = table.drop_duplicates(list(keys))[[*keys, "census"]]
     if len(keys) > 1:
@@ -56,7 +80,7 @@ def side_by_side(table: pd.DataFrame, keys: Sequence[str]) -> tuple[pd.DataFrame
     return values, text
 
 
-def _as_text(name: str, table: pd.DataFrame) -> pd.Series:
+def as_text(name: str, table: pd.DataFrame) -> pd.Series:
     column = table[name]
     if pd.api.types.is_bool_dtype(column):
         return column.map({True: "yes", False: "no"}).astype("str")
@@ -68,7 +92,17 @@ def _as_text(name: str, table: pd.DataFrame) -> pd.Series:
             for value, se in zip(column, table[errors], strict=True)
         ]
         return pd.Series(cells, index=table.index, dtype="str")
+    if name == "p_value":
+        return column.map(_p_value).astype("str")
+    if name in _DECIMALS:
+        return column.map(lambda value: f"{value:,.{_DECIMALS[name]}f}" if pd.notna(value) else "").astype("str")
     return column.map(_plain).astype("str")
+
+
+def _p_value(value: float) -> str:
+    if pd.isna(value):
+        return ""
+    return f"{value:.4f}" if value >= _LEAST_P_VALUE else f"<{_LEAST_P_VALUE:.4f}"
 
 
 def _most_decimals(name: str, value: float) -> int:

@@ -1,10 +1,12 @@
 """The part of the population that a study's results are about."""
 
+from dse.nouns import plural
 from dse.problems import listing
 from dse.study.cells import level_text
 from dse.study.study import Study
 
 _MOST_LEVELS_NAMED = 6
+_LONGEST_CODE = 3
 
 
 def scope_phrase(study: Study) -> str:
@@ -27,3 +29,11 @@ def scope_sentences(study: Study) -> list[str]:
     if study.census and (unadjusted := study.census.unadjusted.sum()) > 0:
         sentences.append(f"The survey does not cover {unadjusted:,.0f} {study.spec.unit}, who are included as counted.")
     return sentences
+
+
+def areas_title(study: Study) -> str:
+    """What the study's areas are called, as in "Provinces". A name that is no word, such as ADM1, gives "Areas"."""
+    name = next(iter(study.spec.covariates.areas), None)
+    if name is None:
+        return "Groups"
+    return plural(name.lower()).capitalize() if name.isalpha() and len(name) > _LONGEST_CODE else "Areas"

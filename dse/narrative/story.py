@@ -8,10 +8,10 @@ from dse.coverage.comparison import differences
 from dse.coverage.fit import Fit
 from dse.coverage.notes import MAY_BE_SHORT, Note
 from dse.coverage.registry import initials
-from dse.coverage.tables.ages import tested_against_zero
 from dse.coverage.tables.groups import Breakdown
+from dse.narrative.conventions import Conventions
 from dse.narrative.evidence import rests_on
-from dse.narrative.wording import level_in_words, people, percent, rounded, with_se
+from dse.narrative.wording import counted, level_in_words, people, percent, rounded
 from dse.problems import listing
 
 _NAMED = 3
@@ -29,64 +29,65 @@ def how_many(fit: Fit) -> str:
     # The undercount's SE in people, which leaves out any error that the census count shares with the estimate.
     error = se / 100 * row["estimate"] ** 2 / row["census"]
     number = people(abs(row["estimate"] - row["census"]), error)
-    share = percent(abs(row["undercount_pct"]), se)
+    conventions = Conventions.of(fit.study)
+    rate = percent(conventions.signed(row["undercount_pct"]), se)
     if low > 0:
-        return f"{counter} missed about {number} {units} on balance: a net undercount of {share}."
+        return f"{counter} missed about {number} {units} on balance: a {conventions.measure} of {rate}."
     if high < 0:
-        return f"{counter} counted about {number} {units} too many on balance: a net overcount of {share}."
+        measure = conventions.measure if conventions.us_sign else "net overcount"
+        share = percent(abs(row["undercount_pct"]), se)
+        return f"{counter} counted about {number} {units} too many on balance: a {measure} of {share}."
     if pd.isna(se):
-        return (
-            f"The net undercount is {percent(row['undercount_pct'], se)}, but the sample cannot show how sure that is."
-        )
-    return (
-        f"{counter} total cannot be told from the true one: the net undercount is {percent(row['undercount_pct'], se)}."
-    )
+        return f"The {conventions.measure} is {rate}, but the sample cannot show how sure that is."
+    return f"{counter} total cannot be told from the true one: the {conventions.measure} is {rate}."
 
 
 def how_sure(fit: Fit) -> str:
     coverage = fit.coverage()
     if coverage.without_error[0]:
         return "The sample shows no variation between clusters, so there is no interval."
-    row = coverage.frame.iloc[0]
+    conventions = Conventions.of(fit.study)
+    row = conventions.turned(coverage.frame.iloc[0])
     low, high = (percent(row[f"undercount_pct_{end}"], row["undercount_pct_se"]) for end in ("low", "high"))
     fewest, most = (people(row[end], row["se"]) for end in ("ci_low", "ci_high"))
     sentence = (
-        f"With 95% confidence the population is between {fewest} and {most}, and the net undercount between {low} "
-        f"and {high}. That covers sampling error, not faults in matching or in the assumptions."
+        f"With {conventions.confidence} confidence the population is between {fewest} and {most}, and the "
+        f"{conventions.measure} between {low} and {high}. That covers sampling error, not faults in matching or in "
+        "the assumptions."
     )
     if coverage.has(Note.NO_MISS)[0]:
-        sentence += " The sample holds no miss, so the upper limit is a bound."
+        sentence += " The sample holds no miss, so the population's upper limit is a bound."
     if coverage.has(Note.FEW_CLUSTERS)[0]:
-        return f"{sentence} With only {fit.study.design.copies.sum():,.0f} clusters, the interval may be short."
+        return f"{sentence} With only {counted(fit.study.design.copies.sum(), 'cluster')}, the interval may be short."
     if coverage.has(MAY_BE_SHORT)[0]:
         return f"{sentence} Three clusters carry most of the variance, so the interval may be short."
     return sentence
 
 
-def where(table: pd.DataFrame, name: str) -> str:
+def where(table: pd.DataFrame, name: str, conventions: Conventions) -> str:
     """Sums up a `level_table`."""
-    return standing_out(table.assign(variable=name, level=table[name]), name)
+    return standing_out(table.assign(variable=name, level=table[name]), name, conventions)
 
 
-def standing_out(table: pd.DataFrame, kind: str, plural: str = "") -> str:
+def standing_out(table: pd.DataFrame, kind: str, conventions: Conventions) -> str:
     """Sums up a `group_table`, from those of its rows whose intervals hold. `kind` is what a row is."""
-    tested = table[table["gap_p_value"].notna()]
+    tested = conventions.turned(table[table["gap_p_value"].notna()])
     if tested.empty:
         return f"These figures cannot show whether any {kind} differs from the rest: {_NO_SOUND_INTERVAL}."
     clear = tested[tested["stands_out"]].sort_values("undercount_pct", ascending=False)
     above, below = clear[clear["gap_pct"] > 0], clear[clear["gap_pct"] < 0][::-1]
-    among = f"{len(table):,} {plural}".strip()
+    among = counted(len(table), kind)
     parts = []
     if len(above):
         parts.append(f"above average for {_named(above, among, 'highest')}")
     if len(below):
         parts.append(f"below average for {_named(below, among, 'lowest')}")
     if parts:
-        sentence = f"The net undercount is clearly {', and '.join(parts)}."
+        sentence = f"The {conventions.measure} is clearly {', and '.join(parts)}."
     elif len(tested) == len(table):
-        sentence = f"No {kind} differs from the overall undercount by more than chance would give."
+        sentence = f"No {kind} differs from the overall figure by more than chance."
     else:
-        sentence = f"No {kind} that can be judged differs from the overall undercount by more than chance would give."
+        sentence = f"No {kind} that can be judged differs from the overall figure by more than chance."
     if clear["may_be_short"].any():
         sentence += " These rest on few clusters, so their intervals may be short."
     return sentence + _not_judged(len(table) - len(tested), len(table))
@@ -108,9 +109,8 @@ def _not_judged(count: int, among: int) -> str:
     )
 
 
-def age_findings(fit: Fit, breakdown: Breakdown) -> str:
-    """Names the highest and lowest rates among those that clearly differ from zero."""
-    table = tested_against_zero(fit, breakdown)
+def age_findings(table: pd.DataFrame, breakdown: Breakdown) -> str:
+    """Sums up `tested_against_zero`: the highest and lowest rates among those that clearly differ from zero."""
     judged = int(table["p_value"].notna().sum())
     if not judged:
         return f"These figures cannot show which groups are undercounted: {_NO_SOUND_INTERVAL}."
@@ -121,60 +121,62 @@ def age_findings(fit: Fit, breakdown: Breakdown) -> str:
         group = ", ".join(level_in_words(name, row[name]) for name in breakdown.by[::-1])
         named = f"{group} ({percent(abs(row['undercount_pct']), row['undercount_pct_se'])})"
         if len(rows) == 1:
-            return f"1 is clearly {kind}, namely {named}"
+            return f"one is clearly {kind}, namely {named}"
         return f"{len(rows):,} are clearly {kind}, most of all {named}"
 
     under, over = clear[clear["undercount_pct"] > 0][::-1], clear[clear["undercount_pct"] < 0]
     parts = [summed_up(rows, kind) for rows, kind in ((under, "undercounted"), (over, "overcounted")) if len(rows)]
     found = ", and ".join(parts) or "none differs from zero by more than chance"
-    return f"Of {judged:,} groups, {found}." + _not_judged(len(table) - judged, len(table))
+    return f"Of {counted(judged, 'group')}, {found}." + _not_judged(len(table) - judged, len(table))
 
 
 def agreement(fits: Sequence[Fit]) -> str | None:
     if len(fits) < 2:
         return None
-    table = pd.concat([fit.table() for fit in fits])
+    conventions = Conventions.of(fits[0].study)
+    table = conventions.turned(pd.concat([fit.table() for fit in fits]))
     se = table["undercount_pct_se"].min()
-    low, high = table["undercount_pct"].min(), table["undercount_pct"].max()
-    span = f"The {len(fits)} methods put the net undercount between {percent(low, se)} and {percent(high, se)}"
+    low, high = (percent(end, se) for end in (table["undercount_pct"].min(), table["undercount_pct"].max()))
+    methods = "Both methods" if len(fits) == 2 else f"All {len(fits)} methods"
+    span = f"{methods} put the {conventions.measure} " + (f"at {low}" if low == high else f"between {low} and {high}")
     gaps = differences(fits)
-    if gaps["p_value"].isna().all():
+    if gaps["p_value"].isna().all() or low == high:
         return f"{span}."
     gaps = gaps[gaps["disagree"]]
     if not len(gaps):
-        return f"{span}, and no two differ by more than chance."
+        return f"{span}. They differ by no more than chance."
     widest = gaps.loc[gaps["difference_pct"].abs().idxmax()]
-    size = rounded(abs(widest["difference_pct"]), widest["difference_pct_se"])
-    pair = f"{initials(widest['first'])} and {initials(widest['second'])}"
     if abs(widest["difference_pct"]) < se:
-        return (
-            f"{span}: close agreement. The widest clear gap, {size} points between {pair}, is under one standard error."
-        )
+        return f"{span}. The choice of method matters less than the sampling error."
+    size = rounded(abs(widest["difference_pct"]), widest["difference_pct_se"], most_decimals=2)
+    pair = f"{initials(widest['first'])} and {initials(widest['second'])}"
     return f"{span}, and the choice matters: {pair} differ by {size} points, which is more than chance."
 
 
-def disagreements(gaps: pd.DataFrame, breakdown: Breakdown) -> str:
+def disagreements(gaps: pd.DataFrame, breakdown: Breakdown, conventions: Conventions) -> str:
     """Sums up a table of `differences` by group."""
     groups = len(set(breakdown.labels(gaps[gaps["p_value"].notna()])))
     if not groups:
         return "No group has the sample to compare the methods."
-    clear = gaps[gaps["disagree"]]
+    clear = conventions.turned(gaps[gaps["disagree"]])
     if not len(clear):
-        return f"In none of the {groups:,} groups do two methods differ by more than chance."
+        return "In no group do two methods differ by more than chance."
     widest = clear.loc[[clear["difference_pct"].abs().idxmax()]]
     row = widest.iloc[0]
     return (
-        f"Methods differ by more than chance in {len(set(breakdown.labels(clear))):,} of {groups:,} groups. The widest "
-        f"clear gap is for {breakdown.labels(widest)[0]}: {initials(row['first'])} minus {initials(row['second'])} is "
-        f"{with_se(row['difference_pct'], row['difference_pct_se'])} points."
+        f"Methods differ by more than chance in {len(set(breakdown.labels(clear))):,} of {counted(groups, 'group')}, "
+        f"most of all for {breakdown.labels(widest)[0]}: {initials(row['first'])}'s {conventions.measure} is "
+        f"{rounded(abs(row['difference_pct']), row['difference_pct_se'], most_decimals=2)} points "
+        f"{'above' if row['difference_pct'] > 0 else 'below'} {initials(row['second'])}'s."
     )
 
 
 def findings(fit: Fit, fits: Sequence[Fit], groups: pd.DataFrame, areas: Mapping[str, pd.DataFrame]) -> dict[str, str]:
     """What follows `how_many`, by heading, from the fit's `group_table` and each area's `level_table`."""
+    conventions = Conventions.of(fit.study)
     sentences = {
-        "Who": standing_out(groups, "group", "groups") if len(groups) else None,
-        "Where": " ".join(where(table, name) for name, table in areas.items()),
+        "Who": standing_out(groups, "group", conventions) if len(groups) else None,
+        "Where": " ".join(where(table, name, conventions) for name, table in areas.items()),
         "How sure": how_sure(fit),
         "Do the methods agree?": agreement(fits),
         "What it rests on": rests_on(fit),

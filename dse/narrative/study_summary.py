@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from dse.arrays import Floats
 from dse.intake.shaping.shaped import Shaped
+from dse.narrative.conventions import Conventions
 from dse.problems import listing
 from dse.study.accounting import FATE_TITLES, Fate
 from dse.study.cells import Variable
@@ -51,7 +53,7 @@ def row_accounts(study: Study) -> pd.DataFrame:
         title, counts = ROLE_TITLES[role], [count for count in study.row_counts if count.role == role]
         if not counts:
             continue
-        section = study.spec.dwellings if role == "p_sample" and study.dwellings else study.tidy_spec.tables[role]
+        section = study.spec.dwellings if role == "p_sample" and study.dwellings else study.tidy_spec.inputs[role]
         weighted = bool(getattr(section, "weight", None))
         persons = sum(one.persons for one in counts)
         weight = sum(one.weighted_persons for one in counts) if weighted else None
@@ -117,6 +119,8 @@ def description(study: Study) -> list[str]:
         strata = len(design.stratum_names)
         within = f" in {strata:,} strata" if strata > 1 else ""
         lines.append(f"Design: {design.copies.sum():,.0f} clusters{within}.")
+    if design.sampling_fractions is not None:
+        lines.append(correction_sentence(design.sampling_fractions))
     lines += practice_lines(study)
     for side in study.sides:
         sample = study.sample(side)
@@ -125,6 +129,12 @@ def description(study: Study) -> list[str]:
     for name, variable in study.variables.items():
         lines.append(f"{name}: {_extent(variable)}.")
     return lines
+
+
+def correction_sentence(fractions: Floats) -> str:
+    least, most = (f"{100 * end:.3g}%" for end in (fractions.min(), fractions.max()))
+    share = least if least == most else f"{least} to {most}"
+    return f"Standard errors have a finite population correction: {share} of each stratum was sampled."
 
 
 def _extent(variable: Variable) -> str:
@@ -147,9 +157,9 @@ def headline(study: Study) -> str:
     return f"In use: {sizes}. The checks gave {warnings} {'warning' if warnings == 1 else 'warnings'}."
 
 
-def range_sentences(table: pd.DataFrame) -> list[str]:
+def range_sentences(table: pd.DataFrame, conventions: Conventions) -> list[str]:
     """An `unresolved_range`, a line for each case."""
     return [
-        f"{row['unresolved_cases']}: {row['estimate']:,.0f} (undercount {row['undercount_pct']:.2f}%)."
-        for _, row in table.iterrows()
+        f"{row['unresolved_cases']}: {row['estimate']:,.0f} ({conventions.measure} {row['undercount_pct']:.2f}%)."
+        for _, row in conventions.turned(table).iterrows()
     ]

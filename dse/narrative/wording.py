@@ -2,11 +2,12 @@
 
 import math
 
+from dse.nouns import counted as counted
+from dse.nouns import plural as plural
 from dse.rounding import decimals_for as decimals_for
 from dse.rounding import rounded as rounded
+from dse.survey.intervals import LEVEL
 
-SIGN = "Positive is an undercount; negative is an overcount."
-UNDERCOUNT_DEFINED = f"Undercount % is 100 (estimate - census) / estimate. {SIGN}"
 BORROWED_RATES = (
     "A row with borrowed rates takes them from similar people in other groups or areas. That assumes that the row "
     "itself makes no difference, and its interval leaves out the error of that assumption."
@@ -19,31 +20,77 @@ COLUMN_TITLES = {
     "census": "Census count",
     "estimate": "Estimate",
     "se": "Standard error",
-    "ci_low": "95% low",
-    "ci_high": "95% high",
     "undercount_pct": "Undercount %",
-    "undercount_pct_low": "Undercount 95% low",
-    "undercount_pct_high": "Undercount 95% high",
+    "coverage_error_pct": "Net coverage error %",
+    "net_undercount": "Net undercount",
+    "net_coverage_error": "Net coverage error",
     "difference_pct": "Difference (points)",
-    "difference_pct_low": "Difference 95% low",
-    "difference_pct_high": "Difference 95% high",
+    "error_difference_pct": "Difference in net coverage error (points)",
     "gross_error_pct": "Gross error %",
     "correction_pct": "Correction %",
     "naive_se": "Usual SE",
     "distance_pct": "Distance %",
-    "unadjusted_pct": "Unadjusted undercount %",
     "independent_undercount_pct": "Undercount % if independent",
+    "independent_coverage_error_pct": "Net coverage error % if independent",
+    "match_rate_pct": "Match rate %",
+    "correct_rate_pct": "Correct enumeration rate %",
+    "omission_pct": "Omission rate %",
+    "erroneous_pct": "Erroneous rate %",
+    "duplicate_pct": "Duplicates %",
+    "other_erroneous_pct": "Other erroneous %",
+    "factor": "Adjustment factor",
+    "cv_pct": "CV %",
+    "persons": "Persons",
+    "p_persons": "P sample persons",
+    "p_weighted": "P sample weighted",
+    "e_persons": "E sample persons",
+    "e_weighted": "E sample weighted",
+    "e_number": "Number for e",
+    "e_post_stratum": "Post-stratum for e",
+    "post_stratum": "Post-stratum",
+    "non_movers": "Non-movers",
+    "non_mover_matches": "Non-mover matches",
+    "in_movers": "In-movers",
+    "in_mover_matches": "In-mover matches",
+    "out_movers": "Out-movers",
+    "out_mover_matches": "Out-mover matches",
+    "coefficient": "Coefficient",
+    "wald_chi_square": "Wald chi-square",
+    "net_difference_pct": "Net difference rate %",
+    "inconsistency_pct": "Index of inconsistency",
+    "agreement_pct": "Agreement %",
+    "missed_links_pct": "True links missed %",
+    "false_links_pct": "Links false %",
+    "shift_in_errors": "Shift, in standard errors",
     "cv": "CV score",
     "sha256": "SHA-256",
     "p_value": "p-value",
 }
 
 
-def column_title(name: str) -> str:
-    if name not in COLUMN_TITLES and name.endswith("_se"):
-        return f"{column_title(name.removesuffix('_se').removesuffix('_pct'))} SE"
+def confidence(level: float) -> str:
+    return f"{100 * level:.6g}%"
+
+
+def column_title(name: str, level: float = LEVEL) -> str:
+    if name in COLUMN_TITLES:
+        return COLUMN_TITLES[name]
+    stem, _, ending = name.rpartition("_")
+    if ending == "se" and stem:
+        return f"{_bare_title(stem)} SE"
+    if ending in ("low", "high") and stem == "ci":
+        return f"{confidence(level)} {ending}"
+    if ending in ("low", "high") and stem in COLUMN_TITLES:
+        return f"{_bare_title(stem)} {confidence(level)} {ending}"
     words = name.replace("_", " ")
-    return COLUMN_TITLES.get(name, words[:1].upper() + words[1:])
+    return words[:1].upper() + words[1:]
+
+
+def _bare_title(name: str) -> str:
+    """Without its unit."""
+    if name in COLUMN_TITLES:
+        return COLUMN_TITLES[name].replace(" %", "").removesuffix(" (points)")
+    return column_title(name.removesuffix("_pct"))
 
 
 def level_in_words(variable: str, level: str) -> str:

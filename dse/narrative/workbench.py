@@ -1,20 +1,46 @@
 """What the workbench concludes: whether the bandwidth matters, and whether LR fits."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from dse.coverage.comparison import differences
 from dse.coverage.fit import Fit
 from dse.coverage.registry import label
 from dse.coverage.tables.groups import Breakdown, group_variables
-from dse.narrative.wording import level_in_words, percent, with_se
+from dse.narrative.conventions import Conventions
+from dse.narrative.wording import level_in_words, percent, rounded, with_se
+from dse.problems import listing
 from dse.survey.intervals import holm
 
 
-def sensitivity(path: pd.DataFrame, name: str) -> str:
+def what_changed(present: Fit, best: Fit, worse: Sequence[str] | None) -> str:
+    """`worse` are the rates whose score is clearly worse than the best; None if the bandwidths are the best."""
+    conventions = Conventions.of(present.study)
+    now, before = (conventions.turned(fit.coverage().frame.iloc[0]) for fit in (present, best))
+    se = now["undercount_pct_se"]
+    rate, low, high = (percent(now[f"undercount_pct{end}"], se) for end in ("", "_low", "_high"))
+    figure = f"{rate} ({conventions.confidence}: {low} to {high})" if pd.notna(se) else rate
+    if worse is None:
+        return f"At the cross-validated bandwidths, the fitted rates give a {conventions.measure} of {figure}."
+    change = now["undercount_pct"] - before["undercount_pct"]
+    size = rounded(abs(change), se, most_decimals=2)
+    moved = f"{'rises' if change > 0 else 'falls'} by {size} points to" if float(size.replace(",", "")) else "stays at"
+    verdict = "The score cannot tell this setting from the best."
+    if worse:
+        verdict = f"The score for {listing(worse, quote='')} is clearly worse than the best."
+    return f"The {conventions.measure} {moved} {figure}. {verdict}"
+
+
+def sensitivity(path: pd.DataFrame, name: str, conventions: Conventions) -> str:
     """Sums up `Trials.undercount_path`."""
+    path = conventions.turned(path)
     low, high = path["undercount_pct"].min(), path["undercount_pct"].max()
     se = path["undercount_pct_se"].median()
-    span = f"Over every bandwidth for {name}, the undercount runs from {percent(low, se)} to {percent(high, se)}"
+    opening = f"Over every bandwidth for {name}, the {conventions.measure}"
+    if percent(low, se) == percent(high, se):
+        return f"{opening} stays at {percent(low, se)}."
+    span = f"{opening} runs from {percent(low, se)} to {percent(high, se)}"
     if high - low <= se:
         return f"{span}. That is within one standard error, so the choice hardly matters to the total."
     return f"{span}. That is more than one standard error, so the choice matters: stay near the best score."
@@ -37,11 +63,11 @@ def model_check(lr: Fit, local: Fit) -> pd.DataFrame:
         parts.append(table.drop(columns=[*split, "first", "second"]).assign(people=words))
     table = pd.concat(parts, ignore_index=True).sort_values("p_value", ignore_index=True)
     table.insert(0, "people", table.pop("people"))
-    return table.assign(disagree=holm(table["p_value"].to_numpy()))
+    return table.assign(disagree=holm(table["p_value"].to_numpy(), lr.level))
 
 
 def model_check_in_words(table: pd.DataFrame, local: Fit) -> str:
-    clear = table[table["disagree"]]
+    clear = Conventions.of(local.study).turned(table[table["disagree"]])
     other = label(local.method)
     if not len(clear):
         return f"LR passes: none of {len(table):,} comparisons with {other} shows more than chance."

@@ -1,113 +1,100 @@
-"""What a report says, whatever its format. It holds results for groups, and no person's record."""
+"""What a report says, whatever its format."""
 
-import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
 from datetime import UTC, datetime
-
-import pandas as pd
 
 import dse
 from dse.charts.outlines import Outlines
 from dse.coverage.fit import Fit
 from dse.coverage.registry import label
 from dse.coverage.settings import as_shown, spec_in_force
-from dse.coverage.tables.groups import Breakdown, group_table, group_variables, level_table
+from dse.coverage.tables.groups import Breakdown
 from dse.narrative import story
 from dse.narrative.doubts import doubts
 from dse.narrative.evidence import caveats
+from dse.narrative.methods import method_paragraphs
+from dse.narrative.review import ALWAYS_ASSUMED, assumptions
 from dse.narrative.scope import scope_sentences
-from dse.narrative.study_summary import file_title
-from dse.narrative.wording import SIGN
 from dse.problems import Problem, refuse
-from dse.reading import Table
-from dse.report import parts
+from dse.report.chapters import annex, areas, content_error, coverage, summary, survey
+from dse.report.chapters.sources import Sources
+from dse.report.document import Bullets, Chapter, Heading, Report
 from dse.report.saving import has_files
-from dse.report.suppression import Suppression
 from dse.spec.study_file import spec_text
 
 
-@dataclass(frozen=True, eq=False)
-class Report:
-    title: str
-    synthetic: bool
-    headline: str
-    findings: dict[str, str]
-    parts: list[parts.Part]
-    scope: list[str]
-    doubts: list[str]  # the warnings that could move the headline
-    warnings: list[str]  # the others
-    notes: list[str]
-    facts: dict[str, str]
-    inputs: pd.DataFrame
-    settings: str
-    reproduction: dict[str, str]
-
-
-def build_report(
-    fits: Sequence[Fit], lead: Fit, left_out: Sequence[Problem], min_persons: int, outlines: Outlines | None = None
-) -> Report:
+def require_publishable(fits: Sequence[Fit], lead: Fit) -> None:
+    """Refuses what the suppression cannot meet."""
     study = lead.study
-    suppression = Suppression(study, min_persons)
-    if suppression.hidden(Breakdown.of(study)):
+    min_persons = study.spec.tables.min_persons
+    if min(study.sample(side).persons.sum() for side in study.sides) < min_persons:
         message = f"The whole sample has under {min_persons:,} persons, so every result would be suppressed."
         raise refuse("all-suppressed", message, "Lower the threshold.")
-    groups = group_table(lead)
-    for name in group_variables(study):
-        rows = groups["variable"] == name
-        groups[rows] = suppression.apply(groups[rows], Breakdown.of(study, name), groups.loc[rows, "level"])
-    areas = {
-        name: suppression.apply(level_table(lead, name), Breakdown.of(study, name))
-        for name in study.spec.covariates.areas
-    }
-    body = [*parts.groups(lead, groups), *parts.ages(lead, suppression)]
-    for name, table in areas.items():
-        body += [parts.areas(lead, name, table, outlines), *parts.methods_by_area(fits, name, suppression)]
-    body += [*parts.methods(fits), parts.components(lead), *parts.curves(fits, suppression)]
+    Sources(fits, lead, None).suppression.hidden(Breakdown.of(study))
+
+
+def build_report(fits: Sequence[Fit], lead: Fit, left_out: Sequence[Problem], outlines: Outlines | None) -> Report:
+    require_publishable(fits, lead)
+    study, sources = lead.study, Sources(fits, lead, outlines)
 
     def worded(problem: Problem, methods: Sequence[str] = ()) -> str:
-        text = suppression.problem(problem)
+        text = sources.suppression.problem(problem)
         return f"{', '.join(map(label, methods))}: {text}" if methods else text
 
-    found = doubts(lead, fits, left_out)
-    notes = [worded(problem) for problem in study.problems if problem.severity == "note"]
+    concerns = doubts(lead, fits, left_out)
+    grave = [worded(one.problem, one.methods) for one in concerns if one.beside_headline]
+    others = [worded(one.problem, one.methods) for one in concerns if not one.beside_headline]
+    notes = caveats(fits) + [worded(problem) for problem in study.problems if problem.severity == "note"]
     notes += [worded(problem, [fit.method]) for fit in fits for problem in fit.warnings if problem.severity == "note"]
-    inputs = [
-        (file_title(slot), table.name, table.row_count, table_checksum(table)) for slot, table in study.files.items()
+    headline, findings = story.how_many(lead), story.findings(lead, fits, sources.groups, sources.areas)
+    facts, reproduction = _facts(sources), _reproduction(lead)
+    settings = spec_text(spec_in_force(as_shown(lead), fits))
+    closing = annex.closing(sources, [*grave, *others], notes, facts, reproduction, settings)
+    assumed = Bullets([ALWAYS_ASSUMED, *assumptions(study), "Intervals cover sampling error, and no failure of these."])
+    chapters = [
+        summary.chapter(sources, headline, findings, [one.problem for one in concerns if one.beside_headline]),
+        survey.chapter(sources),
+        coverage.chapter(sources),
+        areas.chapter(sources),
+        content_error.chapter(sources),
+        Chapter("Method and assumptions", [*method_paragraphs(lead), Heading("What is assumed"), assumed]),
+        Chapter("Technical annex", [*annex.methods(sources), *annex.all_workings(sources), *closing]),
     ]
     return Report(
         title=study.name,
         synthetic=study.spec.synthetic,
-        headline=story.how_many(lead),
-        findings=story.findings(lead, fits, groups, areas),
-        parts=body,
+        conventions=sources.conventions,
+        chapters=[chapter for chapter in chapters if chapter.blocks],
+        headline=headline,
+        findings=findings,
         scope=scope_sentences(study),
-        doubts=[worded(one.problem, one.methods) for one in found if one.beside_headline],
-        warnings=[worded(one.problem, one.methods) for one in found if not one.beside_headline],
-        notes=caveats(fits) + notes,
-        facts={
-            "Leading method": label(lead.method),
-            "Basis": lead.basis,
-            "Standard errors": lead.variance,
-            "Sign": f"Net undercount is 100 (estimate - census) / estimate. {SIGN}",
-            "Suppression": f"Groups with under {min_persons:,} sample persons" if min_persons else "None",
-            "Version": f"DSE Dashboard {dse.__version__}",
-            "Made": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
-        },
-        inputs=pd.DataFrame(inputs, columns=["table", "file", "rows", "sha256"]),
-        settings=spec_text(spec_in_force(as_shown(lead), fits)),
-        reproduction=_reproduction(lead, min_persons),
+        doubts=grave,
+        warnings=others,
+        notes=notes,
+        facts=facts,
+        settings=settings,
+        reproduction=reproduction,
     )
 
 
-def table_checksum(table: Table) -> str:
-    """Of the file; or, for a table that came from no file, of its values."""
-    return table.checksum or hashlib.sha256(pd.util.hash_pandas_object(table.frame).to_numpy().tobytes()).hexdigest()
+def _facts(sources: Sources) -> dict[str, str]:
+    lead, min_persons = sources.lead, sources.suppression.min_persons
+    return {
+        "Leading method": label(lead.method),
+        "Basis": lead.basis,
+        "Standard errors": lead.variance,
+        "Intervals": sources.conventions.confidence,
+        "Sign": sources.conventions.definition,
+        "Suppression": f"Groups with under {min_persons:,} sample persons" if min_persons else "None",
+        "Version": f"DSE Dashboard {dse.__version__}",
+        "Made": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
+    }
 
 
-def _reproduction(lead: Fit, min_persons: int) -> dict[str, str]:
+def _reproduction(lead: Fit) -> dict[str, str]:
     file = "study.toml" if has_files(lead.study) else "study.dse"
     start = "Save the settings below as study.toml, beside the input files."
+    min_persons = lead.study.spec.tables.min_persons
     options = f"--lead {lead.method} --basis {lead.basis} --min-persons {min_persons}"
     arguments = f'lead="{lead.method}", basis="{lead.basis}", min_persons={min_persons}'
     return {

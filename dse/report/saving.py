@@ -15,7 +15,7 @@ from dse.study.study import Study
 
 def has_files(study: Study) -> bool:
     """Whether a study file alone could find the tables again."""
-    return all(section.file for section in study.spec.tables.values())
+    return all(section.file for section in study.spec.inputs.values())
 
 
 def _spec_to_save(study: Study) -> Spec:

@@ -3,28 +3,36 @@ from pathlib import Path
 
 import click
 
-from dse.cli.options import open_study, study_argument
-from dse.locations import APP, STUDY_VARIABLE
+from dse.cli.options import study_argument
+from dse.cli.terminal import say
+from dse.locations import STUDY_VARIABLE
 
 
 @click.command("app")
 @study_argument
 @click.option("--port", type=click.IntRange(1, 65535), help="Default: 8501, or the next free one.")
 @click.option("--no-browser", is_flag=True, help="Do not open a browser.")
-def command(study_path: Path | None, port: int | None, no_browser: bool) -> None:
+@click.option("--allow-host", "hosts", multiple=True, metavar="NAME", help="A name that a proxy serves it under.")
+@click.option(
+    "--keep-minutes",
+    type=click.FloatRange(0),
+    default=120,
+    show_default=True,
+    help="How long a browser's work stays in memory once its last tab is closed or cut off.",
+)
+def command(
+    study_path: Path | None, port: int | None, no_browser: bool, hosts: tuple[str, ...], keep_minutes: float
+) -> None:
     """The dashboard, on localhost."""
-    import runpy
-    import sys
+    from dse.ui.serving import prepared
 
     os.environ.pop(STUDY_VARIABLE, None)
-    if study_path:
-        open_study(study_path)  # bad input should end here, not in the browser
-        os.environ[STUDY_VARIABLE] = str(study_path.resolve())
-    # Flags outrank every configuration file and environment variable.
-    flags = ["--server.address=localhost", "--browser.gatherUsageStats=false"]
-    if port:
-        flags.append(f"--server.port={port}")
-    if no_browser:
-        flags.append("--server.headless=true")
-    sys.argv = ["streamlit", "run", str(APP), *flags]
-    runpy.run_module("streamlit", run_name="__main__")
+    path = str(study_path.resolve()) if study_path else None
+    if path:
+        say(prepared.served_study(path).problems)  # bad input should end here, not in the browser
+        os.environ[STUDY_VARIABLE] = path
+
+    from dse.ui.serving.server import serve
+
+    prepared.start(path)
+    serve(port=port, browser=not no_browser, hosts=hosts, idle_seconds=60 * keep_minutes)

@@ -5,9 +5,16 @@ from typing import TYPE_CHECKING
 
 import click
 
-from dse.cli.options import basis_option, open_study, output_options, say_borrowing, study_argument, variance_option
+from dse.cli.options import (
+    basis_option,
+    level_option,
+    open_study,
+    output_options,
+    say_borrowing,
+    study_argument,
+    variance_option,
+)
 from dse.cli.terminal import say
-from dse.narrative.wording import UNDERCOUNT_DEFINED
 from dse.problems import refuse
 
 if TYPE_CHECKING:
@@ -21,6 +28,7 @@ if TYPE_CHECKING:
 @click.option("--method", help="Default: the study's lead, or lr.")
 @variance_option
 @basis_option("Fay-Herriot on the direct estimates")
+@level_option
 @output_options
 def command(
     study_path: Path | None,
@@ -28,6 +36,7 @@ def command(
     method: str | None,
     variance: Variance | None,
     basis: Basis | None,
+    level: float | None,
     output_format: str | None,
     out: Path | None,
 ) -> None:
@@ -36,9 +45,10 @@ def command(
     from dse.coverage.registry import initials, method_named
     from dse.coverage.tables.areas import blended_table
     from dse.coverage.tables.fay_herriot import fay_herriot_table, require_area
+    from dse.narrative.conventions import Conventions
     from dse.narrative.evidence import footnotes
 
-    study = open_study(study_path)
+    study = open_study(study_path, level=level)
     if not study.spec.covariates.areas:
         raise refuse("no-areas", "The study has no areas.", "List one under 'covariates.areas'.")
     area = by or study.spec.covariates.areas[0]
@@ -53,6 +63,6 @@ def command(
     else:
         table = fay_herriot_table(fit, area)
         beneath = [f"By Fay-Herriot on {initials(fit.method)}. The rows need not add up to the nation."]
-    beneath = [UNDERCOUNT_DEFINED, *beneath, "Direct share is the weight of the area's own sample."]
+    beneath = [Conventions.of(study).definition, *beneath, "Direct share is the weight of the area's own sample."]
     unprinted = ["undercount_pct_low", "undercount_pct_high"]
     emit_result(study, table, output_format, out, footnotes=beneath, unprinted=unprinted)

@@ -17,6 +17,7 @@ def command(study_path: Path | None, rows: bool, comparison: bool, output_format
     from dse.coverage.registry import all_methods
     from dse.coverage.tables.unresolved import samples_with_unresolved, unresolved_range
     from dse.intake.checks.agreement import comparison_table
+    from dse.narrative.conventions import Conventions
     from dse.narrative.presentation import readable
     from dse.narrative.study_summary import description, range_sentences, row_accounts, table_summary
     from dse.spec.study_file import toml_text
@@ -41,6 +42,6 @@ def command(study_path: Path | None, rows: bool, comparison: bool, output_format
     if samples_with_unresolved(study) and format_for(output_format, out) == "table":
         lead = lead_fit(fits)
         lines += ["", f"The estimate by {lead.method}, were the unresolved cases all one way:"]
-        lines += [f"  {sentence}" for sentence in range_sentences(unresolved_range(lead))]
+        lines += [f"  {sentence}" for sentence in range_sentences(unresolved_range(lead), Conventions.of(study))]
     lines += ["", "Settings in force:", *settings.splitlines()]
     emit(table_summary(study), output_format, out, synthetic=study.spec.synthetic, footnotes=lines)

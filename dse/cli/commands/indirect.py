@@ -20,6 +20,7 @@ from dse.cli.terminal import say
     metavar="A,B",
     help="For each frame: poisson, srs, stratified or census. Default: poisson, unless LINKS has a sample_size.",
 )
+@click.option("--level", type=float, default=0.95, show_default=True, help="Of the intervals.")
 @output_options
 @reading_options("units", "links")
 def command(
@@ -27,6 +28,7 @@ def command(
     links: Path,
     by: list[str],
     designs: list[str],
+    level: float,
     reading: list[dict[str, Any]],
     output_format: str | None,
     out: Path | None,
@@ -39,12 +41,13 @@ def command(
     """
     from dse.cli.output import emit, format_for
     from dse.models.indirect import estimate_indirect
+    from dse.narrative.conventions import Conventions
     from dse.narrative.indirect import designs_used
 
-    fit = estimate_indirect(units, links, by=by, designs=designs, reading=reading)
+    fit = estimate_indirect(units, links, by=by, designs=designs, reading=reading, level=level)
     say(naming_options(fit.warnings))
     footnotes = [designs_used(fit), "Petersen ignores the links and the probabilities, and has no standard error."]
     table = fit.table()
     if format_for(output_format, out) == "table":
         table = table[list(dict.fromkeys([*by, *table.columns]))]
-    emit(table, output_format, out, footnotes=footnotes)
+    emit(table, output_format, out, footnotes=footnotes, conventions=Conventions(level))

@@ -5,9 +5,16 @@ from typing import TYPE_CHECKING, Literal
 
 import click
 
-from dse.cli.options import by_option, open_study, output_options, study_argument, variance_option
+from dse.cli.options import (
+    by_option,
+    cuts_option,
+    level_option,
+    open_study,
+    output_options,
+    study_argument,
+    variance_option,
+)
 from dse.cli.terminal import say
-from dse.narrative.wording import SIGN
 from dse.problems import refuse, suggestion
 
 if TYPE_CHECKING:
@@ -35,6 +42,8 @@ _TABLES = [
 @click.option("--categorical", is_flag=True, help="The numbers in that column are codes: total each one's persons.")
 @by_option
 @variance_option
+@level_option
+@cuts_option
 @output_options
 def command(
     study_path: Path | None,
@@ -44,6 +53,8 @@ def command(
     categorical: bool,
     by: list[str],
     variance: Literal["linearised", "jackknife"] | None,
+    level: float | None,
+    cuts: dict[str, list[float]],
     output_format: str | None,
     out: Path | None,
 ) -> None:
@@ -52,6 +63,7 @@ def command(
     from dse.coverage.registry import method_named
     from dse.coverage.tables.survey_totals import survey_totals
     from dse.coverage.tables.weights import weighting_methods
+    from dse.narrative.conventions import Conventions
 
     if method not in weighting_methods():
         raise refuse(
@@ -64,7 +76,7 @@ def command(
     if by and not (column or shown == "sectors" or (shown == "adjustments" and len(by) == 1)):
         remedy = "Use it with --total or --table sectors, or with --table adjustments for one variable."
         raise refuse("bad-setting", "--by does not apply here.", remedy)
-    study = open_study(study_path)
+    study = open_study(study_path, level=level, cuts=cuts)
     fit = method_named(method).fit(study, variance=variance)
     say(fit.warnings, fit.method)
     if column:
@@ -72,7 +84,9 @@ def command(
         say(problems)
     else:
         table = _table(fit, shown, by)
-    emit_result(study, table, output_format, out, footnotes=[SIGN] if shown == "sectors" else [])
+    emit_result(
+        study, table, output_format, out, footnotes=[Conventions.of(study).direction] if shown == "sectors" else []
+    )
 
 
 def _table(fit: Fit, shown: str | None, by: list[str]) -> pd.DataFrame:
