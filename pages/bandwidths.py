@@ -1,19 +1,19 @@
 import streamlit as st
 
-from dse.narrative.evidence import caveat
 from dse.ui import state
 from dse.ui.display import download
 from dse.ui.navigation import link, page
-from dse.ui.text import answer, show_warnings
+from dse.ui.text import answer
 from dse.ui.waiting import working
 from dse.ui.workbench import panels
-from dse.ui.workbench.controls import draw_options, read_sliders, tunable
-from dse.ui.workbench.result import show_groups, shown_table, tune
+from dse.ui.workbench.controls import tunable
+from dse.ui.workbench.page import tune
+from dse.ui.workbench.result import shown_table
 from dse.ui.workbench.scenarios import scenarios
 from dse.ui.workbench.view import current_view
 
 PANELS = {
-    "Scores": panels.scores,
+    "The scores in full": panels.scores,
     "Does the choice matter?": panels.does_it_matter,
     "Scenarios": scenarios,
     "Check on logistic regression": panels.check_lr,
@@ -25,26 +25,16 @@ with page("Bandwidths"):
         answer("This study has no covariates to smooth over, so there are no bandwidths.")
         link("data", "Add a covariate on the Data page")
         st.stop()
-    top, options = st.empty(), st.container(horizontal=True, vertical_alignment="center")
     with working("Choosing bandwidths by cross-validation"):
         view = current_view(study)
-        read_sliders(view)
-        with options:
-            draw_options(view)
-    fit = view.fit()
-    if not view.along:
-        show_groups(view)
-    alone = bool(view.along) and not any(st.session_state.get(f"workbench-{title}") for title in PANELS)
-    for side, column in zip(study.sides, st.columns(len(study.sides), gap="large"), strict=True):
-        with column:
-            tune(view, side, top, alone=alone)
-    legend = ""
-    if view.along:
-        legend = "The line is local PS with its 95% band, and dots are the sample's own rates. "
-        if study.truth is not None:
-            legend += "The dashed line is the truth. "
-    st.caption(legend + caveat(fit.method))
-    show_warnings([fit])
+    any_open = any(st.session_state.get(f"workbench-{title}") for title in PANELS)
+    tune(view, view.parameters() if any_open else None)
+    st.caption(
+        "Under each slider is the cross-validation score: lower is better, the diamond is the best, and green "
+        "cannot be told from it. The right-hand chart shows who moves most from those best values. These figures "
+        "are from local PS's fitted rates alone, so their intervals leave out the bias of smoothing. The other pages "
+        "can correct each group by its own sample, and their figures then move less."
+    )
     download(lambda: shown_table(view), "bandwidth-curves")
 
     for title, panel in PANELS.items():

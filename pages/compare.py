@@ -7,8 +7,8 @@ from dse.coverage.comparison import differences
 from dse.coverage.tables.groups import Breakdown
 from dse.coverage.tables.truth import true_table
 from dse.narrative import story
-from dse.narrative.evidence import caveats, footnotes
-from dse.narrative.wording import SIGN, column_title
+from dse.narrative.evidence import caveats, chart_notes, footnotes
+from dse.narrative.wording import column_title
 from dse.ui import state
 from dse.ui.choices import choose_truth
 from dse.ui.display import show_chart, show_table
@@ -24,19 +24,17 @@ with page("Compare the methods"):
     fits, left_out = state.fits()
     answer(story.agreement(fits) or "Only one method is in use, so there is nothing to compare.")
     show_warnings(fits, left_out)
-    chart = st.container()
-    truth = choose_truth(study)
-    with chart:
-        show_chart(method_chart(fits, truth=truth), "methods")
+    truth, conventions = choose_truth(study), state.conventions()
+    show_chart(method_chart(fits, truth=truth), "methods", f"{conventions.title} by each method", chart_notes(fits))
     show_table(pd.concat([fit.table() for fit in fits]), "methods", hide=LIMITS)
-    show_captions([SIGN, *footnotes(fits), *caveats(fits)])
+    show_captions([conventions.direction, *footnotes(fits), *caveats(fits)])
     if len(fits) < 2:
         link("methods", "Choose more on the Methods page")
         st.stop()
     with st.expander("Differences between the methods, overall"):
         st.caption(
-            "The first method's undercount minus the second's. The methods share one sample, so a difference is "
-            "known far more precisely than either undercount."
+            f"The first method's {conventions.measure} minus the second's. The methods share one sample, so a "
+            "difference is known far more precisely than either."
         )
         show_table(differences(fits), "differences", hide=LIMITS)
 
@@ -56,16 +54,18 @@ with page("Compare the methods"):
         with working("Comparing the methods"):
             table = pd.concat([fit.table(by, cuts=breakdown.cuts) for fit in fits], ignore_index=True)
             gaps = differences(fits, by, cuts=breakdown.cuts)
-        st.markdown(plain(story.disagreements(gaps, breakdown)))
+        st.markdown(plain(story.disagreements(gaps, breakdown, conventions)))
         plot, disagreeing, estimates = st.tabs(["Plot", "Differences", "Estimates"])
         with plot:
             shown = pd.concat([table, true_table(study, by, breakdown.cuts)]) if truth else table
             if len(table) <= MOST_PLOTTED * len(fits):
-                show_chart(interval_chart(shown, breakdown.labels(shown)), "methods-by-group")
+                chart = interval_chart(shown, breakdown.labels(shown), conventions)
+                title = f"{conventions.title} by {' and '.join(['method', *by])}"
+                show_chart(chart, "methods-by-group", title, chart_notes(fits, by, breakdown.cuts))
             else:
                 st.caption("There are too many groups to plot. The other tabs list them.")
         with disagreeing:
-            st.caption("Clearest first. 'Disagree' allows for the number of comparisons (Holm, 5%).")
+            st.caption(f"Clearest first. 'Disagree' allows for their number (Holm, {conventions.false_alarm}).")
             show_table(gaps.sort_values("p_value"), "differences-by-group", hide=LIMITS)
         with estimates:
             show_table(table, "methods-by-group", hide=LIMITS)

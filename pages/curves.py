@@ -1,83 +1,75 @@
 import pandas as pd
 import streamlit as st
 
-from dse.charts.curves import Panel, curve_chart
-from dse.coverage.lead import lead_fit
-from dse.coverage.profiles import profile_of
-from dse.coverage.registry import initials
-from dse.narrative.curves import all_curves, contrasting_profiles, lowest_point
+from dse.charts.curves import curve_chart
+from dse.coverage.registry import label
+from dse.narrative.curves import is_by_e_only, lowest_point
 from dse.narrative.wording import column_title
+from dse.problems import listing, refuse
 from dse.ui import state
-from dse.ui.choices import choose_along, choose_profile, choose_truth, profile_title, profile_variables
+from dse.ui.choices import profile_title
+from dse.ui.curve_view import choose_curves, panels_of
 from dse.ui.display import download, show_chart
 from dse.ui.navigation import link, page
-from dse.ui.text import answer, show_warnings
+from dse.ui.text import answer, show_captions, show_warnings
 from dse.ui.waiting import working
+
+KEY = (
+    "p is the chance that the census counts a person, and e the chance that a census record is correct. Net coverage "
+    "is census records for each 100 true people, before any whole-person imputations. Dots are the sample's own rates, "
+    "sized by persons."
+)
+AVERAGED_OUT = (
+    "The census table does not know this covariate, so the estimate averages e over it. These curves come from the "
+    "same method with it added to the model of e."
+)
 
 with page("Curves"):
     study = state.study()
     if not study.spec.covariates.continuous:
         answer("A curve needs a continuous covariate such as age, and this study has none.")
-        link("states", "See the undercount by group instead")
+        link("states", "See the figures by group instead")
         link("data", "Add a continuous covariate on the Data page")
         st.stop()
     fits, left_out = state.fits()
     top = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        along = choose_along(study) or ""
-        free = profile_variables(study)
-        profiles = []
-        for side, default in zip(("Left", "Right") if free else (), contrasting_profiles(study, free), strict=False):
-            with st.popover(f"{side} profile", icon=":material/person:", help="Choose whom this panel describes."):
-                profiles.append(choose_profile(study, side, default))
-        profiles = profiles or [{}]
-        names = [fit.method for fit in fits]
-        shown = st.pills(
-            "Methods",
-            names,
-            selection_mode="multi",
-            default=names,
-            format_func=initials,
-            key=state.key(f"curve-methods-{'-'.join(names)}"),
-            persist_state="session",
-            label_visibility="collapsed",
-        )
-        bands = st.toggle(
-            "95% bands", True, key=state.key("bands"), persist_state="session", help="At each point on its own."
-        )
-        truth = choose_truth(study)
-    chosen = [fit for fit in fits if fit.method in shown] or [lead_fit(fits)]
+        choice = choose_curves(study, fits)
+    focus, along = choice.fits[0], choice.along
     with top:
         with working("Drawing the curves"):
-            curves = [all_curves(chosen, along, profile, truth=truth) for profile in profiles]
-        answer(lowest_point(lead_fit(chosen), along, profiles[-1], profile_title(profiles[-1])))
+            rows, profiles = panels_of(choice)
+        if not profiles:
+            raise refuse("empty-profile", "The census has no one with this profile.", "Leave a covariate free.")
+        panels = [panel for row in rows for panel in row][: len(profiles)]
+        means = [panel.curves.loc[panel.curves["quantity"] == panel.quantity, "value"].mean() for panel in panels]
+        lowest = profiles[int(pd.Series(means).fillna(1).argmin())]
+        speaking = next(fit for fit in choice.fits if "e" in fit.model.rates or not is_by_e_only(study, lowest))
+        answer(lowest_point(speaking, along, lowest, profile_title(lowest), choice.quantity))
         show_warnings(fits, left_out)
 
-    observed = [profile_of(study, along, profile).observed() for profile in profiles]
-    fitted = set(curves[0].loc[curves[0]["method"] != "truth", "quantity"])
-    rows = [
-        [
-            Panel(profile_title(profile), quantity, *data)
-            for profile, *data in zip(profiles, curves, observed, strict=True)
-        ]
-        for quantity in ("p", "e", "net_coverage")
-        if quantity in fitted or quantity == "net_coverage"
+    notes = [
+        KEY,
+        f"{listing((label(fit.method) for fit in choice.fits), len(fits), quote='')}, from the fitted rates alone.",
+        f"The band is the first's {state.conventions().confidence} interval at each point, without the model's error.",
     ]
-    show_chart(curve_chart(rows, column_title(along), bands=bands), "curves")
-    st.caption(
-        "**p** is the chance that the census counts a person, and **e** the chance that a census record is correct. "
-        "**Net coverage** is census records for each 100 true people, before any whole-person imputations. "
-        "PREG has no model of p or e, so it appears only there. Dots are the sample's own rates, sized by persons. "
-        "Curves are the fitted rates on any basis, and their bands leave out the model's error."
-    )
+    if not all(fit.model.rates for fit in choice.fits):
+        notes.append("A method that weights the survey has no model of p or e, and shows in net coverage alone.")
+    if study.census and is_by_e_only(study, lowest):
+        notes.append(AVERAGED_OUT)
     if study.spec.kind == "times-counted":
-        st.caption(
-            "With times-counted data, p and e include misrecording: a person held in the wrong category lowers both."
+        notes.append(
+            "With times-counted data, p and e include misrecording: a person in the wrong category lowers both."
         )
     elif "e" not in study.sides:
-        st.caption("This study has no E sample, so every record is taken as correct: e is 100%.")
+        notes.append("This study has no E sample, so every record is taken as correct: e is 100%.")
+    height = 410 if len(rows[0]) < 3 or len(rows) == 1 else 235
+    chart = curve_chart(rows, column_title(along), banded=[focus.method], row_height=height)
+    show_chart(chart, "curves", f"Coverage by {along}: {profile_title(choice.profile)}", notes)
+    show_captions(notes)
     parts = [
-        pd.concat([lines, dots.assign(method="observed")]).assign(profile=profile_title(profile))
-        for profile, lines, dots in zip(profiles, curves, observed, strict=True)
+        pd.concat([panel.curves, panel.observed.assign(method="observed")]).assign(profile=profile_title(profile))
+        for profile, panel in zip(profiles, panels, strict=True)
+        if panel.observed is not None
     ]
     download(pd.concat(parts).rename(columns={"position": f"position ({along})"}), "curves")

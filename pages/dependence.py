@@ -7,7 +7,8 @@ from dse.models.dependence.sensitivity import counts_sensitivity, study_sensitiv
 from dse.narrative.wording import column_title
 from dse.ui import state
 from dse.ui.choices import choose_fit
-from dse.ui.models.dependence import show_counts, show_sensitivity, show_study
+from dse.ui.link_errors import show_link_errors
+from dse.ui.models.dependence import Places, show_counts, show_sensitivity, show_study
 from dse.ui.models.inputs import example, example_downloads, remembered, show_source, uploaded_tables
 from dse.ui.models.outside import MARKS, outside_figures, upload_outside_figures
 from dse.ui.navigation import page
@@ -44,6 +45,7 @@ with page("When both lists miss the same people", uses_study=False):
         width=200,
         help="Matched, survey and census counts by group and area; or the study that the other pages show.",
     )
+    body = st.container()
     with st.expander("Use your own data", icon=":material/upload:"):
         if source == STUDY:
             st.caption(
@@ -80,13 +82,14 @@ with page("When both lists miss the same people", uses_study=False):
     with heading:
         show_source(name, synthetic)
 
+    places = Places(top, controls, body)
     if source == COUNTS and kind == SLIDER:
         counts = tables["counts"]
         sensitivity = remembered("Reading the counts", counts, lambda: counts_sensitivity(read_counts(counts)))
-        show_sensitivity(sensitivity, top, counts.name, synthetic)
+        show_sensitivity(sensitivity, places, counts.name, synthetic)
     elif source == COUNTS:
         pair = tables["counts"], tables[kind]
-        show_counts(remembered("Estimating", pair, lambda: estimate_dependence(*pair)), top, synthetic)
+        show_counts(remembered("Estimating", pair, lambda: estimate_dependence(*pair)), places, synthetic)
     else:
         with top:
             fits = state.fits()[0]
@@ -117,11 +120,15 @@ with page("When both lists miss the same people", uses_study=False):
         if kind == SLIDER:
             sensitivity = remembered(
                 "Preparing the study",
-                (fit, by, coverage),
+                (fit, areas, coverage),
                 lambda: study_sensitivity(fit, areas.by, cuts=areas.cuts, survey_coverage=coverage),
             )
-            show_sensitivity(sensitivity, top, state.key("study"), None, fit)
+            show_sensitivity(sensitivity, places, state.key("study"), None, fit)
         else:
-            show_study(fit, tables[kind], areas, coverage, (top, controls), ratios=kind != "totals")
+            show_study(fit, tables[kind], areas, coverage, places, ratios=kind != "totals")
+    if (links := st.expander("What if the matching erred instead?", key="link-errors", on_change="rerun")).open:
+        with links:
+            show_source(study.name, study.spec.synthetic)
+            show_link_errors(state.lead())
     with st.expander("How it works"):
         st.markdown(THEORY)

@@ -5,12 +5,14 @@ from dse.models.households import estimate_households
 from dse.models.households.efficiency import US_1984_SIZES, efficiency_at, efficiency_curve
 from dse.models.households.reading import STATUS_COLUMNS
 from dse.narrative import households as story
-from dse.narrative.wording import people, rounded
+from dse.narrative.wording import confidence, people, rounded
+from dse.ui import state
 from dse.ui.display import download, show_chart, show_table
 from dse.ui.models.inputs import example, example_downloads, remembered, show_doubts, show_source, uploaded_tables
 from dse.ui.navigation import page
 from dse.ui.text import answer, plain
 
+METHOD = "By the model of Wolter (1986)."
 THEORY = """
 A list first finds a household or misses it, and then finds or misses each member of those that it found (Wolter
 1986). The estimates of persons and of households are Petersen's, as usual. But members of a missed household go
@@ -37,9 +39,10 @@ with page("When whole households are missed", uses_study=False):
     synthetic = not own
     table = example("households", "households") if synthetic else own["households"]
 
+    level = state.study().level
     with top:
         show_source("Example" if synthetic else table.name, synthetic)
-        fit = remembered("Estimating", table, lambda: estimate_households(table))
+        fit = remembered("Estimating", (table, level), lambda: estimate_households(table, level=level))
         answer(story.how_many(fit))
         show_doubts(fit.warnings)
         figures = {"Persons": fit.persons, "Households": fit.households, "Mean household size": fit.mean_size}
@@ -50,7 +53,13 @@ with page("When whole households are missed", uses_study=False):
         intervals, omissions = st.columns(2, gap="large")
         with intervals:
             st.markdown(plain(story.how_sure(fit)))
-            show_chart(interval_comparison(fit), "household-intervals", synthetic=synthetic)
+            show_chart(
+                interval_comparison(fit),
+                "household-intervals",
+                "The interval for persons",
+                [METHOD],
+                synthetic=synthetic,
+            )
         with omissions:
             st.markdown(
                 "The two kinds of omission need different remedies: missed households point to the address list or the "
@@ -60,9 +69,8 @@ with page("When whole households are missed", uses_study=False):
                 "With their household": fit.missed_with_household,
                 "In a counted household": fit.missed_within_household,
             }
-            show_chart(
-                bar_chart(parts, "Persons the census missed, with 95% interval"), "omissions", synthetic=synthetic
-            )
+            chart = bar_chart(parts, f"Persons the census missed, with {confidence(level)} interval", level)
+            show_chart(chart, "omissions", "How the census missed people", [METHOD], synthetic=synthetic)
 
     results = fit.table()
     show_table(results.assign(quantity=results["quantity"].str.replace("_", " ")), "households", synthetic=synthetic)
@@ -72,8 +80,7 @@ with page("When whole households are missed", uses_study=False):
 
     st.subheader("What if?", anchor=False)
     sentence = st.container()
-    plot, settings = st.columns([2, 1], gap="large")
-    with settings:
+    with st.container(horizontal=True, gap="large"):
         whole = percent_slider(
             "Omissions that are whole households", 0, 50, "The rest are in households that were found."
         )
@@ -100,8 +107,8 @@ with page("When whole households are missed", uses_study=False):
     efficiency = efficiency_at(sizes, rates, whole)
     curve = efficiency_curve(sizes, rates)
     sentence.markdown(plain(story.efficiency(efficiency)))
-    with plot:
-        show_chart(efficiency_chart(curve, (100 * whole, efficiency)), "relative-efficiency", synthetic=False)
-        download(curve, "relative-efficiency", synthetic=False)
+    chart = efficiency_chart(curve, (100 * whole, efficiency))
+    show_chart(chart, "relative-efficiency", "What missing whole households costs", [METHOD], synthetic=False)
+    download(curve, "relative-efficiency", synthetic=False)
     with st.expander("How it works"):
         st.markdown(THEORY)

@@ -6,7 +6,8 @@ from dse.models.indirect import estimate_indirect
 from dse.models.indirect.designs import DESIGNS
 from dse.models.indirect.reading import other_columns
 from dse.narrative import indirect as story
-from dse.narrative.wording import column_title
+from dse.narrative.wording import column_title, confidence
+from dse.ui import state
 from dse.ui.display import download, show_chart, show_table
 from dse.ui.models.inputs import example, example_downloads, remembered, show_doubts, show_source, uploaded_tables
 from dse.ui.navigation import page
@@ -26,7 +27,7 @@ EXAMPLES = {
         "Households are reached through their members, in a census (frame 1) and a sample from a register (frame 2).",
     ),
 }
-ESTIMATORS = {"creg": "CReG: weighted by the links, with 95% interval", "petersen": "Petersen: unweighted"}
+ESTIMATORS = {"creg": "CReG: weighted by the links", "petersen": "Petersen: unweighted"}
 ROWS_SHOWN = 1_000
 THEORY = """
 Sometimes no list holds the units to be counted, but two lists hold things linked to them. A unit with many links is
@@ -41,6 +42,7 @@ with page("When the lists hold something else", uses_study=False):
     heading = st.container(horizontal=True, vertical_alignment="center", gap="medium")
     top = st.container()
     controls = st.container(horizontal=True, vertical_alignment="bottom")
+    body = st.container()
     with st.expander("Use your own data", icon=":material/upload:"):
         st.caption(
             "Units: unit, links_1, links_2, and any values or domains. Sampled links: frame, frame_unit, unit and "
@@ -93,11 +95,12 @@ with page("When the lists hold something else", uses_study=False):
             )
             for frame in (1, 2)
         )
+    level = state.study().level
     with top:
         fit = remembered(
             "Estimating",
-            (units, links, by, designs),
-            lambda: estimate_indirect(units, links, by=by or (), designs=designs),
+            (units, links, by, designs, level),
+            lambda: estimate_indirect(units, links, by=by or (), designs=designs, level=level),
         )
         answer(story.how_many(fit, counted))
         if about:
@@ -118,8 +121,10 @@ with page("When the lists hold something else", uses_study=False):
         shown = table[table["quantity"] == quantity]
         shown = shown.assign(_name=shown[by] if by else "(All)", estimator=shown["estimator"].map(ESTIMATORS))
         title = f"Number of {counted}" if quantity == "size" else f"Total {column_title(quantity).lower()}"
-        chart = dot_chart(shown, "_name", "estimator", "estimate", title, limits="ci")
-        show_chart(chart, "indirect-estimates", synthetic=synthetic)
+    axis = f"{title}, with {confidence(level)} interval"
+    chart = dot_chart(shown, "_name", "estimator", "estimate", axis, limits="ci")
+    with body:
+        show_chart(chart, "indirect-estimates", title, [story.designs_used(fit)], synthetic=synthetic)
         if shown["_name"].nunique() > MOST_ROWS:
             st.caption(f"The chart shows the first {MOST_ROWS}. The table has them all.")
         st.markdown(plain(story.why_uncertain(fit)))

@@ -6,6 +6,7 @@ from dse.coverage.lead import lead_fit
 from dse.coverage.registry import chosen_methods, label
 from dse.coverage.settings import as_shown, spec_in_force
 from dse.narrative import story
+from dse.narrative.evidence import chart_notes
 from dse.problems import InputError
 from dse.spec.study_file import spec_text
 from dse.ui import state
@@ -24,11 +25,12 @@ with page("Methods"):
         fits, left_out = state.fits()
         answer(story.agreement(fits) or story.how_many(fits[0]))
         show_warnings(fits, left_out)
-        show_chart(method_chart(fits), "methods")
     except InputError as error:
         # The controls below must stay in reach, since they are the remedy.
         show_problems(error.problems)
     choose_estimation(study, methods)
+    if fits:
+        show_chart(method_chart(fits), "methods", f"{state.conventions().title} by each method", chart_notes(fits))
 
     sections = {method.section: [one for one in methods if one.section == method.section] for method in methods}
     sections = {section: sharing for section, sharing in sections.items() if section in FORMS}

@@ -4,11 +4,13 @@ import streamlit as st
 
 from dse.coverage.lead import lead_fit
 from dse.coverage.settings import as_shown
-from dse.coverage.tables.factors import correction_factors, has_factors
+from dse.coverage.tables.factors import correction_factors
 from dse.exports import to_csv
 from dse.narrative import story
 from dse.narrative.presentation import for_export
+from dse.nouns import counted
 from dse.problems import InputError
+from dse.report.content import require_publishable
 from dse.report.saving import has_files, saved_bytes
 from dse.report.writing import report_bytes
 from dse.ui import state
@@ -17,7 +19,7 @@ from dse.ui.map_choice import uploaded_outlines
 from dse.ui.navigation import page
 from dse.ui.text import answer, show_warnings
 
-FORMATS = {".html": "Download the report (HTML)", ".xlsx": "Download the workbook (Excel)"}
+FORMATS = {".html": "Report (HTML)", ".docx": "Report (Word)", ".xlsx": "Workbook (Excel)"}
 SAVES = {
     True: ("Save with the data", "study.dse", "Holds the confidential records. Store it as you store them."),
     False: ("Save without the data", "study.toml", "Holds no records. Keep it beside the data files."),
@@ -52,25 +54,33 @@ with page("Report and save"):
         top = st.container()
         with st.container(horizontal=True):
             fit = choose_fit(fits)
-            min_persons = st.number_input(
+            threshold = state.key(f"min-persons-{study.spec.tables.min_persons}")
+            st.number_input(
                 "Suppress groups with fewer sample persons than",
                 0,
-                int(min(study.sample(side).persons.sum() for side in study.sides)),
+                value=study.spec.tables.min_persons,
                 step=5,
-                key=state.key("min-persons"),
-                persist_state="session",
-                help="Their results are left blank in the report and the workbook. 0 suppresses nothing.",
+                key=threshold,
+                on_change=lambda: state.change_tables(min_persons=st.session_state[threshold]),
+                width=360,
+                help="Their results are left out of the report and the workbook, and so is any figure from which they "
+                "could be worked out. 0 suppresses nothing.",
             )
         with top:
             answer(story.how_many(fit))
             show_warnings(fits, left_out)
+        # A download cannot show why it failed, so what would refuse it is met here.
+        require_publishable(fits, fit)
+        count = len(study.spec.tables.kept)
+        kept_tables = f"the {counted(count, 'table')} that you kept" if count else "any tables that you keep,"
         st.markdown(
-            "The report holds the findings, charts, tables, warnings, settings, checksums and the lines that "
-            "reproduce it. It works offline, prints well, and holds no person's record."
+            f"The report has a one-page summary, chapters on the survey, coverage and methods, {kept_tables} and a "
+            "technical annex. It holds no person's record. The HTML file has every chart and works offline; the Word "
+            "file is for editing; the workbook has every figure at full precision."
         )
         with st.container(horizontal=True):
             for suffix, title in FORMATS.items():
-                make = partial(report_bytes, study, suffix, fit.method, min_persons, uploaded_outlines())
+                make = partial(report_bytes, study, suffix, fit.method, uploaded_outlines())
                 st.download_button(
                     title,
                     make,
@@ -85,7 +95,6 @@ with page("Report and save"):
                 "correction-factors.csv",
                 on_click="ignore",
                 icon=":material/download:",
-                disabled=not has_factors(fit),
-                help="What to multiply each census cell by, under a method that models p and e. They add up to the "
-                "report's tables, and are never suppressed.",
+                help="What to multiply each census cell by, with standard errors. They add up to the report's "
+                "tables, and are never suppressed.",
             )

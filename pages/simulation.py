@@ -5,21 +5,24 @@ import pandas as pd
 import streamlit as st
 
 from dse.charts.simulation import performance_chart
-from dse.narrative.experiments import FEW_REPLICATIONS, finding
+from dse.narrative.experiments import finding
 from dse.narrative.scope import scope_sentences
 from dse.narrative.wording import column_title
+from dse.nouns import counted
 from dse.simulation.experiments import all_experiments
 from dse.simulation.findings import as_text, method_title
 from dse.simulation.runner import DEFAULT_SEED
 from dse.simulation.summary import EXPLANATION, averages, failures
 from dse.ui import state
 from dse.ui.display import download, show_chart
+from dse.ui.memory import kept
 from dse.ui.navigation import page
 from dse.ui.simulation import Run, choose_settings
 from dse.ui.text import answer, plain, show_problems
 from dse.ui.waiting import working
 
 REPLICATIONS = (10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
+RUNS = "Runs on every core. Stopping keeps the samples that are done."
 ROWS_WITHOUT_SCROLLING, TABLE_PIXELS = 15, 563  # the height of that many rows and a header
 
 
@@ -27,14 +30,13 @@ def draw(run: Run, table: pd.DataFrame, scope: str, key: str) -> None:
     done = min(len(run.done), total)
     rows = averages(table[table["scope"] == scope])
     bar.progress(done / total, f"{done:,} of {total:,} replications")
-    found = finding(run.experiment, table)
-    if done < FEW_REPLICATIONS:
-        found = f"A first look, from {done} {'sample' if done == 1 else 'samples'} only. {found}"
     with sentence:
-        answer(found)
+        answer(finding(run.experiment, table))
     with picture:
         if rows["bias_pct"].notna().any():
-            show_chart(performance_chart(rows), "simulation", synthetic=True, key=f"lab-chart-{key}")
+            notes = [f"From {counted(done, 'sample')}.", EXPLANATION, "Bars reach two Monte Carlo errors."]
+            chart = performance_chart(rows)
+            show_chart(chart, "simulation", run.experiment.title, notes, synthetic=True, key=f"lab-chart-{key}")
 
 
 def choose_scope(table: pd.DataFrame) -> str:
@@ -60,7 +62,7 @@ def go_or_stop(run: Run, total: int) -> None:
         args=(run, "going", not run.going),
         type="secondary" if run.going else "primary",
         icon=f":material/{'stop' if run.going else 'play_arrow'}:",
-        help="Runs on every core. Stopping keeps the replications that are done.",
+        help=RUNS,
     )
 
 
@@ -68,9 +70,6 @@ with page("Simulation lab", uses_study=False):
     experiments = all_experiments()
     sentence = st.empty()
     about = st.empty()
-    scopes = st.container()
-    picture = st.empty()
-    status = st.container(horizontal=True, vertical_alignment="center")
     with st.container(horizontal=True):
         name = st.selectbox(
             "Experiment",
@@ -104,25 +103,31 @@ with page("Simulation lab", uses_study=False):
     of_study = [f"The study is {study.name}.", *scope_sentences(study)] if study else []
     about.caption(plain(" ".join([kind.summary, *of_study])))
 
+    status = st.container(horizontal=True, vertical_alignment="center")
+    scopes, picture = st.container(), st.empty()
+    button, bar = status.empty(), status.empty()
     identity = name, settings, seed, study
-    if "lab-run" not in st.session_state or st.session_state["lab-run"].key != identity:
-        with sentence, working("Preparing the experiment"):
-            st.session_state["lab-run"] = Run(identity, kind.build(study, **settings), seed)
-    run: Run = st.session_state["lab-run"]
-    bar, button = status.empty(), status.empty()
-    fresh = not run.done
-    pauses = run.first_look(total) if fresh else run.advance(total)
-    with closing(pauses):
-        if fresh:
-            with sentence, working("Drawing the first sample"):
+    if "lab-run" not in kept() or kept()["lab-run"].key != identity:
+        with sentence:
+            answer("Which method comes closest where the truth is known, and do its intervals hold? Run it and see.")
+        if not button.button(f"Run {total:,} samples", type="primary", icon=":material/play_arrow:", help=RUNS):
+            st.caption(f"For each method the chart will show three things. {EXPLANATION}")
+            st.stop()
+        with bar, working("Preparing the experiment"):
+            kept()["lab-run"] = Run(identity, kind.build(study, **settings), seed, going=True)
+    run: Run = kept()["lab-run"]
+    if len(run.done) < total:
+        with button:
+            go_or_stop(run, total)
+    with closing(run.advance(total)) as pauses:
+        if not run.done:
+            with bar, working("Drawing the first sample"):
                 next(pauses)
         table = run.table(total)
         scope = choose_scope(table)
         draw(run, table, scope, "start")
-        if len(run.done) < total:
-            with button:
-                go_or_stop(run, total)
-            for _ in pauses if fresh or run.going else ():
+        if run.going and len(run.done) < total:
+            for _ in pauses:
                 draw(run, run.table(total), scope, str(len(run.done)))
             table = run.table(total)
             draw(run, table, scope, "end")

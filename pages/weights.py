@@ -51,7 +51,8 @@ with page("Weights"):
     with controls:
         download(weights_table(fit), "weights", "Download every row's weight")
     plotted = table.nlargest(MOST_PLOTTED, "sample_persons").sort_index()
-    show_chart(adjustment_chart(plotted, method, weighting_of(fit).recipe.bounds), "weight-adjustments")
+    chart = adjustment_chart(plotted, method, weighting_of(fit).recipe.bounds)
+    show_chart(chart, "weight-adjustments", "How far the survey's weights are adjusted", [f"{label(method)}."])
     if len(plotted) < len(table):
         st.caption(f"The chart shows the {MOST_PLOTTED - 1} largest of {len(table) - 1:,}. The table has them all.")
     show_tabs(fit, table)

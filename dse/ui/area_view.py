@@ -1,81 +1,147 @@
-"""The map on the States page, one area's groups, and the tables of all methods."""
+"""The parts of the page on areas: the map and the table beside it, one area's groups, and every method's figures."""
 
 from collections.abc import Sequence
-from functools import partial
+from dataclasses import dataclass
+from functools import cached_property, partial
 
 import pandas as pd
 import streamlit as st
 
 from dse.charts.area_map import area_map
-from dse.charts.results import sectioned_chart
+from dse.charts.results import area_chart, sectioned_chart
 from dse.coverage.fit import Fit
-from dse.coverage.tables.areas import groups_within, splits_within
-from dse.coverage.tables.groups import Breakdown
-from dse.models.dependence import adjusted_table
-from dse.narrative.evidence import footnotes, not_adding_up
+from dse.coverage.tables.areas import area_table, groups_within, splits_within
+from dse.coverage.tables.groups import TEST_COLUMNS, Breakdown
+from dse.narrative.evidence import chart_notes, footnotes, not_adding_up
+from dse.narrative.grids import Grid
 from dse.narrative.presentation import side_by_side
-from dse.narrative.wording import SIGN
+from dse.narrative.wording import BORROWED_RATES
 from dse.ui import state
-from dse.ui.display import download, show_chart, show_sortable
-from dse.ui.map_choice import ask_for_map, chosen_map
-from dse.ui.models.inputs import remembered
-from dse.ui.models.outside import outside_figures
+from dse.ui.display import download, download_excel, show_chart, show_sortable, show_table
+from dse.ui.map_choice import ChosenMap
 from dse.ui.text import plain, show_captions
 from dse.ui.waiting import working
 
-DIRECT = "The direct estimate uses each one's own sample alone: it assumes less, and is noisier."
+_DIRECT = "The direct estimate uses each one's own sample alone: it assumes less, and is noisier."
+_MOST_PLOTTED = 120
+# In pixels: what is left of a projector's screen under the answer and the controls.
+HEIGHT = 420
+_BESIDE_THE_MAP = ("undercount_pct", "undercount_pct_se", "estimate", "se", "note")
 
 
-def show_map(table: pd.DataFrame, fit: Fit, name: str) -> None:
-    labels = table[name].tolist()
-    if drawn := chosen_map(name, labels):
-        map_key = state.key(f"map-{name}")
+@dataclass(frozen=True, eq=False)
+class AreaView:
+    fits: Sequence[Fit]
+    lead: Fit
+    name: str
+    levels: pd.DataFrame  # the lead's `level_table`
+    within: str | None
+    truth: bool
+
+    @cached_property
+    def _split(self) -> Breakdown:
+        return Breakdown.of(self.lead.study, self.name)
+
+    @property
+    def _title(self) -> str:
+        return f"{state.conventions().title} by {self.name}"
+
+    @property
+    def notes(self) -> list[str]:
+        return chart_notes([self.lead], self.name, self._split.cuts)
+
+    def show_map(self, drawn: ChosenMap) -> None:
+        table = self.levels.dropna(subset="undercount_pct")
+        labels, map_key = table[self.name].tolist(), state.key(f"map-{self.name}")
 
         def choose() -> None:
             for point in st.session_state[map_key]["selection"]["points"]:
                 place = int(point.get("location", point.get("customdata")))
-                st.session_state[state.key(f"chosen-{name}")] = labels[place]
+                st.session_state[state.key(f"chosen-{self.name}")] = labels[place]
 
-        chart = area_map(table, name, drawn.join.shapes, united_states=drawn.outlines.united_states)
-        show_chart(chart, "map", key=map_key, on_select=choose, selection_mode="points")
-        show_captions(footnotes([fit], name))
-    ask_for_map(name, labels)
+        outlines = {"united_states": drawn.outlines.united_states}
+        chart = area_map(table, self.name, drawn.join.shapes, state.conventions(), **outlines)
+        show_chart(chart, "map", self._title, self.notes, key=map_key, on_select=choose, selection_mode="points")
 
+    def show_levels(self) -> None:
+        table = self.levels.drop(columns=TEST_COLUMNS)
+        first = [self.name, *_BESIDE_THE_MAP]
+        table = table[[*first, *table.columns.drop(first)]]
+        hidden = list(table.columns.drop(first))
+        show_table(table, "undercount-by-area", hide=hidden, notes=self.notes, height=HEIGHT)
 
-def show_groups(fit: Fit, name: str, labels: list[str]) -> None:
-    area = st.selectbox(
-        plain(f"The groups of one {name}: click the map, or choose here"),
-        labels,
-        None,
-        key=state.key(f"chosen-{name}"),
-        persist_state="session",
-        help="The undercount of each group within it.",
-    )
-    if area is None:
-        return
-    with working("Estimating its groups"):
-        groups = groups_within(fit, name, area)
-    st.markdown(f"**{plain(area)}**")
-    show_chart(sectioned_chart(groups), "area-groups")
-    show_captions(filter(None, (not_adding_up(fit, split.by, split.cuts) for split in splits_within(fit, name))))
-    download(groups, "area-groups")
+    def show_plot(self, *, every_method: bool = False) -> None:
+        fits, order = self.fits if every_method else [self.lead], self.levels
+        with working("Estimating each one"):
+            table = area_table(fits, self.name, within=self.within, truth=self.truth)
+        if not self.lead.study.variables[self.name].continuous and self.name not in self.lead.study.spec.order:
+            order = order.sort_values("undercount_pct", ascending=False)
+        if len(order) > _MOST_PLOTTED:
+            st.caption(f"The plot shows the {_MOST_PLOTTED} largest of {len(order):,}. The table has them all.")
+            order = order[order.index.isin(order["census"].nlargest(_MOST_PLOTTED).index)]
+        chart = area_chart(table, order[self.name], self.within, state.conventions())
+        notes = [*chart_notes(fits, self.name, self._split.cuts), _DIRECT]
+        show_chart(chart, "every-method-by-area" if every_method else "undercount-by-area", self._title, notes)
+        show_captions(notes[1:] if every_method else [_DIRECT])
 
+    def show_groups(self) -> None:
+        name, conventions = self.name, state.conventions()
+        area = st.selectbox(
+            plain(f"The groups of one {name}"),
+            self.levels.dropna(subset="undercount_pct")[name].tolist(),
+            None,
+            key=state.key(f"chosen-{name}"),
+            placeholder="Click the map, or choose here",
+            persist_state="session",
+            width=400,
+            help="The figure for each group within it.",
+        )
+        if area is None:
+            return
+        with working("Estimating its groups"):
+            groups = groups_within(self.lead, name, area)
+        st.markdown(f"**{plain(area)}**")
+        show_chart(sectioned_chart(groups, conventions), "area-groups", f"{conventions.title} in {area}", self.notes)
+        splits = splits_within(self.lead, name)
+        show_captions(filter(None, (not_adding_up(self.lead, split.by, split.cuts) for split in splits)))
+        download(groups, "area-groups")
 
-def show_side_by_side(table: pd.DataFrame, keys: Sequence[str], captions: Sequence[str]) -> None:
-    st.caption(f"Net undercount in percent, with its standard error in brackets. {SIGN} Click a heading to sort.")
-    show_sortable(*side_by_side(table, keys))
-    show_captions([*captions, DIRECT])
+    def show_every_method(self) -> None:
+        with working("Estimating each one by every method"):
+            table = area_table(self.fits, self.name, within=self.within, truth=self.truth)
+        notes = footnotes(self.fits, self.name, self._split.cuts)
+        self._show_side_by_side(self._with_adjusted(table), "methods-by-area", notes)
 
+    def show_model_based(self) -> None:
+        with working("Estimating each one from the rates alone"):
+            table = area_table(self.fits, self.name, within=self.within, truth=self.truth, basis="model")
+        notes = ["These are from the fitted rates alone, as in Chen and Tang's Table 2.", BORROWED_RATES]
+        self._show_side_by_side(table, "model-based", notes)
 
-def with_adjusted(table: pd.DataFrame, fit: Fit, name: str) -> pd.DataFrame:
-    """On request, an `area_table` with the fit's figures adjusted to outside totals."""
-    figures = outside_figures()
-    totals = figures.get("totals") or figures.get("sex ratios")
-    help_text = "Allows for people whom both counts miss. It uses the outside totals on the Dependence page."
-    asked = st.toggle("Adjust for correlation bias", key=state.key("adjusted"), disabled=not totals, help=help_text)
-    if not (asked and totals):
-        return table
-    compute = partial(adjusted_table, fit, totals, name, cuts=Breakdown.of(fit.study, name).cuts)
-    adjusted = remembered("Adjusting for correlation bias", (fit, totals, name), compute)
-    enclosing = table[table.columns.difference(adjusted.columns).union([name])].drop_duplicates(name)
-    return pd.concat([table, adjusted.merge(enclosing, on=name)[table.columns]], ignore_index=True)
+    def _show_side_by_side(self, table: pd.DataFrame, file: str, notes: Sequence[str]) -> None:
+        conventions = state.conventions()
+        units = f"{conventions.title} in percent, with its standard error in brackets. {conventions.direction}"
+        values, text = side_by_side(table, [self.within, self.name] if self.within else [self.name], conventions)
+        st.caption(f"{units} Click a heading to sort.")
+        show_sortable(values, text)
+        show_captions([*notes, _DIRECT])
+        with st.container(horizontal=True):
+            download_excel(lambda: Grid.of_text(values, text), file, self._title, [units, *notes, _DIRECT])
+            download(table, file)
+
+    def _with_adjusted(self, table: pd.DataFrame) -> pd.DataFrame:
+        """On request, with the lead's figures adjusted to outside totals."""
+        from dse.models.dependence import adjusted_table
+        from dse.ui.models.inputs import remembered
+        from dse.ui.models.outside import outside_figures
+
+        figures, name = outside_figures(), self.name
+        totals = figures.get("totals") or figures.get("sex ratios")
+        help_text = "Allows for people whom both counts miss. It uses the outside totals on the Dependence page."
+        asked = st.toggle("Adjust for correlation bias", key=state.key("adjusted"), disabled=not totals, help=help_text)
+        if not (asked and totals):
+            return table
+        compute = partial(adjusted_table, self.lead, totals, name, cuts=self._split.cuts)
+        adjusted = remembered("Adjusting for correlation bias", (self.lead, totals, name), compute)
+        enclosing = table[table.columns.difference(adjusted.columns).union([name])].drop_duplicates(name)
+        return pd.concat([table, adjusted.merge(enclosing, on=name)[table.columns]], ignore_index=True)

@@ -18,8 +18,12 @@ _MOST_PROFILE_LEVELS = 100
 
 def choose_fit(fits: Sequence[Fit], title: str = "Method") -> Fit:
     """The study's lead method. Choosing another changes it for every page, the report and the saved study."""
-    names = [fit.method for fit in fits]
     lead = lead_fit(fits)
+    choose_lead(lead, [fit.method for fit in fits], title)
+    return lead
+
+
+def choose_lead(lead: Fit, names: Sequence[str], title: str = "Method") -> None:
     key = state.key(f"lead-{lead.method}-{'-'.join(names)}")
     st.selectbox(
         title,
@@ -29,9 +33,9 @@ def choose_fit(fits: Sequence[Fit], title: str = "Method") -> Fit:
         key=key,
         on_change=lambda: state.change_estimation(lead=st.session_state[key]),
         help="The method behind the sentences, the map, the report and the factors. It is saved with the study.",
+        width=300,
     )
     show_captions(caveats([lead]))
-    return lead
 
 
 def choose_along(study: Study) -> str | None:

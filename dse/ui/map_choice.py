@@ -1,7 +1,7 @@
 """Which outlines a map is drawn on, and which of their properties joins them to the areas.
 
     if drawn := chosen_map(variable, labels):       # no widgets
-        area_map(table, variable, drawn.join.shapes, united_states=drawn.outlines.united_states)
+        area_map(table, variable, drawn.join.shapes, conventions, united_states=drawn.outlines.united_states)
     ask_for_map(variable, labels)                   # under the map, drawn or not
 
 `uploaded_outlines()` carries the visitor's choices, so a report made from it has the same map.
@@ -15,6 +15,7 @@ import streamlit as st
 from dse.charts.outlines import MapJoin, Outlines, read_outlines, recognised_outlines
 from dse.problems import InputError
 from dse.ui import state
+from dse.ui.memory import kept, taken
 from dse.ui.text import plain, show_problems
 
 
@@ -25,7 +26,7 @@ class ChosenMap:
 
 
 def uploaded_outlines() -> Outlines | None:
-    return st.session_state.get(state.key("outlines"))
+    return kept().get(state.key("outlines"))
 
 
 def chosen_map(variable: str, labels: Sequence[str]) -> ChosenMap | None:
@@ -47,7 +48,7 @@ def ask_for_map(variable: str, labels: Sequence[str]) -> None:
         join = uploaded.join(variable, labels)
         _ask_for_property(uploaded, variable, labels, join.on)
         show_problems(join.problems)
-    with st.expander("Use your own map", expanded=not drawn):
+    with st.expander("Use your own map"):
         _ask_for_outlines()
 
 
@@ -56,7 +57,7 @@ def _ask_for_property(outlines: Outlines, variable: str, labels: Sequence[str], 
     if not candidates:
         return
     # A new file starts the choice afresh.
-    key = state.key(f"map-property-{variable}-{st.session_state.get(state.key('geojson-read'))}")
+    key = state.key(f"map-property-{variable}-{kept().get(state.key('geojson-read'))}")
 
     def describe(name: str) -> str:
         text = f"{name}: matches {len(candidates[name]):,} of {len(labels):,}"
@@ -64,7 +65,7 @@ def _ask_for_property(outlines: Outlines, variable: str, labels: Sequence[str], 
 
     def choose() -> None:
         if name := st.session_state[key]:
-            st.session_state[state.key("outlines")] = outlines.choosing(variable, name)
+            kept()[state.key("outlines")] = outlines.choosing(variable, name)
 
     names = list(candidates)
     st.selectbox(
@@ -84,12 +85,13 @@ def _ask_for_property(outlines: Outlines, variable: str, labels: Sequence[str], 
 
 def _ask_for_outlines() -> None:
     help_text = "Polygons in longitude and latitude, with a property that holds your areas' names or codes."
-    file = st.file_uploader("Outlines of the areas, as GeoJSON", key=state.key("geojson"), help=help_text)
-    if file and st.session_state.get(state.key("geojson-read")) != file.file_id:
+    key = state.key(f"geojson-{kept().get(state.key('geojson-read'))}")
+    if file := st.file_uploader("Outlines of the areas, as GeoJSON", key=key, help=help_text):
         try:
-            st.session_state[state.key("outlines")] = read_outlines(file.getvalue(), file.name)
+            kept()[state.key("outlines")] = read_outlines(file.getvalue(), file.name)
         except InputError as error:
             show_problems(error.problems)
         else:
-            st.session_state[state.key("geojson-read")] = file.file_id
+            taken(file)
+            kept()[state.key("geojson-read")] = file.file_id
             st.rerun()

@@ -7,30 +7,33 @@ import streamlit as st
 
 from dse.coverage.fit import Fit
 from dse.coverage.method import Method
-from dse.coverage.registry import all_methods, label
+from dse.coverage.publishing.workings import has_workings, workings
+from dse.coverage.registry import all_methods, initials, label
 from dse.coverage.settings import shown_basis
 from dse.narrative.evidence import caveat
+from dse.narrative.methods import workings_notes, workings_title
+from dse.narrative.wording import column_title
 from dse.problems import InputError
 from dse.study.study import Study
 from dse.ui import state
 from dse.ui.display import show_table
 from dse.ui.method_forms import FORMS
 from dse.ui.method_forms.fields import field_key
-from dse.ui.text import show_problems
+from dse.ui.text import show_captions, show_problems
 from dse.ui.waiting import working
 
 _BASES = {
-    "auto": "Automatic: assisted for groups, blended for many areas",
-    "assisted": "Assisted: the model, corrected by each one's own sample",
-    "blend": "Blended: as automatic, even for areas that the rates depend on",
-    "model": "Model alone, as in the papers: intervals leave out its error",
+    "auto": "Automatic",
+    "assisted": "Assisted",
+    "blend": "Blended",
+    "model": "Model alone, as in the papers",
 }
 
 
 def choose_estimation(study: Study, methods: Sequence[Method]) -> None:
     names = [method.name for method in methods]
     variance = study.variance
-    left, right = st.columns([3, 1])
+    left, right = st.columns([5, 2], gap="medium")
     chosen = left.pills(
         "Estimators",
         list(all_methods()),
@@ -48,10 +51,12 @@ def choose_estimation(study: Study, methods: Sequence[Method]) -> None:
         options.index(variance),
         str.capitalize,
         key=field_key("variance", variance),
+        horizontal=True,
         help="Linearised errors are instant. The jackknife refits each method up to 200 times, or once for each "
         "replicate weight supplied, and is safer with few clusters.",
     )
-    _choose_basis(study)
+    with right:
+        _choose_basis(study)
     if not chosen:
         st.warning("Choose at least one estimator. Until then, the last choice stays in force.")
     elif (set(chosen), chosen_variance) != (set(names), variance):
@@ -71,8 +76,9 @@ def _choose_basis(study: Study) -> None:
         _BASES.__getitem__,
         key=key,
         on_change=lambda: state.change_estimation(basis=st.session_state[key]),
-        width=600,
-        help="What every table, sentence, report and factor rests on. PREG rests on each one's own sample in any case.",
+        help="What every table, sentence, report and factor rests on. Assisted corrects the model by each group's own "
+        "sample. Blended takes only as much of an area's correction as its sample warrants. Automatic assists groups, "
+        "and blends many areas. The model alone has intervals that leave out its own error.",
     )
 
 
@@ -97,6 +103,19 @@ def edit_section(study: Study, methods: Sequence[Method], fits: Sequence[Fit]) -
         for title, table in fit.details.items():
             with st.expander(f"{title} ({len(table):,})"):
                 show_table(table, f"{fit.method}-{title.lower().replace(' ', '-')}")
+        if has_workings(fit):
+            _show_workings(fit)
+
+
+def _show_workings(fit: Fit) -> None:
+    title = f"{initials(fit.method)}'s workings, to check by hand"
+    if (box := st.expander(title, key=f"workings-{fit.method}", on_change="rerun")).open:
+        with box:
+            for name, table in workings(fit).items():
+                notes = workings_notes(name, table)
+                st.markdown(f"**{column_title(workings_title(name))}**")
+                show_captions(notes)
+                show_table(table, f"{fit.method}-{name}", notes=notes)
 
 
 def try_settings(study: Study, methods: Sequence[Method], settings: Mapping[str, Any]) -> None:

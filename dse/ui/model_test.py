@@ -7,7 +7,7 @@ import streamlit as st
 from dse.coverage.fit import Fit
 from dse.coverage.lead import lead_fit
 from dse.coverage.registry import chosen_methods, label
-from dse.coverage.tables.factors import has_factors
+from dse.coverage.tables.factors import models_rates
 from dse.coverage.tables.misfit import mends, misfit_table
 from dse.narrative.misfit import mend_words, misfit_sentence
 from dse.ui import state
@@ -20,7 +20,7 @@ _MOST_OFFERED = 4
 
 
 def show_model_test(fits: Sequence[Fit]) -> None:
-    modelled = {fit.method: fit for fit in fits if has_factors(fit)}
+    modelled = {fit.method: fit for fit in fits if models_rates(fit)}
     if not modelled or not fits[0].study.spec.covariates.shared:
         return
     st.subheader("Do the rates fit the sample?", anchor=False)
@@ -37,7 +37,9 @@ def show_model_test(fits: Sequence[Fit]) -> None:
     )
     fit = modelled[name]
     with working("Testing the model"):
-        table = fit.fitted.results.get("misfit", lambda: misfit_table(fit))
+        table = fit.fitted.results.get(
+            ("misfit", fit.level, repr(fit.study.spec.tables.cuts)), lambda: misfit_table(fit)
+        )
     st.markdown(plain(misfit_sentence(fit, table)))
     if not table["misses"].any():
         return

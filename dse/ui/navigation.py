@@ -4,31 +4,42 @@ import runpy
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from dse.locations import APP, HOME
+from dse.narrative.scope import areas_title
 from dse.problems import DSEWarning, InputError
-from dse.ui import state
+from dse.ui import memory, state
+from dse.ui.sidebar import draw_sidebar, kept_for
 from dse.ui.text import plain, show_problems
 
 # A page's name is its file's and its URL's: a direct link on a cold server finds it by the file.
 PAGES = {
     "": {"overview": ("Overview", "home")},
-    "1. Set up": {"data": ("Data", "database"), "methods": ("Methods", "tune")},
+    "1. Set up": {
+        "data": ("Data", "database"),
+        "methods": ("Methods", "tune"),
+        "bandwidths": ("Bandwidths", "linear_scale"),
+    },
     "2. Results": {
         "states": ("States", "map"),
         "ages": ("Age and sex", "groups"),
         "curves": ("Curves", "show_chart"),
         "compare": ("Compare", "compare_arrows"),
-        "components": ("Components", "waterfall_chart"),
+        "components": ("Tables", "table_chart"),
     },
     "3. Take away": {"report": ("Report and save", "download")},
-    "Specialist tools": {
-        "bandwidths": ("Bandwidths", "linear_scale"),
-        "weights": ("Weights", "balance"),
+    "Other errors": {
+        "matching": ("Matching", "join_inner"),
         "dependence": ("Dependence", "link"),
+        "content": ("Content error", "difference"),
+    },
+    "Specialist tools": {
+        "weights": ("Weights", "balance"),
         "households": ("Households", "family_restroom"),
         "indirect": ("Indirect sampling", "hub"),
         "simulation": ("Simulation lab", "science"),
@@ -40,30 +51,26 @@ _ICON = (
     '<circle cx="12" cy="16" r="11" fill="#0072B2"/><circle cx="20" cy="16" r="11" fill="#E69F00" opacity="0.8"/></svg>'
 )
 _ROUTED = "routed_by_app"
-# Less blank space, so that a page's answer and chart fit on a projector's first screen.
-_STYLE = """<style>
-[data-testid=stMainBlockContainer] {padding: 1.5rem 2.5rem 4rem}
-[data-testid=stHeader] {background: transparent; pointer-events: none}
-[data-testid=stHeader] * {pointer-events: none}
-[data-testid=stHeader] button {pointer-events: auto}
-[data-testid=stSidebarHeader] {height: 2rem; margin: 0}
-</style>
-<script>
-// The badge is on the page while there is unsaved work.
-window.onbeforeunload = (event) => {
-  if (document.querySelector(".st-key-unsaved")) event.preventDefault();
-};
-</script>"""
+
+
+@cache
+def _style_and_script() -> str:
+    style, script = (Path(__file__).with_name("static").joinpath(name).read_text() for name in ("page.css", "page.js"))
+    return f"<style>{style}</style><script>{script}</script>"
 
 
 def run() -> None:
     # Without an icon of our own, Streamlit fetches each page's from Google for the browser's tab.
-    st.set_page_config("DSE Dashboard", _ICON, "wide")
+    st.set_page_config("DSE Dashboard", _ICON, "wide", initial_sidebar_state=232)
     # Pages show these themselves, and a server's log is no place for users' labels.
     warnings.simplefilter("ignore", DSEWarning)
+    memory.restore_answers()
+    titles = {"states": areas_title(state.study())}
     sections = {
         section: [
-            st.Page(HOME / "pages" / f"{name}.py", title=title, icon=f":material/{icon}:", url_path=name)
+            st.Page(
+                HOME / "pages" / f"{name}.py", title=titles.get(name, title), icon=f":material/{icon}:", url_path=name
+            )
             for name, (title, icon) in pages.items()
         ]
         for section, pages in PAGES.items()
@@ -82,10 +89,11 @@ def page(title: str, *, uses_study: bool = True) -> Iterator[None]:
     if not st.session_state.pop(_ROUTED, False):
         runpy.run_path(str(APP), run_name="__main__")
         st.stop()
-    state.free_replaced_study()
-    heading = st.container(horizontal=True, vertical_alignment="bottom")
+    memory.keep_answers()
+    draw_sidebar()
+    heading = st.container(horizontal=True, vertical_alignment="center")
     heading.header(title, anchor=False, width="content")
-    heading.html(_STYLE, width="content", unsafe_allow_javascript=True)
+    heading.html(_style_and_script(), width="content", unsafe_allow_javascript=True)
     try:
         if uses_study:
             study = state.study()
@@ -101,13 +109,14 @@ def page(title: str, *, uses_study: bool = True) -> Iterator[None]:
         show_problems(error.problems)
         if uses_study:
             link("methods", "Change the settings on the Methods page")
+    finally:
+        memory.free_now()
 
 
 def _flag_unsaved_work(heading: DeltaGenerator) -> bool:
     if unsaved := state.has_unsaved_work():
-        with heading.container(key="unsaved", width="content"):
-            help_text = "Reloading or closing this tab loses your data and settings. Save them on 'Report and save'."
-            st.badge("Not saved", color="blue", help=help_text)
+        with heading.container(key="unkept" if memory.idle_seconds() is None else "unsaved", width="content"):
+            st.badge("Not saved", color="blue", help=f"{kept_for()} Save it on 'Report and save'.")
     return unsaved
 
 

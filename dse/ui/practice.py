@@ -98,7 +98,8 @@ def edit_practice(
             form.choice(name)
     form.classes_and_ranges(classes=bool(samples))
     if samples:
-        st.markdown("**Replicate weights**")
+        st.markdown("**Standard errors**")
+        form.correction("dwellings" if "dwellings" in description else samples[0])
         form.replicates(["dwellings"] if "dwellings" in description else samples)
     return form.description
 
@@ -199,6 +200,16 @@ class _Form:
         self._put("practice", "ranges", {name: span for name, span in ranges.items() if span} or None)
         self._put("practice", "cuts", {name: points for name, points in cuts.items() if points} or None)
 
+    def correction(self, role: str) -> None:
+        start = self.description["practice"].get("fpc")
+        words: dict[Any, str] = {None: "(none)"} | {name: name for name in self.tables[role].frame.columns}
+        if start is not None:
+            words.setdefault(start, f"{start}, as in the study file")
+        help_text = "A column with the number of clusters in each stratum's population, or the share of them sampled."
+        with st.columns(3)[0]:
+            chosen = self._select("Finite population correction", words, start, "fpc", help_text)
+        self._put("practice", "fpc", chosen)
+
     def replicates(self, samples: Sequence[str]) -> None:
         given, slots = self.description.pop("replicates", {}), st.columns(3)
         for role, slot in zip(samples, slots, strict=False):
@@ -210,7 +221,9 @@ class _Form:
                 words[start] = "As in the study file"
             with slot:
                 help_text = "Numbered columns, such as rep1 to rep80. They then give the standard errors."
-                chosen = self._select(f"In the {ROLE_TITLES[role]}", words, start, f"{role}-replicates", help_text)
+                chosen = self._select(
+                    f"Replicate weights in the {ROLE_TITLES[role]}", words, start, f"{role}-replicates", help_text
+                )
             self._put(role, "replicate_weights", list(chosen) if isinstance(chosen, tuple) else chosen)
         if not any(self.description[role].get("replicate_weights") for role in samples):
             return

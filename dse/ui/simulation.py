@@ -13,14 +13,13 @@ from dse.simulation.experiment import Experiment
 from dse.simulation.runner import replicate
 from dse.simulation.summary import summarise
 
-_REDRAW_SECONDS, _FIRST_LOOK_SECONDS = 1.0, 3.0
-_FIRST_LOOK_LEAST = 3
+_REDRAW_SECONDS = 1.0
 _WORK_PER_REDRAW = 3  # so that slow drawing takes at most a quarter of the time
 
 
 @dataclass(eq=False)
 class Run:
-    """Lives in the session, so that stopping keeps what was done and going on adds to it."""
+    """Is kept with the visitor's work, so that stopping keeps what was done and going on adds to it."""
 
     key: object
     experiment: Experiment
@@ -31,26 +30,17 @@ class Run:
     def table(self, total: int) -> pd.DataFrame:
         return self.experiment.finish(summarise(self.done[:total]))
 
-    def advance(self, total: int, workers: int | None = None) -> Generator[None, None, None]:
+    def advance(self, total: int) -> Generator[None, None, None]:
         """Runs up to `total`, pausing whenever a redraw is due. Streamlit stops a script only while it draws."""
         due = 0.0
         first = len(self.done)
-        with closing(replicate(self.experiment, range(first, total), self.seed, workers=workers)) as results:
+        with closing(replicate(self.experiment, range(first, total), self.seed)) as results:
             for number, result in enumerate(results, first):
                 # A script that was interrupted may still be delivering this same replication.
                 self.done[number : number + 1] = [result]
                 if (start := time.monotonic()) > due:
                     yield
                     due = time.monotonic() + max(_REDRAW_SECONDS, _WORK_PER_REDRAW * (time.monotonic() - start))
-
-    def first_look(self, total: int) -> Generator[None, None, None]:
-        """A few seconds' worth, with no other process."""
-        end = time.monotonic() + _FIRST_LOOK_SECONDS
-        with closing(self.advance(total, workers=1)) as pauses:
-            for _ in pauses:
-                yield
-                if time.monotonic() > end and len(self.done) >= _FIRST_LOOK_LEAST:
-                    return
 
 
 def choose_settings(kind: type[Experiment]) -> dict[str, Any]:

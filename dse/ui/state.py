@@ -1,85 +1,100 @@
-"""One visitor's study and settings. Nothing that a visitor uploads or sets leaves their session."""
+"""One visitor's study and settings. Nothing that a visitor uploads or sets reaches another."""
 
-import gc
 import os
+import secrets
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
-import dse
 from dse.coverage.comparison import fit_all
 from dse.coverage.fit import Fit
-from dse.coverage.settings import shown_basis, with_estimation
+from dse.coverage.lead import lead_without_the_rest
+from dse.coverage.settings import shown_basis
 from dse.locations import STUDY_VARIABLE
-from dse.memo import Memo
+from dse.narrative.conventions import Conventions
 from dse.problems import Problem
 from dse.study.study import Study
+from dse.ui.memory import free_later, kept
+from dse.ui.serving.prepared import Stage, served_study, wait_for
 from dse.ui.waiting import working
 
 
-@st.cache_resource(max_entries=2, show_spinner="Preparing the study")
-def _served_study(path: str | None) -> Study:
-    return dse.load(path) if path else dse.demo()
-
-
-def served_study(path: str | None = None) -> Study:
-    """The demo, or the study that the server was started with, with fits of the visitor's own."""
-    return replace(_served_study(path), fits=Memo(16))
-
-
 def study() -> Study:
-    if "study" not in st.session_state:
-        use(served_study(os.environ.get(STUDY_VARIABLE)))
+    if "study" not in kept():
+        with st.spinner("Preparing the study"):
+            use(served_study(os.environ.get(STUDY_VARIABLE)), shared=True)
         mark_saved()
-    return st.session_state["study"]
+    return kept()["study"]
 
 
-def use(new: Study) -> None:
-    """Switch to other data. Widgets keyed with `key` start afresh."""
-    st.session_state["study"] = new
-    old = st.session_state.get("study_number", 0)
-    st.session_state["study_number"] = old + 1
-    for name in [name for name in st.session_state if str(name).endswith(f"@{old}") or name == "workbench"]:
-        del st.session_state[name]
+def conventions() -> Conventions:
+    return Conventions.of(study())
 
 
-def free_replaced_study() -> None:
-    """A study and its fits refer to each other, so a replaced one would linger until a full collection."""
-    number = st.session_state.get("study_number", 1)
-    if st.session_state.get("collected_at", 1) != number:
-        st.session_state["collected_at"] = number
-        gc.collect()
+def use(new: Study, *, shared: bool = False) -> None:
+    """Switch to other data. Widgets keyed with `key` start afresh. Other visitors have a `shared` study too."""
+    store = kept()
+    if old := store.get("study_number"):
+        for held in (store, st.session_state):
+            for name in [name for name in map(str, held) if name.endswith(f"@{old}") or name == "workbench"]:
+                del held[name]
+        free_later()
+    # Never used again, not even after the data were forgotten, since a browser remembers its controls by their keys.
+    store.update(study=new, study_number=secrets.token_hex(4), shared=new if shared else None)
+
+
+def change(new: Study) -> None:
+    """The same data under other settings. From here on the fits of a shared study are the visitor's own."""
+    store = kept()
+    if (shared := store.get("shared")) and new.fits is shared.fits:
+        wait_for("fits")
+        new = replace(new, fits=new.fits.copy())
+    store["study"] = new
 
 
 def change_settings(**sections: Mapping[str, Any]) -> None:
-    st.session_state["study"] = study().with_settings(**sections)
+    change(study().with_settings(**sections))
 
 
 def change_estimation(**changes: object) -> None:
-    """Some keys of [estimation], with the others kept."""
-    st.session_state["study"] = with_estimation(study(), **changes)
+    change(study().with_estimation(**changes))
+
+
+def change_tables(**changes: object) -> None:
+    change(study().with_tables(**changes))
 
 
 def mark_saved() -> None:
-    st.session_state["saved"] = st.session_state["study_number"], study().spec
+    kept()["saved"] = kept()["study_number"], study().spec
 
 
 def has_unsaved_work() -> bool:
-    """Whether a reload, which starts a new session, would lose data or settings."""
-    if "study" not in st.session_state:
-        return False
-    return st.session_state.get("saved") != (st.session_state["study_number"], study().spec)
+    store = kept()
+    return "study" in store and store.get("saved") != (store["study_number"], store["study"].spec)
 
 
 def key(name: str) -> str:
     """A widget key that lasts as long as the data do."""
     study()
-    return f"{name}@{st.session_state['study_number']}"
+    return f"{name}@{kept()['study_number']}"
+
+
+def _wait_if_shared(stage: Stage) -> None:
+    if study() is kept().get("shared"):
+        wait_for(stage)
+
+
+def lead() -> Fit:
+    """The lead method's fit, without waiting for the others."""
+    with working("Fitting the leading method"):
+        _wait_if_shared("lead")
+        return lead_without_the_rest(study(), shown_basis(study()))
 
 
 def fits() -> tuple[list[Fit], list[Problem]]:
     """The chosen methods' fits, and a warning for each one that had to be left out."""
     with working("Fitting the methods"):
+        _wait_if_shared("fits")
         return fit_all(study(), basis=shown_basis(study()))

@@ -10,7 +10,7 @@ from dse.coverage.tables.groups import Breakdown
 from dse.coverage.tables.sectors import has_sectors, sector_table
 from dse.coverage.tables.survey_totals import survey_totals
 from dse.coverage.tables.weights import benchmark_table, recorded_differently, surveyed_role, weighting_of
-from dse.narrative.wording import SIGN, column_title, people
+from dse.narrative.wording import column_title, confidence, people
 from dse.problems import InputError
 from dse.ui import state
 from dse.ui.display import download, show_table
@@ -138,7 +138,8 @@ def _sectors(fit: Fit) -> None:
     where = "lived in the dwellings that the census imputed or that answered late"
     st.markdown(plain(f"{about} {where}. It has {row['census']:,.0f} there."))
     show_table(table, "sectors", hide=["method"])
-    st.caption(f"The survey prompts some late returns itself, so the two kinds are estimated together. {SIGN}")
+    direction = state.conventions().direction
+    st.caption(f"The survey prompts some late returns itself, so the two kinds are estimated together. {direction}")
 
 
 def _totals(fit: Fit) -> None:
@@ -177,4 +178,4 @@ def _totals(fit: Fit) -> None:
         )
     show_problems(problems)
     show_table(table, "survey-totals", hide=["method"])
-    st.caption("Over everyone who should have been counted, under the final weights. Low and high are 95% limits.")
+    st.caption(f"Over everyone who should be counted, under the final weights, with {confidence(fit.level)} limits.")

@@ -33,6 +33,11 @@ def terms(title: str, names: Sequence[str], current: Sequence[str], help_text: s
     )
 
 
+def typed_numbers(text: str) -> list[str]:
+    """As typed: the study file's checks say if one is no number."""
+    return [part for part in re.split(r"[,;\s]+", text) if part]
+
+
 def breaks(study: Study, title: str, current: Mapping[str, Sequence[float]], help_text: str) -> dict[str, list[str]]:
     """A list of numbers for each continuous covariate, as typed; saving the section checks them."""
     typed = {}
@@ -46,5 +51,5 @@ def breaks(study: Study, title: str, current: Mapping[str, Sequence[float]], hel
             help=f"{help_text} Numbers in increasing order, separated by commas.",
         )
         if text.strip() or name in current:
-            typed[name] = [part for part in re.split(r"[,;\s]+", text) if part]
+            typed[name] = typed_numbers(text)
     return typed

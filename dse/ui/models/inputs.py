@@ -12,6 +12,7 @@ from dse.locations import DATA
 from dse.memo import Memo
 from dse.problems import Problem, listing
 from dse.reading import Source, Table, read_table
+from dse.ui.memory import kept
 from dse.ui.text import plain, show_problems
 from dse.ui.upload.codes import choose_status_codes
 from dse.ui.upload.files import glances, uploaded_sources
@@ -51,7 +52,7 @@ def uploaded_tables(
     Where one of the columns `statuses` has codes of unknown meaning, the visitor is asked for them.
     """
     tables: dict[str, Table] = {}
-    help_text = "Files are told apart by their columns. They stay in this session, on this server."
+    help_text = "Files are told apart by their columns. They stay in this server's memory, for your browser alone."
     for name, glance in glances(uploaded_sources(slot, label, help_text)).items():
         role = next((role for role, names in marks.items() if any(map(glance.table.headers_like, names))), None)
         if role is None:
@@ -80,7 +81,7 @@ def _with_status_codes(glance: Glance, statuses: Sequence[str]) -> Table:
 def remembered(label: str, key: Hashable, compute: Callable[[], Result]) -> Result:
     """Kept for this visitor alone, so that a moved slider does not repeat the work."""
     with working(label):
-        return st.session_state.setdefault("model-results", Memo(12)).get((label, key), compute)
+        return kept().setdefault("model-results", Memo(12)).get((label, key), compute)
 
 
 def show_source(name: str, synthetic: bool) -> None:

@@ -1,11 +1,10 @@
 """The outside totals and sex ratios that go with the visitor's study."""
 
-import streamlit as st
-
 from dse.models.dependence.outside import RATIO
 from dse.reading import Table
 from dse.simulation.populations.demographic_analysis import demographic_sex_ratios, demographic_totals
 from dse.ui import state
+from dse.ui.memory import kept
 from dse.ui.models.inputs import uploaded_tables
 
 MARKS = {"sex ratios": (RATIO, "men"), "totals": ("total",)}
@@ -13,7 +12,7 @@ MARKS = {"sex ratios": (RATIO, "men"), "totals": ("total",)}
 
 def upload_outside_figures() -> None:
     label = "Totals, with a column for each covariate that they are split by; or sex ratios"
-    st.session_state[state.key("outside")] = uploaded_tables(state.key("dependence"), label, MARKS)
+    kept()[state.key("outside")] = uploaded_tables(state.key("dependence"), label, MARKS)
 
 
 def outside_figures() -> dict[str, Table]:
@@ -25,5 +24,5 @@ def outside_figures() -> dict[str, Table]:
         known = {kind: frame for kind, frame in figures.items() if frame is not None}
         return {kind: Table.from_frame(frame, f"the true {kind}") for kind, frame in known.items()}
 
-    uploaded = st.session_state.get(state.key("outside"), {})
+    uploaded = kept().get(state.key("outside"), {})
     return uploaded if uploaded or study.truth is None else study.memo.get("outside figures", true_figures)

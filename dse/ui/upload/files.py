@@ -1,6 +1,6 @@
 """The visitor's uploaded files, which outlast the uploader widget."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from itertools import count
 from typing import Any, TypeVar
@@ -12,6 +12,7 @@ from dse.intake.guessing.glance import Glance
 from dse.problems import InputError, Problem
 from dse.reading import Source, read_table, sheet_names
 from dse.spec.file_section import Reading
+from dse.ui.memory import free_later, kept, taken
 from dse.ui.text import plain, show_problems
 from dse.ui.upload.pointers import for_page
 from dse.ui.upload.reading import choose_reading
@@ -20,20 +21,20 @@ Result = TypeVar("Result")
 
 
 def held_sources(slot: str) -> dict[str, Source]:
-    return st.session_state.setdefault(f"sources-{slot}", {})
+    return kept().setdefault(f"sources-{slot}", {})
 
 
 def uploaded_sources(slot: str, label: str, help_text: str) -> dict[str, Source]:
     """An uploader, and the files given to it so far by name; none while it is not known what one of them replaces."""
     held = held_sources(slot)
     # By the name that a file was given, the name that it shares with an earlier one.
-    namesakes: dict[str, str] = st.session_state.setdefault(f"namesakes-{slot}", {})
+    namesakes: dict[str, str] = kept().setdefault(f"namesakes-{slot}", {})
     round_key = f"upload-round-{slot}"
     key = f"upload-{slot}-{st.session_state.get(round_key, 0)}"
 
     def take() -> None:
         for file in st.session_state[key]:
-            name, content = file.name, file.getvalue()
+            name, content = file.name, taken(file)
             if name in held and held[name].content != content:
                 name = _unused_name(name, held)
                 namesakes[name] = file.name
@@ -46,7 +47,7 @@ def uploaded_sources(slot: str, label: str, help_text: str) -> dict[str, Source]
         with st.container(horizontal=True):
             for name in held:
                 icon: dict[str, Any] = {"icon": ":material/close:", "icon_position": "right"}
-                st.button(plain(name), f"remove-{slot}-{name}", "Remove this file.", held.__delitem__, (name,), **icon)
+                st.button(plain(name), f"remove-{slot}-{name}", "Remove this file.", _remove, (held, name), **icon)
     unsettled = {name: shared for name, shared in namesakes.items() if name in held and shared in held}
     for name, shared in unsettled.items():
         st.warning(plain(f"There is a file called {shared} already. Is the new one its replacement, or another file?"))
@@ -54,6 +55,21 @@ def uploaded_sources(slot: str, label: str, help_text: str) -> dict[str, Source]
             st.button("Replace the earlier one", f"replace-{slot}-{name}", on_click=_replace, args=(held, name, shared))
             st.button("Keep both", f"both-{slot}-{name}", on_click=namesakes.__delitem__, args=(name,))
     return {} if unsettled else held
+
+
+def _remove(held: dict[str, Source], name: str) -> None:
+    held.pop(name, None)
+    drop_what_was_read(keeping=held.values())
+
+
+def drop_what_was_read(keeping: Iterable[Source] = ()) -> None:
+    """Everything that was made from the files refers to them, so a file is freed only with it."""
+    store, still_held = kept(), set(map(id, keeping))
+    store["glances"] = {key: entry for key, entry in store.get("glances", {}).items() if key[0] in still_held}
+    for name in list(store):
+        if name in ("sources-unzipped", "draft", "preview", "model-results") or name.startswith("outside@"):
+            del store[name]
+    free_later()
 
 
 def _unused_name(name: str, held: Mapping[str, Source]) -> str:
@@ -64,6 +80,7 @@ def _unused_name(name: str, held: Mapping[str, Source]) -> str:
 def _replace(held: dict[str, Source], name: str, shared: str) -> None:
     del held[shared]
     held[shared] = Source(shared, held.pop(name).content)
+    drop_what_was_read(keeping=held.values())
 
 
 def glances(sources: Mapping[str, Source], started: Mapping[str, Reading] | None = None) -> dict[str, Glance]:
@@ -109,12 +126,12 @@ def _glance(source: Source, reading: Reading, catalog: Source | None) -> Glance 
 
 def once(source: Source, what: str | None, work: Callable[[], Result], settings: object = None) -> Result:
     """What `work` gives, kept while the file is held and the settings stay the same."""
-    slots = [held for key, held in st.session_state.items() if str(key).startswith("sources-")]
+    slots = [held for key, held in kept().items() if str(key).startswith("sources-")]
     held = {id(source), *(id(other) for slot in slots for other in slot.values())}
     # Each entry holds its file, so that no other can come to have the same id.
-    known = {key: entry for key, entry in st.session_state.get("glances", {}).items() if key[0] in held}
+    known = {key: entry for key, entry in kept().get("glances", {}).items() if key[0] in held}
     key = (id(source), what)
     if key not in known or known[key][1] != settings:
         known[key] = (source, settings, work())
-    st.session_state["glances"] = known
+    kept()["glances"] = known
     return known[key][2]

@@ -10,6 +10,7 @@ from dse.intake.guessing.deciding.variables import DraftVariable
 from dse.intake.guessing.draft import Draft
 from dse.intake.guessing.glance import Column
 from dse.intake.guessing.sheet import Sheet
+from dse.nouns import counted
 from dse.ui.practice import edit_practice
 from dse.ui.text import plain
 from dse.ui.upload import answers
@@ -162,7 +163,7 @@ def _rules(draft: Draft) -> None:
 def _rule(sheet: Sheet, section: Mapping[str, Any], key: str, title: str, column: Column) -> None:
     rules = section.get(key, {})
     chosen = list(rules.get(column.name, ()))
-    words = {code: f"{label} ({column.rows[code]:,} rows)" for code, label in column.labels.items()}
+    words = {code: f"{label} ({counted(column.rows[code], 'row')})" for code, label in column.labels.items()}
     keeping = _keeping(
         [sheet.role, key],
         answers.widget_key(sheet.role, key, column.name),

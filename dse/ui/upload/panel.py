@@ -15,9 +15,10 @@ from dse.spec.study_file import checked, parse_spec
 from dse.spec.study_spec import Spec
 from dse.study.study import Study
 from dse.ui import state
+from dse.ui.memory import kept
 from dse.ui.text import plain, show_problems
 from dse.ui.upload import answers
-from dse.ui.upload.files import glances, held_sources, once, uploaded_sources
+from dse.ui.upload.files import drop_what_was_read, glances, held_sources, once, uploaded_sources
 from dse.ui.upload.meaning import ask_about_meaning
 from dse.ui.upload.questions import ask_about_codes, ask_about_files
 from dse.ui.upload.review import checksums, review, switch_to
@@ -31,7 +32,7 @@ def upload_panel() -> None:
         "study",
         "**1. Your files**, as they are: from the matching step, and from the census",
         f"{FORMATS}, up to 2 GB each, or a zip of them. Add a study file (.toml) if you have one, or a saved study "
-        "(.dse). Your files stay in this session, on this server.",
+        "(.dse). Your files stay in this server's memory, for your browser alone.",
     )
     if not uploads:
         if not held_sources("study"):
@@ -62,14 +63,14 @@ def _unzipped(uploads: Mapping[str, Source]) -> tuple[dict[str, Source], bool]:
             sources = dict(members) if whole else sources | members
         else:
             sources[name], whole = upload, False
-    st.session_state["sources-unzipped"] = sources
+    kept()["sources-unzipped"] = sources
     return sources, whole
 
 
 def _with_study_file(sources: Mapping[str, Source], file: Source, *, saved: bool) -> None:
     about = [f"{file.name} says what the files and columns are."]
     # The settings may have been changed since the study file was first used.
-    again = st.session_state.get("study-file-in-use") == (file.content, checksums(state.study()))
+    again = kept().get("study-file-in-use") == (file.content, checksums(state.study()))
     current = state.study().spec if again else None
     if again:
         about.append("The current study's settings are kept.")
@@ -114,9 +115,9 @@ def _first_step(draft: Draft) -> str:
 
 def _choose_step(draft: Draft, titles: tuple[str, ...]) -> str:
     """Other files lead to the first step with a question, or else straight to the review."""
-    if st.session_state.get("upload-step", (None,))[0] != titles:
-        st.session_state["upload-step"] = titles, _first_step(draft)
-    current = st.session_state["upload-step"][1]
+    if kept().get("upload-step", (None,))[0] != titles:
+        kept()["upload-step"] = titles, _first_step(draft)
+    current = kept()["upload-step"][1]
     with st.container(horizontal=True, vertical_alignment="center"):
         for step, title in STEPS.items():
             open_here = sum(question.step == step for question in draft.questions)
@@ -136,13 +137,12 @@ def _choose_step(draft: Draft, titles: tuple[str, ...]) -> str:
 
 
 def _go_to(step: str) -> None:
-    st.session_state["upload-step"] = st.session_state["upload-step"][0], step
+    kept()["upload-step"] = kept()["upload-step"][0], step
 
 
 def _forget() -> None:
     held_sources("study").clear()
-    for name in ("sources-unzipped", "glances"):
-        st.session_state.pop(name, None)
+    drop_what_was_read()
     answers.start_afresh(inherit=False)
 
 
@@ -162,8 +162,8 @@ def _review(draft: Draft, *, inherited: bool) -> None:
     review(draft, lambda: from_tables(checked(Spec, draft.description), draft.tables), about)
 
 
-def offer(label: str, load: Callable[[], Study], *, saved: bool = False) -> None:
-    """A button that switches to what `load` gives. `saved` says that it can be had again as it is."""
+def offer(label: str, load: Callable[[], Study], *, saved: bool = False, shared: bool = False) -> None:
+    """A button that switches to what `load` gives. `saved` and `shared` are as in `switch_to`."""
     if not st.button(label, type="primary"):
         if saved and state.has_unsaved_work():
             st.caption("This replaces the current study, which is not saved.")
@@ -175,5 +175,9 @@ def offer(label: str, load: Callable[[], Study], *, saved: bool = False) -> None
         st.markdown(plain(f"Nothing was changed: the current study is still {state.study().name}."))
         show_problems(error.problems)
     else:
-        switch_to(study, saved=saved)
+        switch_to(study, saved=saved, shared=shared)
         st.rerun()
+
+
+def has_unfinished_upload() -> bool:
+    return bool(held_sources("study")) and "study-file-in-use" not in kept()

@@ -9,7 +9,9 @@ from dse.intake.guessing.draft import Draft
 from dse.intake.guessing.glance import Glance
 from dse.intake.guessing.interview import Choice, Step
 from dse.narrative.review import file_sentence, variables_sentence
+from dse.nouns import counted
 from dse.reading.spelling import cell_text
+from dse.ui.memory import kept
 from dse.ui.text import plain
 from dse.ui.upload import answers
 
@@ -19,7 +21,7 @@ _PREVIEW_ROWS = 3
 
 def _asked(choice: Choice) -> bool:
     """A question stays in view once it is answered."""
-    asked = st.session_state.setdefault(answers.widget_key("asked"), set())
+    asked = kept().setdefault(answers.widget_key("asked"), set())
     if choice.is_open:
         asked.add(choice.key)
     return choice.key in asked
@@ -76,7 +78,7 @@ def ask_about_files(draft: Draft, glances: dict[str, Glance]) -> None:
     for group, choices in _grouped(draft, "files").items():
         asked = [choice for choice in choices if _asked(choice)]
         with st.container(border=True):
-            size = f" ({len(glances[group]):,} rows)" if group in glances else ""
+            size = f" ({counted(len(glances[group]), 'row')})" if group in glances else ""
             st.markdown(f"**{plain(group)}**{size}")
             if sentence := sentences.get(group) or _role_in_words(choices):
                 st.caption(plain(sentence))

@@ -8,6 +8,7 @@ from dse.narrative.review import ALWAYS_ASSUMED, assumptions
 from dse.problems import InputError, Problem
 from dse.study.study import Study
 from dse.ui import state
+from dse.ui.memory import kept
 from dse.ui.text import plain, show_problems
 from dse.ui.upload import answers
 from dse.ui.upload.agreement import show_agreement
@@ -16,25 +17,25 @@ from dse.ui.waiting import working
 
 
 def _tried(inputs: Hashable, load: Callable[[], Study]) -> Study | tuple[Problem, ...]:
-    if st.session_state.get("preview", (None,))[0] != inputs:
+    if kept().get("preview", (None,))[0] != inputs:
         try:
             with working("Reading and checking the data"):
-                st.session_state["preview"] = inputs, load()
+                kept()["preview"] = inputs, load()
         except InputError as error:
-            st.session_state["preview"] = inputs, error.problems
-    return st.session_state["preview"][1]
+            kept()["preview"] = inputs, error.problems
+    return kept()["preview"][1]
 
 
 def checksums(study: Study) -> list[str | None]:
     return [table.checksum for table in study.files.values()]
 
 
-def switch_to(study: Study, *, saved: bool) -> None:
-    """`saved` says that the study can be had again as it is."""
-    state.use(study)
+def switch_to(study: Study, *, saved: bool, shared: bool = False) -> None:
+    """`saved` says that the study can be had again as it is, and `shared` that other visitors have it too."""
+    state.use(study, shared=shared)
     if saved:
         state.mark_saved()
-    st.session_state["just_loaded"] = True
+    kept()["just_loaded"] = True
 
 
 def review(
@@ -56,7 +57,7 @@ def review(
     def use() -> None:
         switch_to(study, saved=saved)
         answers.start_afresh(inherit=True)
-        st.session_state["study-file-in-use"] = study_file, checksums(study)
+        kept()["study-file-in-use"] = study_file, checksums(study)
 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button("Use these data", type="primary", on_click=use)

@@ -1,7 +1,5 @@
 """The workbench's analyses. Each is computed only while it is open."""
 
-from functools import partial
-
 import pandas as pd
 import streamlit as st
 
@@ -9,6 +7,7 @@ from dse.charts.bandwidths import path_chart, score_chart
 from dse.coverage.methods.lr import LR
 from dse.coverage.workbench.meaning import bandwidth_range
 from dse.coverage.workbench.scores import score_profile
+from dse.narrative.evidence import chart_notes
 from dse.narrative.workbench import model_check, model_check_in_words, sensitivity
 from dse.rates.bandwidth.persons import persons_of
 from dse.rates.bandwidth.search import quick_validation, stand_in_note
@@ -37,12 +36,10 @@ def scores(view: View) -> None:
             if how := stand_in_note(persons_of(study, side), quick_validation(study, side).persons):
                 st.caption(plain(f"For speed, {how}."))
             for place, name in enumerate(tunable(study, side)):
-                key = ("score", side, name, settings.kernel, settings.leave_out, repr(getattr(settings, side)))
                 with working("Scoring"):
-                    table = view.trials.memo.get(key, partial(score_profile, study, settings, side, name))
-                show_chart(
-                    score_chart(table, study.variables[name].continuous, legend=not place), f"score-{side}-{place}"
-                )
+                    table = score_profile(study, settings, side, name)
+                chart, title = score_chart(table, study.variables[name].continuous), f"The score of {side} by {name}"
+                show_chart(chart, f"score-{side}-{place}", title, ["The other bandwidths are held. Lower is better."])
                 tables.append(table.assign(rate=side))
     download(pd.concat(tables), "scores")
 
@@ -54,25 +51,27 @@ def does_it_matter(view: View) -> None:
         st.caption("p has no bandwidth to move.")
         return
     name = view.along if view.along in names else names[0]
-    variable = study.variables[name]
+    variable, conventions = study.variables[name], state.conventions()
     with working("Trying each bandwidth"):
         path = view.trials.undercount_path(settings, view.debiased, name, bandwidth_range(variable, _PATH_POINTS))
-    st.markdown(plain(sensitivity(path, name)))
+    st.markdown(plain(sensitivity(path, name, conventions)))
     present: dict[str, float] = {side: getattr(settings, side)[name] for side in study.sides}
     now = view.fit().table()["undercount_pct"].iloc[0]
-    show_chart(path_chart(path, name, variable.continuous, present, now), "undercount-by-bandwidth")
+    chart = path_chart(path, name, variable.continuous, present, now, conventions)
+    title = f"{conventions.title} by the bandwidth for {name}"
+    show_chart(chart, "undercount-by-bandwidth", title, chart_notes([view.fit()]))
     download(path, "undercount-by-bandwidth")
 
 
 def check_lr(view: View) -> None:
     study = state.study()
     with working("Comparing with logistic regression"):
-        lr, local = LR().fit(study, variance="linearised"), view.trials.fit(view.settings, debiased=True)
+        lr, local = LR().fit(study, variance="linearised", basis="model"), view.trials.fit(view.settings, debiased=True)
         table = view.trials.memo.get(("check", lr, local), lambda: model_check(lr, local))
     st.markdown(plain(model_check_in_words(table, local)))
     st.caption(
         "Local PS assumes no formula, so it can test LR's (Chen and Tang 2011). The check uses the debiased version at "
-        "these bandwidths, because plain smoothing has a bias of its own. A difference is LR's undercount minus local "
-        "PS's, and 'Disagree' allows for the number of comparisons (Holm, 5%)."
+        "these bandwidths, because plain smoothing has a bias of its own. A difference is LR's minus local PS's, "
+        f"and 'Disagree' allows for the number of comparisons (Holm, {state.conventions().false_alarm})."
     )
     show_table(table, "lr-check", hide=["difference_pct_low", "difference_pct_high"])

@@ -1,64 +1,95 @@
-"""The workbench's answer: the undercount, and each rate's curve above its sliders."""
+"""The workbench's answer: the curve against the cross-validated one, the change in the total, and who moves most."""
 
+from contextlib import suppress
 from functools import partial
 
 import pandas as pd
 import plotly.graph_objects as go
-import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
-from dse.charts.curves import Panel, curve_chart
+from dse.charts.bandwidths import movement_chart
+from dse.charts.curves import CROSS_VALIDATED, Panel, curve_chart
 from dse.charts.results import group_chart
 from dse.coverage.profiles import Profile, profile_of
+from dse.coverage.registry import label
 from dse.coverage.tables.groups import group_table
 from dse.coverage.tables.truth import true_curves
+from dse.coverage.workbench.movement import moving_most
+from dse.coverage.workbench.presets import preset
+from dse.coverage.workbench.scores import scores_as_well
 from dse.coverage.workbench.trials import RateCurve
-from dse.narrative.wording import column_title, people, percent
+from dse.narrative.wording import column_title
+from dse.narrative.workbench import what_changed
 from dse.problems import InputError
 from dse.study.study import Side
+from dse.ui import state
 from dse.ui.choices import profile_title
 from dse.ui.display import show_chart
 from dse.ui.text import answer
-from dse.ui.workbench.controls import draw_sliders, read_sliders
-from dse.ui.workbench.view import View, write_link
+from dse.ui.workbench.view import View
+
+_HEIGHT = 350
+_GROUPS_SHOWN, _AREAS_SHOWN = 6, 4
+_EITHER_SIDE = ("Rougher", "Smoother")
 
 
-def show_undercount(view: View, slot: DeltaGenerator) -> None:
-    row = view.fit().coverage().frame.iloc[0]
-    rate, low, high = (percent(row[f"undercount_pct{end}"], row["undercount_pct_se"]) for end in ("", "_low", "_high"))
-    with slot:
-        population = people(row["estimate"], row["se"])
-        answer(f"Net undercount {rate} (95%: {low} to {high}), from a population of {population}.")
+def _notes(view: View, sides: tuple[Side, ...]) -> list[str]:
+    method = label("local-ps-debiased" if view.debiased else "local-ps")
+    lists = {side: ", ".join(f"{name} {h:.3g}" for name, h in getattr(view.settings, side).items()) for side in sides}
+    return [f"{method}, from the fitted rates alone.", *(f"Bandwidths for {side}: {lists[side]}." for side in sides)]
 
 
-@st.fragment
-def tune(view: View, side: Side, slot: DeltaGenerator, *, alone: bool) -> None:
-    """One rate's curve and sliders. A move redraws only these and the undercount, if nothing else on the page
-    depends on them (`alone`) and no warning comes or goes."""
-    settings_before = view.settings
-    warnings_before = view.fit().warnings
-    read_sliders(view)
-    try:
-        if view.settings != settings_before and not (alone and view.fit().warnings == warnings_before):
-            st.rerun()
-    except InputError:
-        st.rerun()  # the page's frame explains it
-    chart = None
-    if view.along:
-        profile = profile_of(view.trials.study, view.along, view.profile)
-        curve = view.trials.curve(view.settings, view.debiased, side, profile)
-        chart = view.trials.memo.get(curve, partial(_chart, view, profile, side, curve))
-    # Sent together, so that the browser draws them in one pass.
-    show_undercount(view, slot)
-    if chart:
-        show_chart(chart, f"bandwidth-curve-{side}")
-    draw_sliders(view, side)
-    write_link(view)
+def show_headline(view: View) -> None:
+    trials, settings, best = view.trials, view.settings, view.best
+    moved = [side for side in trials.study.sides if getattr(settings, side) != getattr(best, side)]
+
+    def is_worse(side: Side) -> bool:
+        key = ("as well", side, repr(getattr(settings, side)), repr(best))
+        return not trials.memo.get(key, lambda: scores_as_well(trials.study, settings, best, side))
+
+    worse = list(filter(is_worse, moved)) if moved else None
+    answer(what_changed(view.fit(), trials.fit(best, view.debiased), worse))
 
 
-def show_groups(view: View) -> None:
-    """In place of curves, where the study has no continuous covariate."""
-    show_chart(group_chart(view.fit(), group_table(view.fit())), "bandwidth-groups")
+def show_curve(view: View) -> None:
+    """Or, where the study has no continuous covariate, the groups."""
+    conventions = state.conventions()
+    notes = [*_notes(view, (view.side,)), f"Intervals are at {conventions.confidence}, without the model's error."]
+    if not view.along:
+        show_chart(group_chart(view.fit(), group_table(view.fit())), "bandwidth-groups", conventions.title, notes)
+        return
+    profile = profile_of(view.trials.study, view.along, view.profile)
+    curve = view.trials.curve(view.settings, view.debiased, view.side, profile)
+    chart = view.trials.memo.get(curve, partial(_chart, view, profile, curve))
+    show_chart(chart, "bandwidth-curve", f"{view.side} by {view.along}, at the chosen bandwidths", notes)
+
+
+def _chart(view: View, profile: Profile, curve: RateCurve) -> go.Figure:
+    memo = view.trials.memo
+    behind = [view.trials.curve(view.best, view.debiased, view.side, profile).table.assign(method=CROSS_VALIDATED)]
+    if profile.study.truth is not None:
+        behind.insert(0, memo.get(("truth", profile), lambda: true_curves(profile)))
+    title = f"{profile_title(view.profile)}: effective sample {float(f'{curve.effective_sample:.2g}'):,.0f} a point"
+    panel = Panel(title, view.side, pd.concat([*behind, curve.table]), profile.observed())
+    method = curve.table["method"].iloc[0]
+    return curve_chart([[panel]], column_title(profile.along), banded=[method], row_height=_HEIGHT - 72)
+
+
+def show_movement(view: View) -> None:
+    trials, conventions = view.trials, state.conventions()
+    settings = {"best": view.best, "present": view.settings}
+    settings |= {name: preset(trials.study, view.best, name) for name in _EITHER_SIDE}
+    columns = {}
+    for name, one in settings.items():
+        # A rough preset can leave a rate on no match, and then has no marks.
+        with suppress(InputError):
+            columns[name] = trials.undercounts(one, view.debiased)
+    table = pd.DataFrame(columns).reindex(columns=list(settings))
+    if table.empty:
+        return
+    table = moving_most(table, trials.study.spec.covariates.areas, _GROUPS_SHOWN, _AREAS_SHOWN)
+    notes = ["The change is from the cross-validated bandwidths.", *_notes(view, trials.study.sides)]
+    chart = movement_chart(table, _EITHER_SIDE, conventions, _HEIGHT)
+    show_chart(chart, "bandwidth-movement", "The groups and areas that the bandwidths move most", notes)
 
 
 def shown_table(view: View) -> pd.DataFrame:
@@ -67,12 +98,3 @@ def shown_table(view: View) -> pd.DataFrame:
     study = view.trials.study
     profile = profile_of(study, view.along, view.profile)
     return pd.concat([view.trials.curve(view.settings, view.debiased, side, profile).table for side in study.sides])
-
-
-def _chart(view: View, profile: Profile, side: Side, curve: RateCurve) -> go.Figure:
-    memo = view.trials.memo
-    observed = memo.get(("observed", profile), profile.observed)
-    truth = [] if profile.study.truth is None else [memo.get(("truth", profile), lambda: true_curves(profile))]
-    title = f"{profile_title(view.profile)}: effective sample {float(f'{curve.effective_sample:.2g}'):,.0f} a point"
-    panel = Panel(title, side, pd.concat([curve.table, *truth]), observed)
-    return curve_chart([[panel]], column_title(profile.along), row_height=220, legend=False)

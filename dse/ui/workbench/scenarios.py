@@ -12,6 +12,7 @@ from dse.charts.theme import PALETTE
 from dse.coverage.methods.local_ps import LocalPS
 from dse.coverage.profiles import profile_of
 from dse.coverage.tables.groups import Breakdown
+from dse.narrative.evidence import chart_notes
 from dse.narrative.wording import column_title
 from dse.spec.method_sections import LocalPSSection
 from dse.ui import state
@@ -66,6 +67,7 @@ def _unpin(name: str) -> None:
 def _compare(view: View, named: Mapping[str, LocalPSSection]) -> None:
     study, trials = view.trials.study, view.trials
     colours = dict(zip(named, cycle(PALETTE[1::2] + PALETTE[::2]), strict=False))
+    conventions, notes = state.conventions(), chart_notes([view.fit()])
     if view.along:
         profile = profile_of(study, view.along, view.profile)
         curves = [
@@ -74,7 +76,8 @@ def _compare(view: View, named: Mapping[str, LocalPSSection]) -> None:
             for side in study.sides
         ]
         panels = [Panel(profile_title(view.profile), side, pd.concat(curves)) for side in study.sides]
-        show_chart(curve_chart([panels], column_title(view.along), bands=False, colours=colours), "scenario-curves")
+        chart = curve_chart([panels], column_title(view.along), colours=colours)
+        show_chart(chart, "scenario-curves", f"The rates by {view.along}, in each scenario", notes[:1])
     breakdown = Breakdown.of(study, *(study.spec.covariates.areas + study.spec.covariates.modelled)[:1])
     fits = {name: trials.fit(settings, view.debiased) for name, settings in named.items()}
     hidden = ["undercount_pct_low", "undercount_pct_high", "census"]
@@ -82,5 +85,6 @@ def _compare(view: View, named: Mapping[str, LocalPSSection]) -> None:
     show_table(overall.rename(columns={"method": "scenario"}), "scenarios", hide=hidden)
     table = pd.concat([fit.table(breakdown.by, cuts=breakdown.cuts).assign(method=name) for name, fit in fits.items()])
     if len(table) <= _MOST_PLOTTED * len(fits):
-        show_chart(interval_chart(table, breakdown.labels(table), colours=colours), "scenario-areas")
+        chart = interval_chart(table, breakdown.labels(table), conventions, colours=colours)
+        show_chart(chart, "scenario-areas", f"{conventions.title} in each scenario", notes)
     show_table(table.rename(columns={"method": "scenario"}), "scenario-areas", hide=hidden)

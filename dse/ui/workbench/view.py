@@ -10,8 +10,9 @@ from dse.coverage.methods.local_ps import LocalPS
 from dse.coverage.workbench.trials import Trials
 from dse.problems import InputError
 from dse.spec.method_sections import LocalPSSection
-from dse.study.study import Study
+from dse.study.study import Side, Study
 from dse.ui import state
+from dse.ui.memory import kept
 from dse.ui.text import show_problems
 
 _DIGITS = 6
@@ -24,6 +25,7 @@ class View:
     # The study's own section when the view was opened: a change on another page starts a new view.
     origin: LocalPSSection
     debiased: bool = False
+    side: Side = "p"  # the rate whose sliders are shown
     along: str | None = None
     profile: dict[str, str] = field(default_factory=dict)
     # Controls keyed with the revision start afresh when a button or a link sets the view.
@@ -35,6 +37,11 @@ class View:
 
     def fit(self) -> Fit:
         return self.trials.fit(self.settings, self.debiased)
+
+    @property
+    def best(self) -> LocalPSSection:
+        key = ("best", self.settings.kernel, self.settings.leave_out)
+        return self.trials.memo.get(key, lambda: self.trials.best(self.settings))
 
     def show(self, settings: LocalPSSection) -> None:
         """Move every control to `settings`; cross-validation fills what they leave out."""
@@ -48,7 +55,7 @@ class View:
             for name, value in getattr(self.settings, side).items()
         }
         options = {"kernel": self.settings.kernel, "leave_out": self.settings.leave_out, "along": self.along}
-        options |= {"debiased": "yes" if self.debiased else None}
+        options |= {"debiased": "yes" if self.debiased else None, "rate": self.side if self.side != "p" else None}
         return (
             found
             | {key: value for key, value in options.items() if value}
@@ -57,16 +64,18 @@ class View:
 
 
 def current_view(study: Study) -> View:
-    view: View | None = st.session_state.get("workbench")
+    view: View | None = kept().get("workbench")
     linked = st.query_params.to_dict()
     same_data = view is not None and view.trials.study.design is study.design
     if view is None or not same_data:
         # After a change of data, the URL still describes the old ones.
         linked = linked if st.session_state.setdefault("first-workbench", state.key("")) == state.key("") else {}
-        view = st.session_state["workbench"] = View(Trials.on(study), LocalPS().settings(study), study.spec.local_ps)
+        view = kept()["workbench"] = View(Trials.on(study), LocalPS().settings(study), study.spec.local_ps)
     elif view.origin != study.spec.local_ps:
         view.origin = study.spec.local_ps
         view.show(view.origin)
+    if (view.trials.study.spec.tables, view.trials.study.level) != (study.spec.tables, study.level):
+        view.trials = Trials.on(study)
     if linked and linked != view.written:
         _follow_link(view, linked)
     return view
@@ -94,3 +103,4 @@ def _follow_link(view: View, linked: Mapping[str, str]) -> None:
         show_problems(replace(problem, severity="note") for problem in error.problems)
         return
     view.debiased, view.along, view.profile = linked.get("debiased") == "yes", linked.get("along"), under("is.")
+    view.side = "e" if linked.get("rate") == "e" and "e" in view.trials.study.sides else "p"

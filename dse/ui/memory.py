@@ -1,0 +1,72 @@
+"""Where a visitor's work is kept. Whatever holds their data goes in `kept()`, so that it can be forgotten at once."""
+
+import gc
+from collections.abc import MutableMapping
+from typing import Any, cast
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from dse.ui.serving import workspaces
+from dse.ui.serving.guard import COOKIE, is_key
+
+# The controls whose values are answers about files, and stand nowhere else.
+_ANSWERING_CONTROLS = ("reading-", "practice-", "code-")
+
+
+def _browser() -> tuple[str, str] | None:
+    """The browser's key and this tab's session, where the server keeps work."""
+    context = get_script_run_ctx()
+    if workspaces.held is None or context is None:
+        return None
+    key = st.context.cookies.get(COOKIE, "")
+    return (key, context.session_id) if is_key(key) else None
+
+
+def kept() -> MutableMapping[str, Any]:
+    """The browser's workspace, which its tabs share and a reload finds again; or failing that, the tab's session."""
+    if workspaces.held and (browser := _browser()):
+        return workspaces.held.of(*browser).items
+    return cast(MutableMapping[str, Any], st.session_state)
+
+
+def idle_seconds() -> float | None:
+    """How long work outlasts the browser's last tab. None where a reload loses it."""
+    return workspaces.held.idle_seconds if workspaces.held and _browser() else None
+
+
+def restore_answers() -> None:
+    if "answers-restored" not in st.session_state:
+        st.session_state.update({**kept().get("controls", {}), "answers-restored": True})
+
+
+def keep_answers() -> None:
+    names = [name for name in map(str, st.session_state) if name.startswith(_ANSWERING_CONTROLS)]
+    kept().setdefault("controls", {}).update({name: st.session_state[name] for name in names})
+
+
+def taken(file: UploadedFile) -> bytes:
+    """The upload's bytes. Streamlit lets go of them, where it would hold them until the session ends."""
+    content = file.getvalue()
+    if context := get_script_run_ctx():
+        context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)  # type: ignore[attr-defined]
+    return content
+
+
+def free_later() -> None:
+    """After something large was dropped. The page that is being replaced refers to it until the next one is drawn."""
+    st.session_state["garbage"] = True
+
+
+def free_now() -> None:
+    """A study and its fits refer to each other, so a dropped one would linger until a full collection."""
+    if st.session_state.pop("garbage", False):
+        gc.collect()
+
+
+def forget() -> None:
+    if workspaces.held and (browser := _browser()):
+        workspaces.held.forget(*browser)
+    st.session_state.clear()
+    free_later()
