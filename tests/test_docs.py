@@ -12,7 +12,7 @@ from dse.spec.study_file import checked
 from dse.spec.study_spec import Spec
 from tests.studies import EXAMPLES, ROOT, run
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -75,5 +75,5 @@ def test_links(page):
 
 
 def test_every_public_name_exists_and_is_documented():
-    manual = (ROOT / "docs" / "command-line.md").read_text()
+    manual = (ROOT / "docs" / "reference" / "commands.md").read_text()
     assert [name for name in dse.__all__ if not getattr(dse, name) or f"`{name}" not in manual] == []

@@ -10,7 +10,7 @@ from dse.problems import InputError
 from dse.spec.method_sections import Basis
 from dse.study.study import Study
 
-# By RMSE, and by how little each needs its residuals: see docs/groups-and-areas.md.
+# By RMSE, and by how little each needs its residuals: see docs/explanation/groups-and-areas.md.
 PREFERENCE = ("lr", "preg", "ps", "local-ps-debiased", "local-ps")
 # The warnings that put a fit's total in doubt. Any other may be about one tiny group.
 _GRAVE = {"influential-records", "below-number-seen"}

@@ -23,7 +23,8 @@ from dse.survey.variance import Measure
 _NO_ERROR = 1e-5
 # Two totals within this share of each other differ by rounding alone.
 ROUNDING = 1e-9
-# Where whole clusters are missed, rarely, a survey of fewer has often met none. See docs/groups-and-areas.md.
+# Where whole clusters are missed, rarely, a survey of fewer has often met none.
+# See docs/explanation/groups-and-areas.md.
 _FEW_CLUSTERS_IN_ALL = 100
 _FEW_CLUSTERS_IN_DOMAIN = 30
 _LARGEST_CLUSTERS = 3

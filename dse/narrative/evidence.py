@@ -1,4 +1,4 @@
-"""What a table rests on, and what must stand beneath it. The evidence is in docs/groups-and-areas.md."""
+"""What a table rests on, and what must stand beneath it. The evidence is in docs/explanation/groups-and-areas.md."""
 
 from collections.abc import Sequence
 

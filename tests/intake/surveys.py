@@ -1,6 +1,6 @@
 """Seeded sound surveys of many designs, and faults to put into them.
 
-`python -m tests.intake.surveys [COUNT]` measures the false alarms and the power that docs/checks.md states.
+`python -m tests.intake.surveys [COUNT]` measures the false alarms and the power that docs/reference/checks.md states.
 """
 
 import sys

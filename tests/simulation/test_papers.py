@@ -1,4 +1,4 @@
-"""Small seeded versions of the runs in docs/validation.md."""
+"""Small seeded versions of the runs in docs/explanation/validation.md."""
 
 import numpy as np
 import pytest

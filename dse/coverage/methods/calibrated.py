@@ -22,7 +22,7 @@ from dse.survey.estimates import Estimate, Operand
 from dse.survey.variance import Measure, Variance
 
 BASIS = "weighted"
-# With fewer, the linearised standard errors fell short of the jackknife's: see docs/preg.md.
+# With fewer, the linearised standard errors fell short of the jackknife's: see docs/explanation/preg.md.
 _CLUSTERS_PER_BENCHMARK = 10
 
 
