@@ -43,15 +43,30 @@ LAYOUT_KEYS = ("sheet", "header_row", "separator", "encoding")
 class Reading(Section):
     """How to read a file. What is left out is found from the file, or asked for."""
 
-    sheet: str | None = None
-    header_row: Annotated[int, Field(ge=1)] | None = None
-    separator: Literal[",", ";", "\t", "|", " "] | None = None
-    encoding: Annotated[str, AfterValidator(_encoding)] | None = None
-    decimal: Literal[".", ","] | None = None
-    totals: Literal["skip", "keep"] | None = None
-    catalog: str | None = None
-    # By column, what each code stands for.
-    status_codes: dict[str, dict[str, Annotated[int | float | str, BeforeValidator(_status)]]] = {}  # noqa: RUF012
+    sheet: str | None = Field(
+        default=None, description="The sheet's name. Needed if more than one visible sheet holds a table."
+    )
+    header_row: Annotated[int, Field(ge=1)] | None = Field(
+        default=None, description="The last row of the header, from 1."
+    )
+    separator: Literal[",", ";", "\t", "|", " "] | None = Field(
+        default=None, description="What stands between columns of text."
+    )
+    encoding: Annotated[str, AfterValidator(_encoding)] | None = Field(
+        default=None, description='Such as `"utf-8"` or `"cp1251"`.'
+    )
+    decimal: Literal[".", ","] | None = Field(
+        default=None, description="The decimal mark. The other one, a space or an apostrophe may separate thousands."
+    )
+    totals: Literal["skip", "keep"] | None = Field(
+        default=None, description='`"skip"` leaves out every row called Total; `"keep"` looks for no totals.'
+    )
+    catalog: str | None = Field(default=None, description="A SAS file's format catalog, relative to the study file.")
+    status_codes: dict[str, dict[str, Annotated[int | float | str, BeforeValidator(_status)]]] = Field(
+        default={},
+        description='By column, what each code stands for: 1, 0, a probability, `"unresolved"`, `"duplicate"`, '
+        '`"out of scope"`, or a result in a match list.',
+    )
 
     def reading_keys(self) -> dict[str, object]:
         """The reading keys that are set, as the study file has them."""
@@ -59,15 +74,17 @@ class Reading(Section):
 
 
 class FileSection(Reading):
-    file: str | None = None
+    file: str | None = Field(
+        default=None,
+        description="The file, relative to the study file. With DataFrames it is left out, or in a join names a frame.",
+    )
 
 
 class Join(FileSection):
     """Another file whose columns are added. Each row must find exactly one of its rows."""
 
-    on: Annotated[Names, Field(min_length=1)]
-    # The other file's names for the keys, where they differ.
-    their_keys: Names | None = None
+    on: Annotated[Names, Field(min_length=1)] = Field(description="The columns that the two files share.")
+    their_keys: Names | None = Field(default=None, description="The other file's names for them, where they differ.")
 
     @model_validator(mode="after")
     def _keys_pair_up(self) -> Self:
@@ -77,16 +94,29 @@ class Join(FileSection):
 
 
 class TableSection(FileSection):
-    count: str | None = None
-    # By variable, this file's name for it.
-    columns: dict[str, str] = {}  # noqa: RUF012
-    join: tuple[Join, ...] = ()
-    keep: Values = {}  # noqa: RUF012
-    drop: Values = {}  # noqa: RUF012
-    # By variable, the levels that head the columns of counts.
-    wide: Values = {}  # noqa: RUF012
-    # The columns whose label stands only on the first of its rows. Left out: those that plainly do.
-    fill_down: Names | None = None
+    count: str | None = Field(
+        default=None,
+        description="The column that says how many identical persons a row stands for. Default: a row is one.",
+    )
+    columns: dict[str, str] = Field(
+        default={}, description='By variable, this file\'s name for it, as in `{ age = "EDAD" }`.'
+    )
+    join: tuple[Join, ...] = Field(default=(), description="Other files whose columns are added.")
+    keep: Values = Field(
+        default={},
+        description='By column, the values of the rows to use; `""` is a blank. A row must meet every `keep` and '
+        "no `drop`.",
+    )
+    drop: Values = Field(default={}, description="By column, the values of the rows to leave out.")
+    wide: Values = Field(
+        default={},
+        description="By variable, the levels that head the columns of counts. It takes the place of `count`.",
+    )
+    fill_down: Names | None = Field(
+        default=None,
+        description="The columns whose label stands only on its first row. Default: those of a census that "
+        "plainly head blocks of rows.",
+    )
 
     @property
     def result_column(self) -> str | None:

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import NonNegativeInt, field_validator
+from pydantic import Field, NonNegativeInt, field_validator
 
 from dse.spec.section import Breaks, Section
 
@@ -11,14 +11,40 @@ Penalty = Literal["persons", "none"]
 
 
 class PREGSection(Section):
-    benchmarks: tuple[str, ...] | None = None
-    second_step: tuple[str, ...] | None = None
-    post_strata: tuple[str, ...] | None = None
-    cuts: Breaks | None = None
-    min_sample: NonNegativeInt | None = None
-    bounds: tuple[float, ...] | None = None
-    unit: Unit | None = None
-    penalty: Penalty | None = None
+    benchmarks: tuple[str, ...] | None = Field(
+        default=None,
+        description='Terms such as `"state"` and `"age:sex"`. Each category\'s census total is reproduced. '
+        "Default: every covariate and area.",
+    )
+    second_step: tuple[str, ...] | None = Field(
+        default=None,
+        description="The benchmarks for all dwellings, where the study has `non_private`. Default: `benchmarks`.",
+    )
+    post_strata: tuple[str, ...] | None = Field(
+        default=None,
+        description="The variables that DSP and DSPY cross. Default: the covariates in `benchmarks`, without the "
+        "areas.",
+    )
+    cuts: Breaks | None = Field(
+        default=None, description="Where the bands of each continuous covariate start. Default: as for `ps.cuts`."
+    )
+    min_sample: NonNegativeInt | None = Field(
+        default=None,
+        description="A benchmark with fewer matched persons is merged; at 0, only one with none is. Default: 5; "
+        "with the default benchmarks, up to 10 where few are matched.",
+    )
+    bounds: tuple[float, ...] | None = Field(
+        default=None,
+        description="The lowest and highest adjustment of the P sample, over all its steps, as in `[0.7, 1.6]`. "
+        "Default: none.",
+    )
+    unit: Unit | None = Field(
+        default=None, description='`"dwelling"` gives all in a dwelling one adjustment. Default: `"person"`.'
+    )
+    penalty: Penalty | None = Field(
+        default=None,
+        description='By dwelling, whether the adjustment is divided by the number of persons. Default: `"persons"`.',
+    )
 
     @field_validator("bounds")
     @classmethod

@@ -34,9 +34,13 @@ MOST_ROW_VARIABLES = 3
 
 
 class KeptTable(Section):
-    rows: Annotated[Names, Field(max_length=MOST_ROW_VARIABLES)] = ()
-    columns: str | None = None
-    indicators: Annotated[tuple[Indicator, ...], BeforeValidator(as_list), Field(min_length=1)] = ("undercount_pct",)
+    rows: Annotated[Names, Field(max_length=MOST_ROW_VARIABLES)] = Field(
+        default=(), description="Up to three covariates or areas."
+    )
+    columns: str | None = Field(default=None, description="One more, across the top.")
+    indicators: Annotated[tuple[Indicator, ...], BeforeValidator(as_list), Field(min_length=1)] = Field(
+        default=("undercount_pct",), description="What each cell shows: columns of `dse components`."
+    )
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -50,16 +54,31 @@ class KeptTable(Section):
 
 
 class TablesSection(Section):
-    cuts: Breaks = {}  # noqa: RUF012 (pydantic copies defaults)
-    sign: Sign = "undercount"
-    small_sample: NonNegativeInt = 30
-    min_persons: NonNegativeInt = 0
-    kept: dict[str, KeptTable] = {}  # noqa: RUF012
+    cuts: Breaks = Field(
+        default={},
+        description="Where the bands that results are reported in start. Default: as the default of `ps.cuts`.",
+    )
+    sign: Sign = Field(
+        default="undercount", description='`"us"` shows the net coverage error, in which an undercount is negative.'
+    )
+    small_sample: NonNegativeInt = Field(
+        default=30, description="A figure with fewer persons in either sample is marked."
+    )
+    min_persons: NonNegativeInt = Field(
+        default=0, description="A report withholds groups with fewer persons in either sample."
+    )
+    kept: dict[str, KeptTable] = Field(default={}, description="By title, the tables that go into the report.")
 
 
 class ColumnPair(Section):
     """The columns in which the census and the survey answer one question."""
 
-    census: str | None = None
-    survey: str | None = None
-    cuts: Points | None = None
+    census: str | None = Field(
+        default=None,
+        description="The column of the census's answer: in the survey's file, or with links in the E sample's. "
+        "Default: with links, the question's name.",
+    )
+    survey: str | None = Field(
+        default=None, description="The column of the survey's answer. Default: the question's name."
+    )
+    cuts: Points | None = Field(default=None, description="Where bands start, if the answers are numbers.")

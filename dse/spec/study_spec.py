@@ -2,7 +2,7 @@
 
 from typing import Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from dse.spec.file_section import FileSection, TableSection
 from dse.spec.method_sections import EstimationSection, LocalPSSection, LRSection, PSSection
@@ -33,34 +33,83 @@ def join_slot(role: str, place: int) -> str:
 
 
 class Spec(Section):
-    format: Literal[1] = 1
-    name: str | None = None
-    counted: str | None = None  # what is counted, in the plural
-    synthetic: bool = False
-    covariates: Covariates = Covariates()
-    p_sample: PSampleSection | None = None
-    e_sample: ESampleSection | None = None
-    match_list: MatchListSection | None = None
-    links: LinksSection | None = None
-    census: CensusSection | None = None
-    lists: ListsSection | None = None
-    dwellings: DwellingsSection | None = None
-    census_dwellings: CensusDwellingsSection | None = None
-    truth: TruthSection | None = None
-    labels: Labels = {}  # noqa: RUF012 (pydantic copies defaults)
-    scope: Scope = {}  # noqa: RUF012
-    order: Values = {}  # noqa: RUF012
-    practice: PracticeSection = PracticeSection()
-    replicates: ReplicatesSection | None = None
-    estimation: EstimationSection = EstimationSection()
-    tables: TablesSection = TablesSection()
-    content: dict[str, ColumnPair] = {}  # noqa: RUF012
-    ps: PSSection = PSSection()
-    lr: LRSection = LRSection()
-    local_ps: LocalPSSection = LocalPSSection()
-    preg: PREGSection = PREGSection()
-    # Pinned bandwidth scenarios, by name.
-    scenarios: dict[str, LocalPSSection] = {}  # noqa: RUF012
+    format: Literal[1] = Field(default=1, description="The version of this file's format.")
+    name: str | None = Field(default=None, description="The title of every page and report.")
+    counted: str | None = Field(
+        default=None,
+        description='The word for what is counted, in the plural. Default: `"people"`, or with two lists '
+        '`"individuals"`.',
+    )
+    synthetic: bool = Field(default=False, description="Labels every page and export as made up.")
+    covariates: Covariates = Field(default=Covariates(), description="The variables, by their role.")
+    p_sample: PSampleSection | None = Field(default=None, description="The people whom the survey found.")
+    e_sample: ESampleSection | None = Field(
+        default=None, description="The census records that were checked. Without it, e is 1."
+    )
+    match_list: MatchListSection | None = Field(
+        default=None, description="In place of both samples: a row for each person whom the survey or the census found."
+    )
+    links: LinksSection | None = Field(
+        default=None,
+        description="In place of `match`: a row for each pair of a survey person and a census record that are one "
+        "person.",
+    )
+    census: CensusSection | None = Field(
+        default=None, description="The census's counts. Without it, the E sample's weights stand in."
+    )
+    lists: ListsSection | None = Field(
+        default=None,
+        description="In place of the samples and the census: a row for each individual on either of two lists.",
+    )
+    dwellings: DwellingsSection | None = Field(
+        default=None, description="Every selected dwelling, the vacant and the non-responding too."
+    )
+    census_dwellings: CensusDwellingsSection | None = Field(
+        default=None, description="The census's private dwellings, by the broad and fine variables."
+    )
+    truth: TruthSection | None = Field(
+        default=None,
+        description="Of synthetic data: the covariates and areas, with the true `population`, `p` and `e`.",
+    )
+    labels: Labels = Field(
+        default={},
+        description='By variable, what each code is called in every file, as in `sex = { 1 = "Male", 2 = "Female" }`.',
+    )
+    scope: Scope = Field(
+        default={},
+        description="The part of the population that every result is about: by variable, its levels, or its "
+        "lowest and highest value.",
+    )
+    order: Values = Field(
+        default={},
+        description="By variable, the categories that come first in tables and charts. The others follow in their "
+        "natural order.",
+    )
+    practice: PracticeSection = Field(
+        default=PracticeSection(), description="How movers, non-interviews, unresolved cases and faults are treated."
+    )
+    replicates: ReplicatesSection | None = Field(
+        default=None, description="How supplied replicate weights give a variance."
+    )
+    estimation: EstimationSection = Field(default=EstimationSection(), description="What all the methods share.")
+    tables: TablesSection = Field(
+        default=TablesSection(), description="How results are reported. None of these keys changes an estimate."
+    )
+    content: dict[str, ColumnPair] = Field(
+        default={}, description="By question, where its two answers are, for content error."
+    )
+    ps: PSSection = Field(default=PSSection(), description="Post-stratification.")
+    lr: LRSection = Field(default=LRSection(), description="Logistic regression.")
+    local_ps: LocalPSSection = Field(
+        default=LocalPSSection(), description="Local post-stratification, plain and debiased."
+    )
+    preg: PREGSection = Field(
+        default=PREGSection(),
+        description="The prediction regression estimator (PREG), and the four other methods that weight the survey.",
+    )
+    scenarios: dict[str, LocalPSSection] = Field(
+        default={}, description="By name, the bandwidths that are pinned on the Bandwidths page."
+    )
 
     @property
     def unit(self) -> str:

@@ -12,13 +12,20 @@ from dse.spec.shaping_keys import Names, Text, Values
 
 
 class Covariates(Section):
-    continuous: tuple[str, ...] = ()
-    categorical: tuple[str, ...] = ()
-    areas: tuple[str, ...] = ()
-    e_only: tuple[str, ...] = ()
-    # The covariates that play these roles; "" says that none does. By default their names decide.
-    age: str | None = None
-    sex: str | None = None
+    continuous: tuple[str, ...] = Field(default=(), description="Numbers on which p and e may depend, such as age.")
+    categorical: tuple[str, ...] = Field(default=(), description="Categories on which they may depend.")
+    areas: tuple[str, ...] = Field(
+        default=(), description="Reported on. An area is a covariate only if it is also under `categorical`."
+    )
+    e_only: tuple[str, ...] = Field(default=(), description="Categories that are known in the E sample alone.")
+    age: str | None = Field(
+        default=None,
+        description='The covariate that is the age; `""` for none. Default: the one whose name has a word such as '
+        "age, agep, edad or idade.",
+    )
+    sex: str | None = Field(
+        default=None, description='The covariate that is the sex; `""` for none. Default: found by its name too.'
+    )
 
     @property
     def age_variable(self) -> str | None:
@@ -58,34 +65,60 @@ class Covariates(Section):
 
 
 class SampleSection(TableSection):
-    weight: str | None = None
-    # The weight is multiplied by these columns, and divided by those.
-    weight_factors: Names = ()
-    selection_probabilities: Names = ()
-    cluster: str | None = None
-    stratum: str | None = None
-    interview: str | None = None
-    # The columns, or what their names start with before a number.
-    replicate_weights: str | tuple[str, ...] | None = None
+    weight: str | None = Field(default=None, description="The column of sampling weights. Default: 1.")
+    weight_factors: Names = Field(default=(), description="Columns by which the weight is multiplied.")
+    selection_probabilities: Names = Field(default=(), description="Columns by which the weight is divided.")
+    cluster: str | None = Field(
+        default=None,
+        description="The column of clusters. They are identified within their stratum, and both samples share "
+        "them. Default: each person is one.",
+    )
+    stratum: str | None = Field(default=None, description="The column of strata.")
+    interview: str | None = Field(
+        default=None, description="The column that is 1 for an interview and 0 for a non-interview."
+    )
+    replicate_weights: str | tuple[str, ...] | None = Field(
+        default=None, description='Their columns, or what the names start with: `"rep"` finds rep1, rep2 and so on.'
+    )
 
 
 class PersonsSection(SampleSection):
-    id: Names | None = None  # what [links] knows the persons by
+    id: Names | None = Field(default=None, description="The columns by which `[links]` knows the persons.")
 
 
 class PSampleSection(PersonsSection):
-    match: str | None = None
-    times_counted: str | None = None
-    should_count: str | None = None
-    as_counted: dict[str, str] = {}  # noqa: RUF012 (pydantic copies defaults)
-    dwelling: str | None = None
-    # How many of the times counted were in non-private dwellings, and on late returns.
-    non_private: str | None = None
-    late_return: str | None = None
-    # 1 = should have been counted in a dwelling that was imputed, or whose form came late.
-    non_contact: str | None = None
-    mover: str | None = None
-    mover_codes: dict[Text, Mover] = {}  # noqa: RUF012
+    match: str | None = Field(
+        default=None, description="The column that is 1 if the person was found in the census. Fractions are allowed."
+    )
+    times_counted: str | None = Field(
+        default=None, description="In place of `match`, the column of how often the census counted the person."
+    )
+    should_count: str | None = Field(
+        default=None, description="With `times_counted`, the column that is 1 if the person should have been counted."
+    )
+    as_counted: dict[str, str] = Field(
+        default={},
+        description="By variable, the column of the census's value, where it can differ. It is blank for someone "
+        "not counted.",
+    )
+    dwelling: str | None = Field(
+        default=None, description="The column of each person's dwelling. It and the next three need `times_counted`."
+    )
+    non_private: str | None = Field(
+        default=None, description="The column of how many of the times counted were in non-private dwellings."
+    )
+    late_return: str | None = Field(
+        default=None, description="The column of how many were on forms that came after the survey began."
+    )
+    non_contact: str | None = Field(
+        default=None,
+        description="The column that is 1 if the person should have been counted in an imputed or late dwelling.",
+    )
+    mover: str | None = Field(
+        default=None,
+        description="The column of mover statuses: non-mover, in-mover or out-mover; also n/i/o and non/in/out.",
+    )
+    mover_codes: dict[Text, Mover] = Field(default={}, description="What each code of that column stands for.")
 
     @model_validator(mode="after")
     def _has_one_kind_of_status(self) -> Self:
@@ -103,23 +136,36 @@ class PSampleSection(PersonsSection):
 
 
 class ESampleSection(PersonsSection):
-    correct: str | None = None
-    # By column, the values that make a record erroneous whatever its status.
-    erroneous: Values = {}  # noqa: RUF012
+    correct: str | None = Field(
+        default=None, description="The column that is 1 for a correct enumeration. Fractions are allowed."
+    )
+    erroneous: Values = Field(
+        default={},
+        description='By column, the values that make a record erroneous whatever its status, as in `{ DUP = ["Y"] }`.',
+    )
 
 
 class MatchListSection(SampleSection):
     """One row for each person whom the survey or the census found in the sampled areas."""
 
-    status: str | None = None
-    in_census: str | None = None
-    in_survey: str | None = None
-    correct: str | None = None
-    erroneous: Values = {}  # noqa: RUF012
-    # The census records' weight, where it is not the survey persons'.
-    e_weight: str | None = None
-    mover: str | None = None
-    mover_codes: dict[Text, Mover] = {}  # noqa: RUF012
+    status: str | None = Field(
+        default=None, description="The column of the matching's results, whose codes go under `status_codes`."
+    )
+    in_census: str | None = Field(
+        default=None, description="In place of `status`, the column that is 1 if the census has the person."
+    )
+    in_survey: str | None = Field(default=None, description="With `in_census`, the same for the survey.")
+    correct: str | None = Field(
+        default=None,
+        description="With those two, the column that is 1 for a correct enumeration. Default: every census record "
+        "is correct.",
+    )
+    erroneous: Values = Field(default={}, description="As in `[e_sample]`.")
+    e_weight: str | None = Field(
+        default=None, description="The column of the census records' weight, where it is not the survey persons'."
+    )
+    mover: str | None = Field(default=None, description="As in `[p_sample]`.")
+    mover_codes: dict[Text, Mover] = Field(default={}, description="As in `[p_sample]`.")
 
     @property
     def result_column(self) -> str | None:
@@ -140,11 +186,10 @@ class MatchListSection(SampleSection):
 class LinksSection(TableSection):
     """One row for each pair of a survey person and a census record that are the same person."""
 
-    p_sample: Names
-    e_sample: Names
-    # Where the file also has candidate pairs: only those whose score reaches the threshold are links.
-    score: str | None = None
-    threshold: float | None = None
+    p_sample: Names = Field(description="The columns that hold the survey person's ID.")
+    e_sample: Names = Field(description="The columns that hold the census record's ID.")
+    score: str | None = Field(default=None, description="In a file of candidate pairs, the column of their scores.")
+    threshold: float | None = Field(default=None, description="The lowest score that makes a pair a link.")
 
     @model_validator(mode="after")
     def _is_a_list_of_pairs(self) -> Self:
@@ -158,13 +203,20 @@ class LinksSection(TableSection):
 
 
 class CensusSection(TableSection):
-    imputed: str | None = None
-    non_private: str | None = None
-    late_return: str | None = None
-    # The rows that the survey does not cover.
-    unadjusted: Values = {}  # noqa: RUF012
-    # The column that says how many identical rows each stands for. A streamed census is saved with one.
-    repeats: str | None = None
+    imputed: str | None = Field(
+        default=None, description="The column of how many of the count are whole-person imputations."
+    )
+    non_private: str | None = Field(default=None, description="The column of how many are in non-private dwellings.")
+    late_return: str | None = Field(default=None, description="The column of how many are on late returns.")
+    unadjusted: Values = Field(
+        default={},
+        description="By column, the values of the rows that the survey does not cover. They enter the census and "
+        "every estimate as counted.",
+    )
+    repeats: str | None = Field(
+        default=None,
+        description="The column of how many identical rows each stands for. A streamed census is saved with one.",
+    )
 
     @model_validator(mode="after")
     def _parts_have_one_count(self) -> Self:
@@ -181,11 +233,15 @@ class CensusSection(TableSection):
 class DwellingsSection(SampleSection):
     """Every selected dwelling, the vacant and the non-responding ones too."""
 
-    dwelling: str
-    times_counted: str
-    vacant: str | None = None
-    broad: tuple[str, ...] = ()
-    fine: tuple[str, ...] = ()
+    dwelling: str = Field(description="The column of the dwelling's label, unique in the file.")
+    times_counted: str = Field(description="The column of how often the census listed the dwelling.")
+    vacant: str | None = Field(default=None, description="The column that is 1 if there is no one to survey.")
+    broad: tuple[str, ...] = Field(
+        default=(), description="Categories known for every dwelling, the most important first."
+    )
+    fine: tuple[str, ...] = Field(
+        default=(), description="Categories known where the census has the dwelling, and blank elsewhere."
+    )
 
     @model_validator(mode="after")
     def _has_a_row_for_each_dwelling(self) -> Self:
@@ -205,13 +261,20 @@ class TruthSection(TableSection):
 
 
 class ListsSection(TableSection):
-    first: str | None = None
-    second: str | None = None
-    # The columns of further lists, which are only compared. Left out: those that plainly are lists.
-    others: Names | None = None
-    history: str | None = None
-    # The places in a history of the two lists to use, from 1.
-    occasions: Annotated[tuple[PositiveInt, ...], Field(min_length=2, max_length=2)] = (1, 2)
+    first: str | None = Field(
+        default=None, description="The column that is 1 for those on the first list, which plays the census."
+    )
+    second: str | None = Field(default=None, description="The same for the second list, which plays the P sample.")
+    others: Names | None = Field(
+        default=None,
+        description="The columns of further lists, which are only compared. Default: those that plainly are lists.",
+    )
+    history: str | None = Field(
+        default=None, description="In place of `first` and `second`, the column of capture histories such as 10 and 01."
+    )
+    occasions: Annotated[tuple[PositiveInt, ...], Field(min_length=2, max_length=2)] = Field(
+        default=(1, 2), description="The places in a history of the two lists to use, from 1."
+    )
 
     @model_validator(mode="after")
     def _lists_differ(self) -> Self:
