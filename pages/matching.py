@@ -10,6 +10,9 @@ from dse.ui.navigation import link, page
 from dse.ui.text import answer, show_warnings
 from dse.ui.waiting import working
 
+FIRST = ["cluster", "match_rate_pct", "persons", "outlier"]
+MOST_LISTED = 200
+
 with page("Quality of the matching"):
     study, fit = state.study(), state.lead()
     if has_clusters(study):
@@ -22,8 +25,9 @@ with page("Quality of the matching"):
             show_chart(cluster_chart(table), "match-rates", "Match rates by cluster", [CLUSTER_NOTE])
         with listed:
             hidden = [name for name in ("stratum", "unresolved") if table[name].nunique() == 1]
-            shown = table[["cluster", "outlier", *table.columns.drop(["cluster", "outlier"])]]
-            show_table(shown, "match-rates-by-cluster", hide=hidden, notes=[CLUSTER_NOTE], height=340)
+            shown = table[[*FIRST, *table.columns.drop(FIRST)]]
+            rows = max(MOST_LISTED, int(table["outlier"].sum()))
+            show_table(shown, "match-rates-by-cluster", hide=hidden, notes=[CLUSTER_NOTE], height=340, most_rows=rows)
         st.caption(f"The most doubtful come first. {CLUSTER_NOTE}")
     else:
         answer(link_sentence(fit))

@@ -158,11 +158,12 @@ def crossed_grid(parts: Mapping[Breakdown, pd.DataFrame], layout: KeptTable, con
             found.append(table.set_axis([place[key] for key in _keys(table, names)]))
         return pd.concat(found).reindex(range(len(keys)))
 
-    body = []
+    body, everyone = [], ""
     if layout.columns:
-        for level in tables[(layout.columns,)][layout.columns]:
+        levels = tables[(layout.columns,)][layout.columns].tolist()
+        for level in levels:
             body += indicator_columns(lined_up(level), layout.indicators, conventions, str(level))
-    everyone = f"{_EVERYONE} ({layout.columns})" if layout.columns else ""
+        everyone = f"{_EVERYONE} together" if _EVERYONE in levels else _EVERYONE
     body += indicator_columns(lined_up(None), layout.indicators, conventions, everyone)
     stubs = [
         Column(column_title(name), [_stub(key, depth) for key in keys]) for depth, name in enumerate(layout.rows)

@@ -76,12 +76,12 @@ def standing_out(table: pd.DataFrame, kind: str, conventions: Conventions) -> st
         return f"These figures cannot show whether any {kind} differs from the rest: {_NO_SOUND_INTERVAL}."
     clear = tested[tested["stands_out"]].sort_values("undercount_pct", ascending=False)
     above, below = clear[clear["gap_pct"] > 0], clear[clear["gap_pct"] < 0][::-1]
-    among = counted(len(table), kind)
+    among = f"the {counted(len(table), kind)}"
     parts = []
     if len(above):
         parts.append(f"above average for {_named(above, among, 'highest')}")
     if len(below):
-        parts.append(f"below average for {_named(below, among, 'lowest')}")
+        parts.append(f"below average for {_named(below, 'them' if len(above) > _NAMED else among, 'lowest')}")
     if parts:
         sentence = f"The {conventions.measure} is clearly {', and '.join(parts)}."
     elif len(tested) == len(table):
@@ -98,7 +98,7 @@ def _named(rows: pd.DataFrame, among: str, extreme: str) -> str:
     names = map(level_in_words, first["variable"], first["level"])
     figures = map(percent, first["undercount_pct"], first["undercount_pct_se"])
     listed = listing((f"{name} ({figure})" for name, figure in zip(names, figures, strict=True)), quote="")
-    return listed if len(rows) == len(first) else f"{len(rows):,} of the {among}, the {extreme} being {listed}"
+    return listed if len(rows) == len(first) else f"{len(rows):,} of {among}, the {extreme} being {listed}"
 
 
 def _not_judged(count: int, among: int) -> str:

@@ -83,17 +83,21 @@ def show_table(
     synthetic: bool | None = None,
     notes: Sequence[str] = (),
     height: int | None = None,
+    most_rows: int | None = None,
 ) -> None:
     """Titled in words and rounded, yet sorted by value. The CSV has every column, the hidden ones too."""
     conventions = state.conventions()
     shown = conventions.renamed(table.drop(columns=list(hide), errors="ignore").reset_index(drop=True))
     named = with_method_names(shown)
     values = named.rename(columns=lambda column: conventions.column_title(str(column)))
-    if shown.size > _MOST_STYLED_CELLS or not values.columns.is_unique:
-        st.dataframe(named, hide_index=True, placeholder="")
+    rows = most_rows or _MOST_STYLED_CELLS // max(len(shown.columns), 1)
+    if values.columns.is_unique:
+        text = readable(named.head(rows), conventions)
+        show_sortable(values.head(rows)[list(text.columns)], text, height)
     else:
-        text = readable(named, conventions)
-        show_sortable(values[list(text.columns)], text, height)
+        st.dataframe(named.head(rows), hide_index=True, placeholder="")
+    if len(shown) > rows:
+        st.caption(f"These are the first {rows:,} of {len(shown):,} rows. The downloads have them all.")
     if any(conventions.name_of(stem) in shown for stem in ("undercount_pct", "difference_pct")):
         notes = [conventions.definition, *notes]
     with st.container(horizontal=True):

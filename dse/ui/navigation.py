@@ -61,7 +61,7 @@ def _style_and_script() -> str:
 
 def run() -> None:
     # Without an icon of our own, Streamlit fetches each page's from Google for the browser's tab.
-    st.set_page_config("DSE Dashboard", _ICON, "wide", initial_sidebar_state=232)
+    st.set_page_config("DSE Dashboard", _ICON, "wide", initial_sidebar_state=244)
     # Pages show these themselves, and a server's log is no place for users' labels.
     warnings.simplefilter("ignore", DSEWarning)
     memory.restore_answers()

@@ -25,7 +25,7 @@ def kept_for() -> str:
 def draw_sidebar() -> None:
     with st.sidebar:
         st.markdown("#### DSE Dashboard", anchors=False)
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
             opening = st.button("Open", icon=":material/folder_open:", help="A study that was saved with its data.")
             forgetting = st.button("Forget my data", type="tertiary", help=kept_for())
     if opening:

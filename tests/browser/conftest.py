@@ -26,7 +26,7 @@ def server(browser):
 
 @pytest.fixture(scope="package")
 def context(browser):
-    """Each tab is a session of its own, and sharing the browser's cache makes it open sooner."""
+    """Sharing the browser's cache makes a tab open sooner. Without its cookie, it is a new visitor."""
     return harness.new_context(browser)
 
 
@@ -35,3 +35,4 @@ def visitor(context):
     yield context.new_page()
     for page in context.pages:
         page.close()
+    context.clear_cookies()

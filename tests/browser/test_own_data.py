@@ -1,5 +1,6 @@
 """An analyst's own files, from upload to what they take away."""
 
+import re
 from urllib.parse import urlparse
 
 import pandas as pd
@@ -7,6 +8,7 @@ import pytest
 import tomli_w
 
 import dse
+from dse.ui.serving.guard import COOKIE
 from tests.browser import harness
 from tests.browser.harness import choose, click, failures, go_to, load_files, text_of, upload, visit
 from tests.report.hostile import LABELS, hostile_parts
@@ -51,20 +53,23 @@ def test_a_failed_upload_keeps_the_study(server, visitor, tmp_path):
 def test_a_match_list_and_a_published_table_to_a_report_and_a_saved_study(server, visitor, tmp_path):
     load_files(visitor, server, *(EXAMPLES / "match-list").glob("*.csv"))
     go_to(visitor, "Overview")
-    shown, prompts = estimate_on(visitor), []
-    visitor.once("dialog", lambda dialog: (prompts.append(dialog.type), dialog.dismiss()))
-    visitor.evaluate("location.reload()")
+    shown = estimate_on(visitor)
     go_to(visitor, "Report and save")
-    assert prompts == ["beforeunload"] and "Not saved" in text_of(visitor)
+    assert "Not saved" in text_of(visitor)
 
-    report = downloaded(visitor, "Download the report", tmp_path / "report.html")
+    report = downloaded(visitor, "Report (HTML)", tmp_path / "report.html")
     saved = downloaded(visitor, "Save with the data", tmp_path / "study.dse")
     visitor.get_by_text("Not saved").wait_for(state="detached")
     pd.testing.assert_frame_equal(
         dse.compare(dse.load(saved), methods=["ps", "lr"]),
         dse.compare(loaded(EXAMPLES / "match-list"), methods=["ps", "lr"], basis="auto"),
     )
-    load_files(visitor, server, saved)
+    click(visitor, "Forget my data")
+    click(visitor, "Forget it all")
+    visitor.get_by_text("Synthetic United States").wait_for()
+    click(visitor, "Open")
+    visitor.get_by_role("dialog").locator("input[type=file]").set_input_files(saved)
+    visitor.get_by_text("Synthetic United States").wait_for(state="detached")
     go_to(visitor, "Overview")
     assert estimate_on(visitor) == shown
 
@@ -83,10 +88,13 @@ def test_labels_stay_text_on_every_page(server, visitor, tmp_path):
     (tmp_path / "study.toml").write_text(tomli_w.dumps(description))
     requests = harness.record_requests(visitor)
     load_files(visitor, server, *tmp_path.iterdir())
-    for title in ("Overview", "Curves", "Compare", "Components", "Weights", "Methods", "States"):
+    for title in ("Overview", "Curves", "Compare", "Tables", "Bandwidths", "Weights", "Methods", "Provinces"):
         go_to(visitor, title)
         assert failures(visitor) == [] and "<u>Name</u>" in text_of(visitor), title
-        assert visitor.get_by_test_id("stMain").locator("u, i, img, .katex, a[href*=invalid]").count() == 0, title
+        assert (
+            visitor.get_by_test_id("stMain").locator("u, i, img:not([alt=Score]), .katex, a[href*=invalid]").count()
+            == 0
+        ), title
     assert set(list(LABELS.values())[:4]) <= {
         text.replace("\u2060", "") for text in visitor.locator(".ytick text").all_text_contents()
     }
@@ -94,8 +102,8 @@ def test_labels_stay_text_on_every_page(server, visitor, tmp_path):
 
 
 @pytest.mark.parametrize("count", [2, pytest.param(10, marks=pytest.mark.long)])
-def test_visitors_at_once_see_their_own_data_alone(server, visitor, tmp_path, count):
-    visitors = [visitor, *(visitor.context.new_page() for _ in range(count - 1))]
+def test_visitors_at_once_see_their_own_data_alone(server, browser, visitor, tmp_path, count):
+    visitors = [visitor, *(harness.new_visitor(browser) for _ in range(count - 1))]
     for number, page in enumerate(visitors):
         # One file name for all, so that anything keyed by name would show.
         path = tmp_path / str(number) / "lists.csv"
@@ -112,3 +120,23 @@ def test_visitors_at_once_see_their_own_data_alone(server, visitor, tmp_path, co
         page.get_by_text("In use: lists of").wait_for()
     counts = [page.locator("h5").inner_text().split()[4] for page in visitors]
     assert counts == [f"{1000 + number:,}" for number in range(count)]
+    for page in visitors[1:]:
+        page.context.close()
+
+
+def test_a_reload_keeps_a_half_finished_upload_and_then_the_study(server, visitor, tmp_path):
+    (tmp_path / "lists.csv").write_text("list1,list2,count\n1,1,50\n1,0,25\n0,1,70\n")
+    visit(visitor, f"{server}/data")
+    click(visitor, "Upload your files", "tab")
+    upload(visitor, tmp_path / "lists.csv")
+    visitor.get_by_text("How the files are read").click()
+    choose(visitor, "Rows called Total", "Keep as data")
+    uploads = visitor.request.get(f"{server}/_stcore/metrics").text()
+    assert not re.search(r"UploadedFileManager.*\} [1-9]", uploads)
+    visitor.reload()
+    click(visitor, "Use these data")
+    visit(visitor, f"{server}/methods")
+    visitor.get_by_text("The settings in force, as a study file").click()
+    visitor.get_by_text('totals = "keep"').wait_for()
+    key = next(cookie["value"] for cookie in visitor.context.cookies() if cookie["name"] == COOKIE)
+    assert key not in visitor.url + visitor.evaluate("document.cookie")

@@ -4,6 +4,7 @@ import json
 from urllib.parse import parse_qs, urlparse
 
 import pytest
+from PIL import Image
 
 from dse.ui.navigation import PAGES
 from tests.browser import harness
@@ -33,6 +34,7 @@ def test_every_page_opens_by_a_direct_link_on_a_cold_server(visitor):
         for name, title in reversed(TITLES.items()):
             visit(visitor, f"{address}/{name}")
             current = visitor.locator("[data-testid=stSidebarNavLink][aria-current=page]")
+            title = "Groups" if name == "states" else title
             assert failures(visitor) == [] and title in current.inner_text(), name
             assert visitor.get_by_role("dialog").count() == 0, name
 
@@ -50,14 +52,23 @@ def test_the_map_is_drawn_and_a_click_shows_that_states_groups(server, visitor):
     visitor.locator(".st-key-chart-area-groups").get_by_text("Hispanic").wait_for()
     assert visitor.locator("strong", has_text="Texas").count() == 1
 
+    # A saved chart is taller than the one on the page, by its title and notes.
+    chart = visitor.locator(".js-plotly-plot").first
+    chart.hover()
+    with visitor.expect_download() as download:
+        chart.locator(".modebar-btn[data-title^=Download]").click()
+    picture = Image.open(download.value.path())
+    assert picture.width == 2096 and picture.height > 2 * (chart.bounding_box()["height"] + 100)
+    assert len(picture.getcolors(10**6)) > 1000
+
 
 @pytest.mark.long
 def test_another_country_uploads_its_map(server, visitor, tmp_path):
     features = [square(name, 2 * place) for place, name in enumerate(["North", "East", "South"])]
     (tmp_path / "map.geojson").write_text(json.dumps({"features": features}))
     harness.load_files(visitor, server, *(EXAMPLES / "samples").iterdir())
-    go_to(visitor, "States")
-    click(visitor, "Map", "tab")
+    go_to(visitor, "Provinces")
+    visitor.get_by_text("Use your own map").click()
     visitor.locator("input[type=file]").set_input_files(tmp_path / "map.geojson")
     visitor.locator("path.choroplethlocation").first.wait_for()
     settle(visitor)
@@ -71,6 +82,7 @@ def test_a_link_reproduces_the_workbench_and_a_scenario_is_pinned(server, visito
     visitor.get_by_role("slider").first.press("Home")
     visitor.wait_for_url(lambda url: parse_qs(urlparse(url).query)["p.age"] == ["0.4"])
     settle(visitor)
+    visitor.context.clear_cookies()
     colleague = visitor.context.new_page()
     visit(colleague, visitor.url)
     assert colleague.locator("h5").inner_text() == visitor.locator("h5").inner_text() != before

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import dse
 from dse.charts.area_map import area_map
 from dse.charts.outlines import read_outlines, recognised_outlines, us_states
+from dse.narrative.conventions import USUAL
 
 
 def square(name, x, size=1):
@@ -60,10 +61,10 @@ def test_bad_outlines_are_refused(content, message):
 def test_the_scale_is_centred_on_zero_and_unsure_states_are_marked():
     table = pd.DataFrame({"state": ["Ohio", "Utah"], "undercount_pct": [3, -0.5], "undercount_pct_se": 0.5})
     table = table.assign(undercount_pct_low=[2, -1.5], undercount_pct_high=[4, 0.5])
-    areas, marks = area_map(table, "state", us_states().match(table["state"]), united_states=True).data
+    areas, marks = area_map(table, "state", us_states().match(table["state"]), USUAL, united_states=True).data
     assert (areas.zmin, areas.zmax, marks.customdata) == (-3, 3, (1,))
     table.loc[0, ["undercount_pct_se", "undercount_pct_low", "undercount_pct_high"]] = np.nan
-    areas, marks = area_map(table, "state", us_states().match(table["state"]), united_states=True).data
+    areas, marks = area_map(table, "state", us_states().match(table["state"]), USUAL, united_states=True).data
     assert marks.customdata == (0, 1)
     assert "no interval" in areas.hovertext[0]
 

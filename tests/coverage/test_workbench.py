@@ -61,7 +61,7 @@ def test_meanings_agree_with_the_records(study, settings):
 def test_limits_are_said_in_words(study, settings):
     phrases = meanings(study, "e", "gaussian", settings.e | {"tenure": 1.0})
     assert phrases["sex"] == "sex makes no difference to e" and "no two values" in phrases["tenure"]
-    assert phrases["age"] == "pools 11.8 years either side"
+    assert phrases["age"] == "pools ±11.8 years"
 
 
 def test_moving_p_leaves_the_curve_of_e_alone(study, settings):

@@ -4,11 +4,14 @@ import pandas as pd
 import pytest
 
 import dse
+from dse.coverage.tables import ages
 from dse.coverage.tables.groups import Breakdown, group_table
 from dse.coverage.two_by_two import two_by_two
 from dse.narrative import story
+from dse.narrative.conventions import USUAL, Conventions
 from dse.narrative.doubts import doubts
 from dse.narrative.wording import people, with_se
+from dse.nouns import counted
 from dse.problems import caution
 from tests.coverage.small import regions, surveyed
 from tests.studies import two_lists
@@ -42,13 +45,16 @@ def test_the_headline_follows_the_interval(imputed, claim):
 
 def test_a_difference_is_claimed_only_where_the_sample_supports_it():
     rates = {"Owners": 0.92, "Renters": 0.88}
-    assert story.standing_out(group_table(fitted(rates, 100)), "group").startswith("No group differs")
-    assert "above average for Renters (12.00%)" in story.standing_out(group_table(fitted(rates, 10_000)), "group")
+    assert story.standing_out(group_table(fitted(rates, 100)), "group", USUAL).startswith("No group differs")
+    assert "above average for Renters (12.00%)" in story.standing_out(
+        group_table(fitted(rates, 10_000)), "group", USUAL
+    )
 
 
 def test_methods_that_are_algebraically_one_agree():
     study = two_lists(300, 200, 100)
-    assert "no two differ" in story.agreement([method.fit(study) for method in (dse.PS(), dse.LR(), dse.PREG())])
+    fits = [method.fit(study) for method in (dse.PS(), dse.LR(), dse.PREG())]
+    assert story.agreement(fits) == "All 3 methods put the net undercount at 66.7%."
 
 
 def test_the_teaching_table_is_the_real_estimator():
@@ -68,9 +74,10 @@ def test_numbers_are_rounded_to_their_standard_error():
 def test_nothing_is_said_of_a_variable_that_the_model_ignores():
     study = surveyed(regions({"North": 5, "South": 25}), {"North": 9500, "South": 7500}, ps={"strata": []})
     by_model, assisted = (dse.PS().fit(study, basis=basis) for basis in ("model", "auto"))
-    assert story.standing_out(group_table(by_model), "group").startswith("These figures cannot show")
-    assert story.age_findings(by_model, Breakdown(("region",), {})).startswith("These figures cannot show")
-    sentence = story.standing_out(group_table(assisted), "group")
+    assert story.standing_out(group_table(by_model), "group", USUAL).startswith("These figures cannot show")
+    split = Breakdown(("region",), {})
+    assert story.age_findings(ages.tested_against_zero(by_model, split), split).startswith("These figures cannot show")
+    sentence = story.standing_out(group_table(assisted), "group", USUAL)
     assert "above average for South (25.0%), and below average for North (5.0%)" in sentence
     assert "few clusters" in sentence and "only 20 clusters" in story.how_sure(assisted)
 
@@ -79,8 +86,8 @@ def test_a_sentence_that_names_three_of_many_says_so():
     missed = {f"High{n}": 20 + n for n in range(5)} | {"Lower": 3}
     rows = [*regions(missed | {"Least": 2}), ("Alone", "one", 90, 10)]
     study = surveyed(rows, dict.fromkeys([*missed, "Least", "Alone"], 9000))
-    sentence = story.standing_out(group_table(dse.PS().fit(study)), "group")
-    assert "above average for 5 of the 8, the highest being High4 (24.00%), High3 (23.00%) and High2" in sentence
+    sentence = story.standing_out(group_table(dse.PS().fit(study)), "group", USUAL)
+    assert "above average for 5 of the 8 groups, the highest being High4 (24.00%), High3 (23.00%) and High2" in sentence
     assert "below average for Least (2.00%) and Lower (3.00%)." in sentence
     assert sentence.endswith("For 1 of the 8 there is too little sample, or no sound interval, to judge by.")
 
@@ -97,3 +104,22 @@ def test_warnings_of_the_data_and_the_lead_stand_beside_the_headline():
     found = doubts(lead, [lead, other], [caution("left-out", "PREG is left out.")])
     beside = {doubt.problem.code: doubt.beside_headline for doubt in found}
     assert beside == {"new": True, "averaged-out": False, "left-out": False, "few-matches": True}
+
+
+def test_under_the_us_sign_figures_limits_and_directions_all_turn():
+    study = surveyed(regions({"North": 5, "South": 25}), {"North": 9500, "South": 7500}, tables={"sign": "us"})
+    fit = dse.PS().fit(study, level=0.9)
+    row = fit.table().iloc[0]
+    assert "missed about 3,000 people on balance: a net coverage error of -15.0%" in story.how_many(fit)
+    assert f"between -{row['undercount_pct_high']:.1f}% and -{row['undercount_pct_low']:.1f}%" in story.how_sure(fit)
+    assert story.how_sure(fit).startswith("With 90% confidence")
+    assert "above average for North (-5.0%)" in story.standing_out(group_table(fit), "group", Conventions.of(study))
+
+
+def test_nouns_agree_with_their_numbers():
+    assert [counted(*pair) for pair in ((1, "stratum"), (1200, "stratum"), (2, "county"), (0, "match"))] == [
+        "1 stratum",
+        "1,200 strata",
+        "2 counties",
+        "0 matches",
+    ]

@@ -5,17 +5,28 @@ import re
 import shlex
 import shutil
 import zipfile
+from dataclasses import replace
 
+import docx
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
 
 import dse
-from dse.coverage.tables.groups import Breakdown
+from dse.coverage.comparison import fit_all
+from dse.coverage.lead import lead_fit
 from dse.exports import to_csv
-from dse.problems import Problem
+from dse.intake.loading import rebuilt
+from dse.narrative.grids import Grid
+from dse.problems import Problem, caution
+from dse.report.content import build_report
+from dse.report.html import to_html
+from dse.report.sheets import grid_workbook
 from dse.report.suppression import Suppression
+from dse.report.word import to_word
+from dse.report.workbook import to_workbook
+from dse.spec.study_file import describe
 from tests.report.hostile import LABELS, hostile_study
 from tests.studies import EXAMPLES, REFERENCE, loaded, parts_of, run, two_lists
 
@@ -55,25 +66,78 @@ def test_the_reports_own_lines_reproduce_it(tmp_path, monkeypatch):
     assert "Synthetic data" in first and dse.__version__ in first and 'lead="ps"' in block(first, "python")
 
 
-@pytest.mark.parametrize("suffix", [".html", ".xlsx"])
-@pytest.mark.parametrize(
-    "folder", [EXAMPLES / "two-lists", EXAMPLES / "times-counted", REFERENCE / "no-census", None], ids=str
-)
-def test_every_kind_of_study_has_a_report(folder, suffix, tmp_path):
-    path = tmp_path / f"report{suffix}"
-    dse.write_report(loaded(folder) if folder else two_lists(300, 200, 100), path)
-    text = path.read_text() if suffix == ".html" else zipfile.ZipFile(path).read("xl/sharedStrings.xml").decode()
-    assert "With 95% confidence" in text and ">nan<" not in text
+def in_every_format(study):
+    fits = fit_all(study, basis="auto")[0]
+    report = build_report(fits, lead_fit(fits), [], None)
+    page, word = to_html(report).decode(), docx.Document(io.BytesIO(to_word(report)))
+    return page.partition("<script>")[0], word, openpyxl.load_workbook(io.BytesIO(to_workbook(report)))
 
 
-def test_labels_stay_text(tmp_path):
-    study = hostile_study()
-    dse.write_report(study, tmp_path / "report.xlsx")
-    cells = [cell for one in openpyxl.load_workbook(tmp_path / "report.xlsx") for row in one for cell in row]
+def cells_of(book):
+    return [cell for sheet in book for row in sheet for cell in row if cell.value is not None]
+
+
+@pytest.mark.parametrize("folder", [EXAMPLES / "two-lists", EXAMPLES / "times-counted", REFERENCE / "no-census", None])
+def test_every_kind_of_study_has_a_report(folder):
+    page, word, book = in_every_format(loaded(folder) if folder else two_lists(300, 200, 100))
+    for text in (page, word.element.xml, "".join(f">{cell.value}<" for cell in cells_of(book))):
+        assert "With 95% confidence" in text and ">nan<" not in text
+
+
+def test_the_report_has_its_chapters_and_follows_the_offices_conventions():
+    study = loaded(EXAMPLES / "links")
+    kept = {"Our own": {"rows": ["province"], "columns": "age", "indicators": ["undercount_pct"]}}
+    changes = {"tables": {"sign": "us", "cuts": {"age": [15, 65]}, "kept": kept}, "order": {"province": ["West"]}}
+    study = rebuilt(study, describe(study.spec) | changes | {"estimation": {"level": 0.9, "methods": ["ps", "lr"]}})
+    page, word, book = in_every_format(replace(study, problems=(caution("x", "'ps.cuts' is odd.", "Set 'lr.terms'."),)))
+    chapters = [one.text[3:] for one in word.paragraphs if one.style.name == "Heading 1"]
+    assert chapters == [
+        "Summary",
+        "The survey",
+        "Coverage",
+        "Areas",
+        "Content error",
+        "Method and assumptions",
+        "Technical annex",
+    ]
+    captions = [
+        one.text for one in word.paragraphs if one.style.name == "Caption" and re.match(r"Table \d+\. ", one.text)
+    ]
+    assert captions == [html.unescape(title) for title in re.findall(r'id="table-\d+">(.*?)<', page)]
+    assert len(word.inline_shapes) == 3 and len(word.tables) >= len(captions)
+    summary = page.split("<section")[1]
+    assert "a setting is odd." in summary and "lr.terms" not in summary and "a net coverage error of -7.5" in summary
+    for text in (page, word.element.xml, " ".join(str(cell.value) for cell in cells_of(book))):
+        assert "90%" in text and "15–64" in text
+        assert not re.search(
+            r"\b95%|[Uu]ndercount %|[Nn]et undercount|18–29</", text.split("The workings")[0].split("PS: ")[0]
+        )
+    own = list(book["Our own"].values)
+    cell = dse.LR().fit(study).table(["province", "age"], basis="auto").iloc[0]
+    assert own[3][1] == "0–14" and own[5][:3] == pytest.approx(
+        ("West", -cell["undercount_pct"], cell["undercount_pct_se"])
+    )
+
+
+def test_a_table_goes_to_excel_as_it_is_shown():
+    table = pd.DataFrame({"state": ["01", "=1+2"], "estimate": [1234567.8, 20.26], "se": [4321.0, 1.0]})
+    sheet = openpyxl.load_workbook(io.BytesIO(grid_workbook(Grid.of(table), "History", ["A note."]))).active
+    assert list(sheet.values)[2:] == [
+        ("A note.", None, None),
+        ("State", "Estimate", "Standard error"),
+        ("01", 1234600, 4300),
+        ("=1+2", 20.3, 1),
+    ]
+    assert (sheet["B6"].number_format, sheet["A6"].data_type) == ("#,##0.0", "s")
+
+
+def test_labels_stay_text():
+    page, word, book = in_every_format(hostile_study().with_estimation(methods=["ps", "lr"]))
+    cells = cells_of(book)
     assert set(LABELS.values()) <= {cell.value for cell in cells}
     assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
-    dse.write_report(study, tmp_path / "report.html")
-    page = (tmp_path / "report.html").read_text()
+    assert set(LABELS.values()) <= set(word.element.xpath("//w:tc//w:t/text()"))
+    assert {code.split()[0] for code in word.element.xpath("//w:instrText/text()")} == {"TOC", "SEQ"}
     assert "&lt;b&gt;East" in page and not any(tag in page for tag in ("<b>East", "<img src=//", "<u>Name"))
 
 
@@ -92,13 +156,15 @@ def test_a_thin_area_is_suppressed_everywhere_and_takes_the_next_along(tmp_path)
         .sort_values()
     )
     threshold = int(sizes.iloc[0]) + 1
-    assert Suppression(study, threshold).hidden(Breakdown.of(study, "state")) == set(sizes.index[:2])
+    study = study.with_tables(kept={"Crossed": {"rows": ["state"], "columns": "sex", "indicators": ["estimate"]}})
     dse.write_report(study, tmp_path / "report.xlsx", min_persons=threshold)
     for name in ("By state", "Methods by state"):
         table = pd.read_excel(tmp_path / "report.xlsx", name, header=3, engine="calamine", dtype={"State": str})
         assert (table["Estimate"].isna() == table["State"].isin(sizes.index[:2])).all()
     dse.write_report(study, tmp_path / "report.html", min_persons=threshold)
-    assert f"<td>{sizes.index[0]}</td><td></td><td></td>" in (tmp_path / "report.html").read_text()
+    page = (tmp_path / "report.html").read_text()
+    rows = re.findall(f'<tr><td class="words">{sizes.index[0]}</td>(.*?)</tr>', page)
+    assert len(rows) > 4 and not any(re.search(r"\d", row) for row in rows) and "workings are left out" in page
 
 
 def test_a_warning_in_a_report_points_to_no_record():

@@ -1,5 +1,7 @@
 """Every page makes sense for every kind of input."""
 
+import json
+import re
 from functools import cache
 
 import pytest
@@ -44,11 +46,19 @@ def test_the_page_opens_with_an_answer(name, study):
 @cache
 def adults_of_a_match_list():
     study = loaded(EXAMPLES / "match-list")
-    return rebuilt(study, describe(study.spec) | {"scope": {"age": [20, 120]}})
+    conventions = {"estimation": {"level": 0.9}, "tables": {"sign": "us", "cuts": {"age": [40, 65]}}}
+    return rebuilt(study, describe(study.spec) | {"scope": {"age": [20, 120]}} | conventions)
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_the_page_names_the_scope(name):
+def test_the_page_names_the_scope_and_follows_the_conventions(name):
     app = open_page(name, adults_of_a_match_list())
     assert failures(app) == []
     assert "age 20 to 120" in words(app)
+    charts = [json.loads(chart.proto.spec) for chart in app.get("plotly_chart")]
+    titles = [str(title) for frame in app.dataframe for title in frame.value.columns]
+    shown = " ".join([words(app), *titles, *(json.dumps(chart, ensure_ascii=False) for chart in charts)])
+    assert not re.findall(r"(?<![\d.])95%[: ]|[Uu]ndercount %|[Nn]et undercount|30–49", shown)
+    assert all(
+        chart["layout"]["meta"]["title"] and "age 20 to 120" in chart["layout"]["meta"]["notes"] for chart in charts
+    )

@@ -4,11 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pytest
 from streamlit.testing.v1 import AppTest
 
 import dse
 from dse.problems import caution
+from dse.spec.report_sections import KeptTable
 from tests.coverage.small import regions, surveyed
+from tests.studies import EXAMPLES, loaded, parts_of
 from tests.ui.apps import answer_of, failures, open_page, widget, words
 
 ONLY = {"estimation": {"methods": ["ps", "lr"]}}
@@ -29,8 +32,10 @@ def test_the_chosen_method_becomes_the_studys_lead():
 
 def test_the_model_based_table_stands_beside_the_corrected_one():
     app = open_page("states", two_regions(role="areas"))
-    corrected, by_model = (frame.value["LR"] for frame in app.dataframe)
-    np.testing.assert_allclose([corrected, by_model], [[5, 15], [10, 10]])
+    app.session_state["areas-From the fitted rates alone: Chen and Tang's Table 2"] = True
+    corrected, by_model = (frame.value for frame in app.run().dataframe)
+    np.testing.assert_allclose([corrected["Undercount %"], by_model["LR"]], [[5, 15], [10, 10]])
+    assert app.header[0].value == "Regions"
 
 
 def test_methods_offers_the_term_that_mends_the_model():
@@ -52,15 +57,16 @@ def test_the_scope_and_the_doubts_stand_open_on_every_page_and_in_the_report(tmp
         assert "All figures are for region North and South" in words(app), name
     assert "voters" in answer_of(app)
     dse.write_report(study, tmp_path / "report.html")
-    opening = (tmp_path / "report.html").read_text().split("<dl>")[0]
+    opening = (tmp_path / "report.html").read_text().split("<table>")[0]
     assert all(text in opening for text in ("<h1>Two regions</h1>", "twice the sample", "All figures are for region"))
 
 
 def test_the_truth_of_a_study_without_sex_or_areas_is_shown():
     truth = pd.DataFrame({"region": ["North", "South"], "population": 10_000, "p": [0.95, 0.85], "e": 1.0})
     app = open_page("states", replace(two_regions(synthetic=True), truth=truth))
-    assert failures(app) == []
-    np.testing.assert_allclose(app.dataframe[0].value["Truth"], [5, 15])
+    app.session_state["areas-Every method, as a table"] = True
+    assert failures(app.run()) == []
+    np.testing.assert_allclose(app.dataframe[1].value["Truth"], [5, 15])
 
 
 def test_a_table_of_more_areas_than_can_be_styled_is_shown():
@@ -75,3 +81,39 @@ def test_a_table_of_more_areas_than_can_be_styled_is_shown():
 
     app = AppTest.from_function(script, default_timeout=120).run()
     assert failures(app) == [] and len(app.dataframe[0].value) == 33_000
+
+
+def test_a_table_is_kept_in_the_study_and_follows_the_conventions():
+    app = open_page("components", two_regions())
+    widget(app.multiselect, "Indicators").set_value(["omission_pct"]).run()
+    widget(app.button, "Keep this table").click().run()
+    assert app.session_state["study"].spec.tables.kept == {
+        "Omission rate by region": KeptTable(rows=("region",), indicators=("omission_pct",))
+    }
+    widget(app.number_input, "Level of intervals and tests, %").set_value(90)
+    widget(app.button, "Apply").click().run()
+    widget(app.multiselect, "These first").set_value(["South"]).run()
+    widget(app.button, "Apply the order").click().run()
+    study = app.session_state["study"]
+    assert failures(app) == [] and study.level == 0.9 and len(study.spec.tables.kept) == 1
+    assert dse.PS().fit(study).table("region")["undercount_pct"].tolist() == pytest.approx([15, 5])
+
+
+def test_e_is_drawn_by_a_covariate_that_the_e_sample_alone_knows():
+    description, frames = parts_of(EXAMPLES / "samples")
+    e = frames["e_sample"]
+    e["followup"] = np.where((e["correct"] == 0) | (e.index % 5 == 0), "yes", "no")
+    description["covariates"]["e_only"] = ["followup"]
+    study = dse.from_frames(description | {"ps": {"strata": []}, "estimation": {"methods": ["ps"]}}, **frames)
+    app = open_page("curves", study)
+    widget(app.selectbox, "A panel for each").set_value("followup").run()
+    followed = e[e["followup"] == "yes"]
+    rate = np.average(followed["correct"], weights=followed["weight"])
+    assert failures(app) == [] and f"correct is {100 * rate:.1f}% at any age" in words(app)
+
+
+def test_content_error_of_a_study_and_of_the_example():
+    app = open_page("content", loaded(EXAMPLES / "times-counted"))
+    assert "agree on age group for" in words(app)
+    widget(app.selectbox, "Data").set_value("A file of pairs").run()
+    assert failures(app) == [] and "agree on relationship for 89" in words(app)

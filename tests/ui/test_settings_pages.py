@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 import dse
@@ -34,17 +36,27 @@ def test_the_workbench_moves_resets_pins_and_hands_over(study):
     wide = slider.options[-10]
     slider.set_value(wide).run()
     assert answer_of(app) != before and app.query_params["p.age"] in (wide, [wide])
-    assert app.session_state["study"].spec.local_ps.p is None
+    assert app.session_state["study"].spec.local_ps.p is None and "is clearly worse than the best" in words(app)
+    curve, movement = (json.loads(chart.proto.spec)["data"] for chart in app.get("plotly_chart"))
+    assert [trace["name"] for trace in curve if trace.get("mode") == "lines"] == ["Cross-validated", "Local PS"]
+    fits = [dse.LocalPS(p=best.p | change, e=best.e).fit(study) for change in ({}, {"age": float(wide)})]
+    old, new = (fit.table("age", cuts={"age": [5, 10, 18, 30, 50]})["undercount_pct"] for fit in fits)
+    most = (new - old).abs().idxmax()
+    assert movement[0]["hovertext"][0].endswith(f"from {old[most]:.2f}% to {new[most]:.2f}%")
 
     widget(app.button, "Use these").click().run()
     assert app.session_state["study"].spec.local_ps.p == best.p | {"age": float(wide)}
     assert "Not saved" in words(app)
-    widget(app.button, "Reset").click().run()
+    widget(app.button_group, "Preset").set_value("Rougher").run()
+    assert app.session_state["workbench"].settings.p["age"] == pytest.approx(best.p["age"] / 3)
+    widget(app.button_group, "Preset").set_value("Cross-validated").run()
     assert app.session_state["workbench"].settings == best and failures(app) == []
 
 
 @pytest.mark.parametrize("folder", ["samples", "two-lists"])
-@pytest.mark.parametrize("panel", ["Scores", "Does the choice matter?", "Scenarios", "Check on logistic regression"])
+@pytest.mark.parametrize(
+    "panel", ["The scores in full", "Does the choice matter?", "Scenarios", "Check on logistic regression"]
+)
 def test_each_panel_of_the_workbench_gives_its_download(folder, panel):
     app = open_page("bandwidths", loaded(EXAMPLES / folder).with_settings(scenarios={"Wide": {"p": {"sex": 0.5}}}))
     before = len(app.get("download_button"))
@@ -61,6 +73,8 @@ def test_how_it_works_follows_its_numbers():
 
 def test_the_state_table_gains_adjusted_figures():
     app = open_page("states", loaded(EXAMPLES / "australia").with_settings(estimation={"methods": ["ps"]}))
-    assert list(app.dataframe[0].value.columns)[-3:] == ["PS", "Direct", "Truth"]
-    widget(app.toggle, "Adjust for correlation bias").set_value(True).run()
-    assert failures(app) == [] and app.dataframe[0].value["Adjusted"].notna().all()
+    app.session_state["areas-Every method, as a table"] = True
+    assert list(app.run().dataframe[1].value.columns)[-3:] == ["PS", "Direct", "Truth"]
+    widget(app.toggle, "Adjust for correlation bias").set_value(True)
+    app.session_state["areas-Every method, as a table"] = True
+    assert failures(app.run()) == [] and app.dataframe[1].value["Adjusted"].notna().all()

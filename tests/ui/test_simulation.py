@@ -1,17 +1,13 @@
+import json
+from functools import partial
+
 import pytest
 from streamlit.testing.v1 import AppTest
 
 from dse.simulation.experiments.wolter import Wolter
-from dse.simulation.runner import simulate
-from dse.ui import simulation
+from dse.simulation.runner import replicate, simulate
 from tests.studies import EXAMPLES, ROOT, loaded
 from tests.ui.apps import failures, widget, words
-
-
-@pytest.fixture(autouse=True)
-def short_first_look(monkeypatch):
-    monkeypatch.setattr(simulation, "_FIRST_LOOK_SECONDS", 0)
-    monkeypatch.setattr(simulation, "_FIRST_LOOK_LEAST", 1)
 
 
 def open_lab(experiment, example="samples"):
@@ -22,26 +18,41 @@ def open_lab(experiment, example="samples"):
     return app.switch_page("pages/simulation.py").run()
 
 
-def test_it_opens_on_a_first_look_and_goes_on_to_the_commands_results():
+def run_a_few(app):
+    widget(app.select_slider, "Replications").set_value(10).run()
+    return widget(app.button, "Run 10 samples").click().run()
+
+
+@pytest.fixture(autouse=True)
+def in_this_process(monkeypatch):
+    monkeypatch.setattr("dse.ui.simulation.replicate", partial(replicate, workers=1))
+
+
+def test_it_waits_to_be_run_judges_only_from_enough_samples_and_gives_the_commands_results():
     app = open_lab("wolter")
-    assert "A first look" in words(app)
-    assert len(app.get("plotly_chart")) == 1
+    assert "lab-run" not in app.session_state
+    assert "too early to judge" in words(run_a_few(app))
+    dots = [trace for trace in json.loads(app.get("plotly_chart")[0].proto.spec)["data"] if trace["xaxis"] == "x3"]
+    assert max(dot["x"][0] + dot["error_x"]["array"][0] for dot in dots) == 100
     widget(app.select_slider, "Replications").set_value(50).run()
     widget(app.button, "Run all 50").click().run()
-    assert failures(app) == []
-    assert app.session_state["lab-run"].table(50).equals(simulate(Wolter(), 50))
+    assert failures(app) == [] and "held the true number" in words(app)
+    assert app.session_state["lab-run"].table(50).equals(simulate(Wolter(), 50, workers=1))
     assert "--replications 50 --seed 1" in app.code[0].value
     widget(app.select_slider, "Dependence").set_value(5.0).run()
-    assert app.session_state["lab-run"].experiment.dependence == 5
-    assert "A first look" in words(app)
+    assert not app.get("plotly_chart")
 
 
 @pytest.mark.parametrize("experiment", ["study", "plan", "lavallee-rivest", "isaki-schultz"])
-def test_each_experiment_opens(experiment):
-    app = open_lab(experiment)
+def test_each_experiment_runs(experiment, monkeypatch):
+    def one_only(experiment, numbers, seed):
+        return replicate(experiment, numbers[:1], seed, workers=1)
+
+    monkeypatch.setattr("dse.ui.simulation.replicate", one_only)
+    app = run_a_few(open_lab(experiment))
     assert failures(app) == []
     assert len(app.dataframe) == len(app.get("plotly_chart")) == 1
 
 
 def test_a_study_that_cannot_be_planned_gets_a_sentence():
-    assert "no clusters to plan" in words(open_lab("plan", "two-lists"))
+    assert "no clusters to plan" in words(run_a_few(open_lab("plan", "two-lists")))

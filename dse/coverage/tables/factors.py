@@ -50,7 +50,8 @@ def factors_and_problems(fit: Fit, basis: Basis | None = None) -> tuple[pd.DataF
     problems = _unmet([margin for margin in margins if not margin.is_met(people)])
     census = sum_by(cells.of_frame, study.census.count if study.census else study.frame_counts, len(cells))
     estimate = people + unadjusted_count(study, cells)
-    relative_se, too_many = _relative_errors(fit, cells, people, usable)
+    # Any other table implies everyone's total.
+    relative_se, too_many = _relative_errors(fit, cells, people, usable[1:] or usable)
     columns = {
         "census": census,
         "factor": estimate / census,

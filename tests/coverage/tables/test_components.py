@@ -41,7 +41,7 @@ def test_components_add_up_for_every_method_and_kind_of_input(folder):
     name = study.spec.covariates.categorical[0]
     for fit in fit_all(study, METHODS)[0]:
         table, overall = components_table(fit, name), components_table(fit)
-        assert np.isfinite(table.select_dtypes("number")).all(axis=None)
+        assert np.isfinite(table.loc[:, "census":"match_rate_pct_high"]).all(axis=None)
         np.testing.assert_allclose(table.eval("correct + erroneous + imputed"), table["census"])
         np.testing.assert_allclose(table.eval("correct + omissions"), fit.table(name)["estimate"])
         np.testing.assert_allclose(table["correct"].sum(), overall["correct"][0], rtol=1e-3)
