@@ -25,7 +25,7 @@ with page("Age and sex"):
     with top:
         with working("Estimating each band"):
             table = fit.table(breakdown.by, cuts=breakdown.cuts)
-        answer(age_findings(tested_against_zero(fit, breakdown), breakdown))
+        answer(age_findings(tested_against_zero(fit, breakdown), breakdown, conventions))
         show_warnings(fits, left_out)
     by, notes = " and ".join(breakdown.by), chart_notes([fit], breakdown.by, breakdown.cuts)
     show_chart(age_chart(table, breakdown.by, conventions), "undercount-by-age", f"{conventions.title} by {by}", notes)

@@ -4,10 +4,8 @@ import streamlit as st
 
 from dse.coverage.lead import lead_fit
 from dse.coverage.settings import as_shown
-from dse.coverage.tables.factors import correction_factors
-from dse.exports import to_csv
+from dse.coverage.tables.factors import factors_and_problems
 from dse.narrative import story
-from dse.narrative.presentation import for_export
 from dse.nouns import counted
 from dse.problems import InputError
 from dse.report.content import require_publishable
@@ -15,9 +13,11 @@ from dse.report.saving import has_files, saved_bytes
 from dse.report.writing import report_bytes
 from dse.ui import state
 from dse.ui.choices import choose_fit
+from dse.ui.display import download
 from dse.ui.map_choice import uploaded_outlines
 from dse.ui.navigation import page
-from dse.ui.text import answer, show_warnings
+from dse.ui.text import answer, show_problems, show_warnings
+from dse.ui.waiting import working
 
 FORMATS = {".html": "Report (HTML)", ".docx": "Report (Word)", ".xlsx": "Workbook (Excel)"}
 SAVES = {
@@ -89,12 +89,13 @@ with page("Report and save"):
                     type="primary",
                     icon=":material/download:",
                 )
-            st.download_button(
-                "Correction factors (CSV)",
-                lambda: to_csv(for_export(correction_factors(fit), study)).encode("utf-8-sig"),
-                "correction-factors.csv",
-                on_click="ignore",
-                icon=":material/download:",
-                help="What to multiply each census cell by, with standard errors. They add up to the report's "
-                "tables, and are never suppressed.",
-            )
+        st.subheader("Correction factors", anchor=False)
+        st.markdown(
+            "What to multiply each census cell by, with its standard error. They add up to the report's tables, and "
+            "are never suppressed."
+        )
+        if st.button("Work them out"):
+            with working("Working out the factors"):
+                factors, problems = factors_and_problems(fit)
+            show_problems(problems)
+            download(factors, "correction-factors", "Correction factors (CSV)")

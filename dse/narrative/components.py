@@ -11,6 +11,7 @@ from dse.narrative.conventions import Conventions
 from dse.narrative.evidence import footnotes
 from dse.narrative.grids import SMALL, SUPPRESSED, WITHHELD, Grid
 from dse.narrative.wording import column_title, people
+from dse.nouns import counted
 from dse.problems import listing
 from dse.spec.report_sections import KeptTable
 from dse.study.study import Study
@@ -36,6 +37,7 @@ _DEFINITIONS = {
     "persons": "Persons and clusters are the P sample's.",
     "clusters": "Persons and clusters are the P sample's.",
 }
+_OF_NO_METHOD = {"census", "imputed", "match_rate_pct", "correct_rate_pct", "design_effect", "persons", "clusters"}
 _NEED_AN_E_SAMPLE = ("correct_rate_pct", "erroneous_pct", "erroneous")
 _NEED_DUPLICATES = ("duplicate_pct", "other_erroneous_pct")
 
@@ -89,6 +91,8 @@ def table_notes(
         notes.append(small_sample_note(study))
     if withheld:
         notes.append(WITHHELD_NOTE)
+    if set(layout.indicators) <= _OF_NO_METHOD:
+        return notes
     body, *margins = parts
     notes += footnotes([fit], body.by, body.cuts, figures=figures)
     # Of a margin's notes, the first is its basis, which the body's speaks for.
@@ -96,18 +100,20 @@ def table_notes(
     return list(dict.fromkeys(notes))
 
 
-def components_sentence(row: pd.Series, unit: str) -> str:
+def components_sentence(row: pd.Series, unit: str, conventions: Conventions) -> str:
     """A row of `components_table` in words."""
     offsets = []
     if row["erroneous_se"] > 0 or round(row["erroneous"]) > 0:
         offsets.append(f"{people(row['erroneous'], row['erroneous_se'])} erroneous records")
     if row["imputed"] > 0:
-        offsets.append(f"{row['imputed']:,.0f} imputations")
+        offsets.append(counted(row["imputed"], "imputation"))
     opening = f"The census has no correct record of about {people(row['omissions'], row['omissions_se'])} {unit}"
     if not offsets:
         return f"{opening}, and no erroneous or imputed record is set against them."
     direction = "undercount" if row["net_undercount"] >= 0 else "overcount"
     net = people(abs(row["net_undercount"]), row["net_undercount_se"])
+    if conventions.us_sign:
+        direction, net = "coverage error", people(conventions.signed(row["net_undercount"]), row["net_undercount_se"])
     sentence = f"{opening}. Against them it holds {' and '.join(offsets)}, which leaves a net {direction} of {net}"
     if row["net_undercount_low"] <= 0 <= row["net_undercount_high"]:
         return f"{sentence}: too small to tell from none."

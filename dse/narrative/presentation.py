@@ -20,6 +20,8 @@ _DECIMALS = {
     "p_persons": 0,
     "e_persons": 0,
     "shift_in_errors": 1,
+    "undercount_pct": 2,
+    "coverage_error_pct": 2,
     "cv_pct": 2,
     "design_effect": 2,
     "match_rate_pct": 1,

@@ -109,7 +109,7 @@ def _not_judged(count: int, among: int) -> str:
     )
 
 
-def age_findings(table: pd.DataFrame, breakdown: Breakdown) -> str:
+def age_findings(table: pd.DataFrame, breakdown: Breakdown, conventions: Conventions) -> str:
     """Sums up `tested_against_zero`: the highest and lowest rates among those that clearly differ from zero."""
     judged = int(table["p_value"].notna().sum())
     if not judged:
@@ -119,7 +119,7 @@ def age_findings(table: pd.DataFrame, breakdown: Breakdown) -> str:
     def summed_up(rows: pd.DataFrame, kind: str) -> str:
         row = rows.iloc[0]
         group = ", ".join(level_in_words(name, row[name]) for name in breakdown.by[::-1])
-        named = f"{group} ({percent(abs(row['undercount_pct']), row['undercount_pct_se'])})"
+        named = f"{group} ({percent(conventions.signed(row['undercount_pct']), row['undercount_pct_se'])})"
         if len(rows) == 1:
             return f"one is clearly {kind}, namely {named}"
         return f"{len(rows):,} are clearly {kind}, most of all {named}"

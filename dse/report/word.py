@@ -1,6 +1,7 @@
 """The report as a Word document, for an office to edit: real tables, and Word's own styles, captions and fields."""
 
 import io
+import re
 from collections.abc import Sequence
 
 import docx
@@ -84,6 +85,7 @@ class _Writer:
         styles["Headline"].font.bold = True
         styles["Code"].font.name = "Consolas"
         styles["Notes"].paragraph_format.space_before = Pt(3)
+        styles["Notes"].paragraph_format.keep_together = True
         for name in ("Heading 1", "Heading 2", "Caption", "TOC Heading"):
             styles[name].font.color.rgb = _INK
         caption = styles["Caption"].paragraph_format
@@ -91,7 +93,7 @@ class _Writer:
         add_table_styles(self.document)
 
     def _paragraph(self, text: str = "", style: str | None = None) -> Paragraph:
-        return self.document.add_paragraph(printable(text), style)
+        return self.document.add_paragraph(_prose(text), style)
 
     def front_page(self) -> None:
         report = self._report
@@ -135,7 +137,7 @@ class _Writer:
                 for heading, sentence in block.items.items():
                     paragraph = self._paragraph()
                     paragraph.add_run(heading if heading.endswith("?") else f"{heading}.").bold = True
-                    paragraph.add_run(f" {printable(sentence)}")
+                    paragraph.add_run(f" {_prose(sentence)}")
             case Code():
                 self.document.add_paragraph("\n".join(map(printable, block.text.splitlines())), "Code")
             case Table():
@@ -172,6 +174,11 @@ class _Writer:
         shape = paragraph.add_run().add_picture(io.BytesIO(picture), width=Inches(WIDTH))
         shape._inline.docPr.set("descr", printable(figure.title))
         self._paragraph(" ".join(figure.notes), "Notes")
+
+
+def _prose(text: str) -> str:
+    """With true minus signs, since Word would break a line between a hyphen and its number."""
+    return re.sub(r"(?<=[ (])-(?=\d)", "−", printable(text))
 
 
 def _field_mark(paragraph: Paragraph, kind: str) -> None:

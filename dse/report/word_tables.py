@@ -44,6 +44,7 @@ def add_table_styles(document: Document) -> None:
         style.base_style, style.font.size = document.styles["Normal"], Pt(8.5)
         style.paragraph_format.alignment = alignment
         style.paragraph_format.space_before = style.paragraph_format.space_after = Pt(1)
+    document.styles["Table Words"].paragraph_format.left_indent = Pt(3)
 
 
 def add_grid(document: Document, grid: Grid) -> None:
@@ -59,8 +60,8 @@ def add_grid(document: Document, grid: Grid) -> None:
     rows.append(_row(titles, heading=True))
     body = grid.rows
     for place, texts in enumerate(body):
-        # The last row stays with the notes beneath it.
-        look = {"bold": place in grid.totals, "with_next": len(body) <= _KEPT_TOGETHER or place == len(body) - 1}
+        # The last two rows stay with the notes beneath them.
+        look = {"bold": place in grid.totals, "with_next": len(body) <= _KEPT_TOGETHER or place >= len(body) - 2}
         rows.append(_row([_cell(text, style, **look) for text, style in zip(texts, styles, strict=True)]))
     layout = "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
     table = parse_xml(

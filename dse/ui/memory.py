@@ -55,12 +55,15 @@ def taken(file: UploadedFile) -> bytes:
 
 
 def free_later() -> None:
-    """After something large was dropped. The page that is being replaced refers to it until the next one is drawn."""
-    st.session_state["garbage"] = True
+    """A study and its fits refer to each other, so a dropped one would linger until a full collection."""
+    if workspaces.held:
+        workspaces.held.free_soon()
+    else:
+        st.session_state["garbage"] = True
 
 
 def free_now() -> None:
-    """A study and its fits refer to each other, so a dropped one would linger until a full collection."""
+    """Where there is no sweeper to do it."""
     if st.session_state.pop("garbage", False):
         gc.collect()
 

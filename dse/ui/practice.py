@@ -98,7 +98,7 @@ def edit_practice(
             form.choice(name)
     form.classes_and_ranges(classes=bool(samples))
     if samples:
-        st.markdown("**Standard errors**")
+        st.markdown("**Replicate weights, and the finite population correction**")
         form.correction("dwellings" if "dwellings" in description else samples[0])
         form.replicates(["dwellings"] if "dwellings" in description else samples)
     return form.description

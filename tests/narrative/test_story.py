@@ -76,7 +76,9 @@ def test_nothing_is_said_of_a_variable_that_the_model_ignores():
     by_model, assisted = (dse.PS().fit(study, basis=basis) for basis in ("model", "auto"))
     assert story.standing_out(group_table(by_model), "group", USUAL).startswith("These figures cannot show")
     split = Breakdown(("region",), {})
-    assert story.age_findings(ages.tested_against_zero(by_model, split), split).startswith("These figures cannot show")
+    assert story.age_findings(ages.tested_against_zero(by_model, split), split, USUAL).startswith(
+        "These figures cannot show"
+    )
     sentence = story.standing_out(group_table(assisted), "group", USUAL)
     assert "above average for South (25.0%), and below average for North (5.0%)" in sentence
     assert "few clusters" in sentence and "only 20 clusters" in story.how_sure(assisted)
@@ -110,8 +112,8 @@ def test_under_the_us_sign_figures_limits_and_directions_all_turn():
     study = surveyed(regions({"North": 5, "South": 25}), {"North": 9500, "South": 7500}, tables={"sign": "us"})
     fit = dse.PS().fit(study, level=0.9)
     row = fit.table().iloc[0]
-    assert "missed about 3,000 people on balance: a net coverage error of -15.0%" in story.how_many(fit)
-    assert f"between -{row['undercount_pct_high']:.1f}% and -{row['undercount_pct_low']:.1f}%" in story.how_sure(fit)
+    assert "missed about 3,000 people on balance: a net coverage error of -15.00%" in story.how_many(fit)
+    assert f"between -{row['undercount_pct_high']:.2f}% and -{row['undercount_pct_low']:.2f}%" in story.how_sure(fit)
     assert story.how_sure(fit).startswith("With 90% confidence")
     assert "above average for North (-5.0%)" in story.standing_out(group_table(fit), "group", Conventions.of(study))
 

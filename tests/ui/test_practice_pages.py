@@ -44,7 +44,7 @@ def test_the_untouched_form_keeps_the_study_file(build):
 def test_the_components_page_describes_the_chosen_domain():
     app = open_page("components", field_study())
     widget(app.multiselect, "Rows").set_value(["tenure"]).run()
-    widget(app.selectbox, "Show in the chart").set_value(1).run()
+    widget(app.selectbox, "Show in the chart").set_value(2).run()
     assert not failures(app) and "rent: The census" in words(app) and "275 imputations" in words(app)
 
 

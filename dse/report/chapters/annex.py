@@ -29,7 +29,7 @@ from dse.spec.method_sections import Basis
 
 _UNPRINTED = r"^(undercount|difference)_pct_(low|high)$|^basis$"
 # A longer table of workings is for a spreadsheet, and only the workbook has it.
-_MOST_PRINTED_ROWS = 80
+_MOST_PRINTED_ROWS = 120
 
 
 def methods(sources: Sources) -> list[Block]:

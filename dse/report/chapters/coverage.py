@@ -50,7 +50,7 @@ def _components(sources: Sources) -> list[Block]:
     notes = [IDENTITIES, *definitions(names, conventions)]
     chart = partial(waterfall_chart, table.iloc[0], study.spec.unit)
     return [
-        components_sentence(table.iloc[0], study.spec.unit),
+        components_sentence(table.iloc[0], study.spec.unit, conventions),
         Table("The components of coverage", grid, notes, "Components", table),
         Figure("From the census count to the estimate", chart, [f"Whiskers are {conventions.confidence} intervals."]),
     ]
@@ -96,7 +96,7 @@ def _ages(sources: Sources) -> list[Block]:
     listed = _listed(sources, sources.indicators(split), split.by, NET, sources.footnotes(split))
     return [
         Heading(f"By {' and '.join(split.by)}"),
-        story.age_findings(tested, split),
+        story.age_findings(tested, split, conventions),
         Figure(
             title,
             partial(age_chart, table, split.by, conventions),

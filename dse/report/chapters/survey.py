@@ -97,6 +97,7 @@ def _accounts(study: Study) -> Table:
         "Otherwise set aside": by_fate.loc[list(_SET_ASIDE)].sum(),
         "Non-interviews": absent,
         "Used": interviews,
+        "In-movers, for the number of movers alone": by_fate.loc[Fate.IN_MOVER],
         "Response rate, %": (100 * interviews / (interviews + absent)).where(absent > 0),
         "Unresolved, and imputed": unresolved,
         "Unresolved, % of those used": 100 * unresolved / interviews,

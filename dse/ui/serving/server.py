@@ -67,5 +67,4 @@ async def _sweep(held: Workspaces) -> None:
         for session in ended:
             server.close_session(session)
         if freed:
-            # A study and its fits refer to each other.
             gc.collect()

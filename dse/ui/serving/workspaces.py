@@ -7,6 +7,7 @@ from typing import Any
 
 # A tab that lost its connection can pick its session up again for this long. After that it starts a new one.
 SESSION_GRACE_SECONDS = 120.0
+_SWEEPS_TO_REDRAW = 3
 
 
 @dataclass(eq=False)
@@ -23,6 +24,7 @@ class Workspaces:
         self._clock = clock
         self._by_key: dict[str, Workspace] = {}
         self._to_close: list[str] = []
+        self._sweeps_to_free = 0
         self._lock = threading.Lock()
 
     def of(self, key: str, session: str) -> Workspace:
@@ -37,6 +39,10 @@ class Workspaces:
             workspace = self._by_key.pop(key, Workspace())
             workspace.items.clear()
             self._to_close += [session for session in workspace.sessions if session != but_session]
+
+    def free_soon(self) -> None:
+        """The page on the screen refers to what was dropped until the next has been drawn, which takes a while."""
+        self._sweeps_to_free = _SWEEPS_TO_REDRAW
 
     def sweep(self, is_connected: Callable[[str], bool]) -> tuple[list[str], bool]:
         """Drops the idle workspaces. Returns the sessions to close, and whether anything is to be freed."""
@@ -53,7 +59,11 @@ class Workspaces:
                         ended.append(session)
                 if not workspace.sessions and now - workspace.last_seen >= self.idle_seconds:
                     del self._by_key[key]
-            return ended, bool(ended) or len(self._by_key) < count
+            if ended or len(self._by_key) < count:
+                self.free_soon()
+            freeing = self._sweeps_to_free > 0
+            self._sweeps_to_free = max(self._sweeps_to_free - 1, 0)
+            return ended, freeing
 
 
 # Set by `dse app`. Without it, as under `streamlit run`, work lasts only as long as a tab's session.

@@ -65,7 +65,9 @@ def _remove(held: dict[str, Source], name: str) -> None:
 def drop_what_was_read(keeping: Iterable[Source] = ()) -> None:
     """Everything that was made from the files refers to them, so a file is freed only with it."""
     store, still_held = kept(), set(map(id, keeping))
-    store["glances"] = {key: entry for key, entry in store.get("glances", {}).items() if key[0] in still_held}
+    read = store.get("glances", {})
+    for key in [key for key in read if key[0] not in still_held]:
+        del read[key]
     for name in list(store):
         if name in ("sources-unzipped", "draft", "preview", "model-results") or name.startswith("outside@"):
             del store[name]

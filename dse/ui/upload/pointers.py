@@ -38,6 +38,7 @@ CONTROLS = {
     "replicates.method": ("Method of the replicate weights", _PRACTICE),
     "replicates.factors": ("Factors", _PRACTICE),
     "replicates.fay": ("Fay's coefficient", _PRACTICE),
+    "practice.fpc": ("Finite population correction", _PRACTICE),
     "practice.movers": ("Mover procedure", _PRACTICE),
     "practice.unresolved": ("Unresolved statuses", _PRACTICE),
     "practice.missing_covariates": ("Missing covariates", _PRACTICE),
