@@ -1,6 +1,5 @@
 """Maximum likelihood for a weighted logistic regression on cells."""
 
-import warnings
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -21,12 +20,6 @@ _RIDGE_GROWTH = 100
 # Up to this size a dense matrix is quicker than a sparse one.
 _DENSE_ENTRIES = 2_000_000
 _DENSE_COLUMNS = 100
-# Above this many cells, Newton's steps alone are several times quicker than statsmodels.
-_STATSMODELS_CELLS = 5_000
-# statsmodels need only come close. A logit beyond the last is running off, and is a poor start.
-_STATSMODELS_STEPS = 12
-_STATSMODELS_TOLERANCE = 1e-4
-_RUNAWAY_LOGIT = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +32,7 @@ class LogisticSolver:
         return self.matrix.toarray() if columns <= _DENSE_COLUMNS and rows * columns <= _DENSE_ENTRIES else None
 
     def fit(self, weight: Floats, success: Floats) -> tuple[Floats, bool]:
-        """The coefficients, and whether they converged. Newton's steps finish what statsmodels leaves."""
-        if self._dense is not None and self._dense.shape[1] < np.count_nonzero(weight) <= _STATSMODELS_CELLS:
-            return self.newton(weight, success, _by_statsmodels(self._dense, weight, success))
+        """The coefficients, and whether they converged."""
         return self.newton(weight, success, np.zeros(self.matrix.shape[1]))
 
     def newton(self, weight: Floats, success: Floats, coefficients: Floats) -> tuple[Floats, bool]:
@@ -84,17 +75,3 @@ class LogisticSolver:
                 return linalg.cho_factor(hessian)
             except np.linalg.LinAlgError:
                 ridge *= _RIDGE_GROWTH
-
-
-def _by_statsmodels(matrix: Floats, weight: Floats, success: Floats) -> Floats:
-    """Its coefficients, or zeros where they ran off towards infinity."""
-    from statsmodels.genmod.families import Binomial
-    from statsmodels.genmod.generalized_linear_model import GLM
-
-    used = weight > 0
-    share = np.minimum(success[used] / weight[used], 1)
-    # Separation and convergence are judged, and reported, after Newton's steps.
-    with warnings.catch_warnings(action="ignore"):
-        model = GLM(share, matrix[used], Binomial(), var_weights=weight[used] / weight.mean(), hasconst=False)
-        coefficients = model.fit(maxiter=_STATSMODELS_STEPS, tol=_STATSMODELS_TOLERANCE).params
-    return coefficients if np.abs(matrix[used] @ coefficients).max() < _RUNAWAY_LOGIT else np.zeros(matrix.shape[1])

@@ -86,12 +86,24 @@ def _basis(variable: Variable, knots: Sequence[float]) -> _Basis:
     size = len(variable)
     if not variable.continuous or size == 1:
         return _Basis(np.arange(size)[:, None], np.ones((size, 1)), size)
-    from scipy.interpolate import BSpline
-
     low, high = variable.levels[0], variable.levels[-1]
     if outside := [knot for knot in knots if not low < knot < high]:
         message = f"The knot {outside[0]:g} is not inside the range of '{variable.name}', {low:g} to {high:g}."
         raise refuse("bad-knots", message, "Change 'lr.knots'.")
-    ends = _DEGREE + 1
-    spline = BSpline.design_matrix(variable.levels, [low] * ends + [*knots] + [high] * ends, _DEGREE)
-    return _Basis(spline.indices.reshape(size, -1), spline.data.reshape(size, -1), spline.shape[1])
+    return _splines(variable.levels, np.array([low] * (_DEGREE + 1) + [*knots] + [high] * (_DEGREE + 1)))
+
+
+def _splines(x: Floats, knots: Floats) -> _Basis:
+    """By the Cox-de Boor recurrence. Importing scipy's would take several times as long as a national fit."""
+    width = len(knots) - _DEGREE - 1
+    # The last knot at or below each x. The top of the range belongs to the interval below it.
+    last = np.minimum(np.searchsorted(knots, x, side="right"), width) - 1
+    values = np.ones((len(x), 1))
+    for degree in range(1, _DEGREE + 1):
+        above = last[:, None] + np.arange(1, degree + 1)
+        start, end = knots[above - degree], knots[above]
+        scaled = values / (end - start)
+        values = np.zeros((len(x), degree + 1))
+        values[:, :-1] = scaled * (end - x[:, None])
+        values[:, 1:] += scaled * (x[:, None] - start)
+    return _Basis(last[:, None] + np.arange(-_DEGREE, 1), values, width)

@@ -3,13 +3,16 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
+from scipy.interpolate import BSpline
 
 import dse
 from dse.rates.logistic import solver as logistic_solver
+from dse.rates.logistic.terms import Terms
+from dse.study.cells import Cells, Variable
 from tests.studies import REFERENCE, codes, parts_of
 
 
-@pytest.mark.parametrize("dense_columns", [0, 100], ids=["sparse-newton", "statsmodels"])
+@pytest.mark.parametrize("dense_columns", [0, 100], ids=["sparse", "dense"])
 def test_cells_agree_with_statsmodels_on_the_records(dense_columns, monkeypatch):
     monkeypatch.setattr(logistic_solver, "_DENSE_COLUMNS", dense_columns)
     description, frames = parts_of(REFERENCE / "clustered")
@@ -20,6 +23,16 @@ def test_cells_agree_with_statsmodels_on_the_records(dense_columns, monkeypatch)
     fit = dse.LR(terms=["age:tenure", "group"], knots={"age": [30]}).fit(dse.from_frames(description, **frames))
     expected = (census["count"] / glm.predict(census)).groupby(census["state"]).sum()
     np.testing.assert_allclose(fit.table("state")["estimate"], expected, rtol=1e-9)
+
+
+@pytest.mark.parametrize("knots", [[], [30], [0.5, 18, 18.25, 50, 98]])
+def test_the_splines_agree_with_scipy(knots):
+    ages = np.array([-2, 0, 0.5, 7, 18, 30, 31.7, 50, 98.5, 99])
+    rows = np.arange(len(ages))
+    variables = {"age": Variable("age", True, ages, rows)}
+    ours = Terms([("age",)], variables, {"age": knots}).matrix(Cells(variables, {"age": rows}, len(rows)))
+    expected = BSpline.design_matrix(ages, [-2] * 4 + knots + [99] * 4, 3)
+    np.testing.assert_allclose(ours.toarray()[:, 1:], expected.toarray(), atol=1e-15)
 
 
 def test_an_unsampled_combination_is_reported_and_does_not_depend_on_the_coding():
