@@ -46,10 +46,17 @@ def _compact(key: Ints, span: int) -> tuple[Ints, int]:
     if span > _SPARSE_KEYS * len(key):
         distinct, codes = np.unique(key, return_inverse=True)
         return codes, len(distinct)
-    present = np.zeros(span, dtype=bool)
-    present[key] = True
-    number = np.cumsum(present)
-    return number[key] - 1, int(number[-1])
+    present = np.flatnonzero(marked(key, span))
+    number = np.empty(span, dtype=np.int64)
+    number[present] = np.arange(len(present))
+    return number[key], len(present)
+
+
+def marked(group: np.ndarray, size: int) -> Bools:
+    """The groups that have a row. Rows of group -1 belong to none."""
+    present = np.zeros(size + 1, dtype=bool)
+    present[group] = True
+    return present[:-1]
 
 
 def runs(starts: Ints, lengths: Ints) -> Ints:
@@ -66,7 +73,12 @@ def sum_by(group: Ints, values: np.ndarray, size: int) -> Floats:
 def scatter(rows: np.ndarray, columns: np.ndarray, values: np.ndarray, shape: tuple[int, int]) -> Sparse:
     """A sparse matrix that sums repeated entries, and leaves out zeros and those of row or column -1."""
     keep = (rows >= 0) & (columns >= 0) & (values != 0)
-    return sparse.csr_array((values[keep].astype(np.float64, copy=False), (rows[keep], columns[keep])), shape=shape)
+    if not keep.all():
+        rows, columns, values = rows[keep], columns[keep], values[keep]
+    # scipy keeps the width of the indices that it is given, and widens them where a result needs it.
+    index = sparse.get_index_dtype(maxval=max(shape))
+    places = rows.astype(index, copy=False), columns.astype(index, copy=False)
+    return sparse.csr_array((values.astype(np.float64, copy=False), places), shape=shape)
 
 
 def indicators(group: Ints, size: int) -> Sparse:

@@ -27,7 +27,8 @@ class LabelColumn:
     def of(cls, table: Table, header: str) -> "LabelColumn":
         """The column's text, with value labels in place of codes, and blanks in place of a spreadsheet's errors."""
         text = as_text(table.frame[header])
-        errors = text.categories[matching(pa.array(text.categories), f"^({ERROR_VALUE})$")]
+        labels = pa.array(text.categories)
+        errors = labels.filter(matching(labels, f"^({ERROR_VALUE})$")).to_pylist()
         return cls(table, header, respelt(text, dict.fromkeys(errors, "") | dict(table.value_labels.get(header, {}))))
 
     def problem(self, code: str, message: str, remedy: str, severity: Severity, labels: Sequence[str]) -> Problem:
@@ -40,7 +41,7 @@ class LabelColumn:
 def respelt(labels: pd.Categorical, spellings: Mapping[str, str]) -> pd.Categorical:
     if not spellings:
         return labels
-    return recoded(labels.codes, pd.Index([spellings.get(label, label) for label in labels.categories], dtype="str"))
+    return recoded(labels.codes, [spellings.get(label, label) for label in labels.categories])
 
 
 def agree_spellings(columns: Sequence[LabelColumn]) -> tuple[list[dict[str, str]], list[Problem]]:

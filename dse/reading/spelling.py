@@ -5,12 +5,16 @@ import unicodedata
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from dse.arrays import Floats, Ints
 
 # Spaces of every width, with the marks that fixed-width exports, DOS and joined files leave behind.
 PADDING = " \t\r\n\x00\x1a\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
 _TYPOGRAPHY = str.maketrans("–—−’\u2018", "---''", "\x00\xad\u200b\ufeff")
+_EMPTY = pa.scalar("")
+_TEXT = pd.StringDtype(na_value=np.nan)
 
 
 def label_key(label: str) -> str:
@@ -48,13 +52,27 @@ def cell_text(value: object) -> str:
 
 def as_text(column: pd.Series) -> pd.Categorical:
     """The column's values without padding. Blanks are missing, and every category occurs."""
-    codes, distinct = pd.factorize(column)
-    if isinstance(distinct, pd.CategoricalIndex):
-        distinct = distinct.categories.take(distinct.codes)
+    if isinstance(column.array, pd.Categorical):
+        codes, distinct = _in_order_of_rows(column.array)
+    else:
+        codes, distinct = pd.factorize(column)
     if isinstance(distinct.dtype, pd.StringDtype):
-        return recoded(codes, distinct.astype("str").str.strip(PADDING))
+        return recoded(codes, pc.utf8_trim(pa.array(distinct.array, pa.large_string()), PADDING))
+    if pd.api.types.is_integer_dtype(distinct):
+        return recoded(codes, pa.array(distinct.to_numpy()).cast(pa.large_string()))
     values = distinct.to_numpy() if pd.api.types.is_float_dtype(distinct) else distinct
-    return recoded(codes, pd.Index([cell_text(value) for value in values], dtype="str"))
+    return recoded(codes, [cell_text(value) for value in values])
+
+
+def _in_order_of_rows(values: pd.Categorical) -> tuple[Ints, pd.Index]:
+    """What `pd.factorize` gives, but with narrow codes, and none rewritten where they are in that order already."""
+    used = pd.unique(values.codes)
+    used = used[used >= 0]
+    if np.array_equal(used, np.arange(len(values.categories))):
+        return values.codes.copy(), values.categories
+    place = np.full(len(values.categories) + 1, -1, dtype=values.codes.dtype)
+    place[used] = np.arange(len(used))
+    return place.take(values.codes), values.categories.take(used)
 
 
 def as_typed(column: pd.Series) -> Floats:
@@ -65,9 +83,11 @@ def as_typed(column: pd.Series) -> Floats:
     return distinct.astype(str).astype(np.float64)[codes]
 
 
-def recoded(codes: Ints, labels: pd.Index) -> pd.Categorical:
+def recoded(codes: Ints, labels: pa.Array | list[str]) -> pd.Categorical:
     """`labels[codes]`, where labels may repeat or be empty, and code -1 is blank."""
-    merged, distinct = pd.factorize(labels.where(labels != ""))
-    if len(distinct) < len(labels):
-        codes = np.append(merged, -1)[codes]
-    return pd.Categorical.from_codes(codes, distinct, validate=False)
+    # In Arrow, since each of these steps costs pandas about as long on ten labels as on ten thousand.
+    text = pa.array(labels, pa.large_string()) if isinstance(labels, list) else labels
+    distinct = pc.unique(text.filter(pc.not_equal(text, _EMPTY)))
+    if len(distinct) < len(text):
+        codes = np.append(pc.index_in(text, distinct).fill_null(-1), -1)[codes]
+    return pd.Categorical.from_codes(codes, pd.Index(pd.array(distinct, dtype=_TEXT), copy=False), validate=False)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from dse.arrays import Ints, sum_by
+from dse.arrays import Ints, marked, sum_by
 from dse.intake.checks.clean_table import CleanTable, Values
 from dse.problems import Problem, listing, note
 from dse.reading.spelling import code_key
@@ -64,24 +64,31 @@ def _edges(name: str, tables: Mapping[str, CleanTable]) -> tuple[float, ...]:
 def code_levels(
     columns: Mapping[str, Values], continuous: bool, first: Sequence[str] = ()
 ) -> tuple[np.ndarray, dict[str, Ints]]:
-    factorised = {role: pd.factorize(column) for role, column in columns.items()}
-    found = pd.unique(np.concatenate([np.asarray(distinct) for _, distinct in factorised.values()]))
+    factorised = {role: _factorised(column) for role, column in columns.items()}
+    found = pd.unique(np.concatenate([distinct for _, distinct in factorised.values()]))
     levels = np.sort(found) if continuous else np.array(in_order(found, first), dtype=object)
     index = pd.Index(levels)
     return levels, {
-        role: np.append(index.get_indexer(np.asarray(distinct)), -1)[codes]
-        for role, (codes, distinct) in factorised.items()
+        role: np.append(index.get_indexer(distinct), -1)[codes] for role, (codes, distinct) in factorised.items()
     }
 
 
+def _factorised(column: Values) -> tuple[Ints, np.ndarray]:
+    if isinstance(column, np.ndarray):
+        return pd.factorize(column)
+    used = marked(column.codes, len(column.categories))
+    return np.append(np.cumsum(used) - 1, -1).take(column.codes), np.asarray(column.categories)[used]
+
+
 def _rank_by_content(size: int, coded: Mapping[str, Ints], tables: Mapping[str, CleanTable]) -> Ints:
-    keys = []
-    for role, table in tables.items():
-        if role in coded:
-            amounts = list(table.statuses.values())
-            amounts += [values for values in table.variables.values() if isinstance(values, np.ndarray)]
-            for amount in [np.ones(len(table)), *amounts]:
-                keys.append(
-                    sum_by(coded[role], table.numbers["count"] * np.nan_to_num(amount), size).astype(np.float32)
-                )
+    """By each level's sums. The last decides, and the earlier ones are worked out only while there are ties."""
+    keys: list[np.ndarray] = []
+    for role in [role for role in reversed(list(tables)) if role in coded]:
+        table = tables[role]
+        amounts = list(table.statuses.values())
+        amounts += [values for values in table.variables.values() if isinstance(values, np.ndarray)]
+        for amount in [*reversed(amounts), np.ones(len(table))]:
+            if not keys or len(np.unique(keys[-1])) < size:
+                sums = sum_by(coded[role], table.numbers["count"] * np.nan_to_num(amount), size)
+                keys.insert(0, sums.astype(np.float32))
     return np.argsort(np.lexsort(keys))

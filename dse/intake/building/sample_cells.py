@@ -48,7 +48,10 @@ class SampleCells:
         return self.status(key) > 0
 
     def sums(self, by_row: Floats) -> Floats:
-        return self.shares.T @ (indicators(self.of_row, self.shares.shape[0]).T @ by_row)
+        size = self.shares.shape[0]
+        if by_row.ndim == 1:
+            return self.shares.T @ sum_by(self.of_row, by_row, size)
+        return self.shares.T @ (indicators(self.of_row, size).T @ by_row)
 
     def rows_in(self, cells: Bools) -> Bools:
         return np.append(self.shares @ cells > 0, False)[self.of_row]

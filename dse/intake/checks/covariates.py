@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from dse.arrays import Bools, Floats, sum_by
+from dse.arrays import Bools, Floats, marked
 from dse.intake.checks.clean_table import CleanTable, Values, setting
 from dse.intake.checks.limits import within_level_limits
 from dse.nouns import counted
@@ -129,9 +129,9 @@ def _compare_categories(spec: Spec, name: str, sample: CleanTable, frame: CleanT
         return
     for column, found in _columns_of(sample, name):
         assert isinstance(found, pd.Categorical)
-        extra = np.asarray(found.isin(found.categories.difference(known.categories)))
+        extra = _not_among(found, known.categories)
         rows = extra & sample.answered
-        message = f"{listing(found[rows].unique())} is not in {frame.columns.table.name}"
+        message = f"{_labels(found, rows)} is not in {frame.columns.table.name}"
         remedy = "Use the same labels in every table"
         if column == name and spec.practice.unknown_categories == "missing":
             _treat_as_missing(spec, sample, name, extra, "unknown-category", f"{message}, so it is missing.")
@@ -141,15 +141,24 @@ def _compare_categories(spec: Spec, name: str, sample: CleanTable, frame: CleanT
             sample.erase(name, extra & ~rows)
         severity: Severity = "error" if is_census else "warning"
         sample.columns.report("unknown-category", f"{message}.", f"{remedy}.", column, rows, severity)
-    sampled = sum_by(own.codes.astype(np.int64), sample.answered, len(own.categories)) > 0
-    rows = np.asarray(known.isin(known.categories.difference(own.categories[sampled]))) & frame.answered
+    sampled = marked(own.codes[sample.answered], len(own.categories))
+    rows = _not_among(known, own.categories[sampled]) & frame.answered
     rows &= frame.fates != Fate.UNADJUSTED
     message = (
-        f"{listing(known[rows].unique())} is not in {sample.columns.table.name}, "
+        f"{_labels(known, rows)} is not in {sample.columns.table.name}, "
         "so its rates are borrowed from other categories."
     )
     remedy = "Check that the labels agree. If the survey covers only a part of the population, name it in '[scope]'."
     frame.columns.report("unsampled-category", message, remedy, name, rows, "warning")
+
+
+def _not_among(labels: pd.Categorical, others: pd.Index) -> Bools:
+    lacking = others.get_indexer(labels.categories) < 0
+    return np.append(lacking, False)[labels.codes] if lacking.any() else np.zeros(len(labels), dtype=bool)
+
+
+def _labels(labels: pd.Categorical, rows: Bools) -> str:
+    return listing(labels[rows].unique()) if rows.any() else ""
 
 
 def _mark_incomplete(spec: Spec, table: CleanTable) -> None:

@@ -110,11 +110,14 @@ def _candidates(spec: Spec, census: Shaped, survey: Shaped, amount: Floats) -> I
         if rows is not None and _not_surveyed(spec, census, survey, name, rows):
             yield header, rows, f"{survey.name} has no such {name}"
 
+    passed_over = {*used, *census.own_names.values(), census.header(spec.census.count), *spec.census.parts.values()}
+    others = census.frame.columns.drop_duplicates(keep=False).difference(list(passed_over), sort=False)
+    if others.empty:
+        return
     in_survey = np.ones(len(amount), dtype=bool)
     for name in set(used.values()) - set(spec.covariates.continuous):
         in_survey &= Columns(census).labels(name).isin(Columns(survey).labels(name).categories)
-    passed_over = {*used, *census.own_names.values(), census.header(spec.census.count), *spec.census.parts.values()}
-    for header in census.frame.columns.drop_duplicates(keep=False).difference(list(passed_over), sort=False):
+    for header in others:
         column = _Column.of(census, header, amount)
         total = column.total_rows(amount)
         rows = column.other_levels(amount, in_survey) if total is None else total

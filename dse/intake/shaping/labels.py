@@ -50,7 +50,7 @@ def _relabelled(table: Shaped, column: str, labels: Mapping[str, str], *, own: b
     table = table.reporting(
         "labelled", f"Labelled as the study says: {pairs}.{merged}", "", header, np.asarray(text.isin(list(named)))
     )
-    values = recoded(text.codes, pd.Index(new, dtype="str"))
+    values = recoded(text.codes, new)
     outside = (
         np.asarray(values == OUT_OF_SCOPE) if OUT_OF_SCOPE in values.categories else np.zeros(len(values), dtype=bool)
     )

@@ -47,7 +47,11 @@ def read_text(content: bytes, name: str, reading: Reading) -> Table:
     content = as_utf8(content, encoding, name)
     layout = Layout(name, notes=notes)
     text, start = open_text(content, layout, reading)
-    return layout.table(text.rows(content, start, last=True), reading, text.separator)
+    frame = text.rows(content, start, last=True)
+    if len(content) > _BLOCK_BYTES:
+        # Arrow would hold on to the parser's memory, about twice the file's size, which numpy cannot use.
+        pa.default_memory_pool().release_unused()
+    return layout.table(frame, reading, text.separator)
 
 
 @dataclass
@@ -246,6 +250,6 @@ def _respaced(content: bytes, separator: str) -> bytes:
 def _trimmed(column: pa.ChunkedArray) -> pd.api.extensions.ExtensionArray:
     if pa.types.is_dictionary(column.type):
         coded = column.combine_chunks()
-        return recoded(coded.indices.to_numpy(), pd.Index(pc.utf8_trim(coded.dictionary, PADDING), dtype="str"))
+        return recoded(coded.indices.to_numpy(), pc.utf8_trim(coded.dictionary, PADDING))
     text = pc.utf8_trim(column, PADDING)
     return pd.array(pc.if_else(pc.equal(text, ""), None, text), dtype="str")
