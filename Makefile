@@ -1,13 +1,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST ?= build/lowest
+TESTS ?= -n 2 --dist loadgroup
 
-.PHONY: run test lint format bench validate
+.PHONY: run test lowest lint format bench validate
 
 run: .venv/.installed
 	$(BIN)/dse app $(STUDY)
 
 test: .venv/.installed-dev
-	$(BIN)/pytest -n 2 --dist loadgroup
+	$(BIN)/pytest $(TESTS)
+
+# The suite on the oldest versions that pyproject.toml allows, in an environment of its own.
+lowest:
+	$(PYTHON) -m venv $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet uv
+	$(LOWEST)/bin/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct --only-binary :all: \
+		--extra cluster pyproject.toml > $(LOWEST)/versions.txt
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) -r $(LOWEST)/versions.txt -e ".[dev]"
+	$(LOWEST)/bin/pytest $(TESTS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
