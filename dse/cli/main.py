@@ -9,11 +9,15 @@ from typing import Any
 import click
 
 from dse.cli import commands
-from dse.cli.terminal import progress_on_stderr, say
+from dse.cli.terminal import allow_any_letter, progress_on_stderr, say
 from dse.problems import DSEWarning, InputError
 
 
 class _Commands(click.Group):
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        allow_any_letter()  # here, because help is printed before any command runs
+        return super().main(*arguments, **options)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return sorted(module.name for module in pkgutil.iter_modules(commands.__path__))
 

@@ -1,6 +1,7 @@
 """Tables on standard output or in a file."""
 
 import io
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import click
 import pandas as pd
 
 from dse.atomic import write_atomically
-from dse.cli.terminal import printable, say
+from dse.cli.terminal import printable, say, spelt_in
 from dse.exports import labelled_synthetic, to_csv, to_json
 from dse.narrative.conventions import USUAL, Conventions
 from dse.narrative.grids import SMALL, Grid
@@ -27,6 +28,7 @@ def format_for(output_format: str | None, out: Path | None) -> str:
 
 
 def write(text: str, out: Path | None) -> None:
+    """Text for a program to read, which is UTF-8 whatever the console's encoding."""
     if out:
         write_atomically(out, text.encode())
     else:
@@ -46,7 +48,7 @@ def emit(
     chosen = format_for(output_format, out)
     if chosen == "table":
         lines = [*footnotes, "These data are synthetic."] if synthetic else footnotes
-        write(_drawn(readable(table, conventions)) + "".join(f"{printable(line)}\n" for line in lines), out)
+        _show(readable(table, conventions), lines, out)
     else:
         write((to_csv if chosen == "csv" else to_json)(labelled_synthetic(table, synthetic)), out)
 
@@ -78,21 +80,34 @@ def emit_grid(study: Study, grid: Grid, out: Path | None, footnotes: Sequence[st
     lines = [*scope_sentences(study), *footnotes]
     if study.spec.synthetic:
         lines.append("These data are synthetic.")
-    write(_drawn(pd.DataFrame(grid.rows, columns=titles)) + "".join(f"{printable(line)}\n" for line in lines), out)
+    _show(pd.DataFrame(grid.rows, columns=titles), lines, out)
 
 
-def _drawn(shown: pd.DataFrame) -> str:
+def _show(shown: pd.DataFrame, footnotes: Sequence[str], out: Path | None) -> None:
+    """A table for a person to read: UTF-8 in a file, and on standard output in the console's own encoding."""
+    beneath = "".join(f"{printable(line)}\n" for line in footnotes)
+    if out:
+        write(_drawn(shown, "utf-8") + beneath, out)
+    else:
+        click.echo(_drawn(shown, getattr(sys.stdout, "encoding", None) or "utf-8") + beneath, nl=False)
+
+
+def _drawn(shown: pd.DataFrame, encoding: str) -> str:
     from rich import box
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
 
+    def cell(text: str) -> Text:
+        """Stand-ins go in before the columns are measured, since some are wider than their characters."""
+        return Text(spelt_in(encoding, printable(text)))
+
     drawing = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for title, column in shown.items():
         numeric = column.str.fullmatch(rf"[-\d,.e+<{SMALL}]*").all()
-        drawing.add_column(Text(printable(str(title))), justify="right" if numeric else "left")
+        drawing.add_column(cell(str(title)), justify="right" if numeric else "left")
     for row in shown.itertuples(index=False):
-        drawing.add_row(*(Text(printable(cell)) for cell in row))
+        drawing.add_row(*map(cell, row))
     text = io.StringIO()
     Console(file=text, width=_CONSOLE_WIDTH).print(drawing)
     return "".join(f"{line.rstrip()}\n" for line in text.getvalue().splitlines())

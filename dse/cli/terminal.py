@@ -1,7 +1,10 @@
-"""Warnings and progress, on standard error."""
+"""Text that any terminal can show; warnings and progress, on standard error."""
 
+import codecs
+import io
 import re
 import sys
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -12,6 +15,47 @@ from dse.progress import reporting_to
 
 _CLEAR_LINE = "\r\x1b[K"
 _COLOURS = {"error": "red", "warning": "yellow", "note": "cyan"}
+_NEAREST = "dse-nearest"  # the name of our handler of encoding errors
+_STAND_INS = {
+    **dict.fromkeys("–—−─", "-"),
+    **dict.fromkeys("‘’", "'"),  # noqa: RUF001
+    **dict.fromkeys("“”", '"'),
+    "…": "...",
+    "×": "x",
+    "±": "+/-",
+    "≥": ">=",
+    "≤": "<=",
+    "†": "*",
+}
+
+
+def _stand_in(character: str) -> str:
+    """The letter without its accent, a like sign, or else its code, so that two labels do not both become "??"."""
+    if character in _STAND_INS:
+        return _STAND_INS[character]
+    letter = unicodedata.normalize("NFD", character)[0]
+    return letter if letter.isascii() and letter.isalpha() else character.encode("ascii", "backslashreplace").decode()
+
+
+def _nearest(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    return "".join(map(_stand_in, error.object[error.start : error.end])), error.end
+
+
+codecs.register_error(_NEAREST, _nearest)
+
+
+def allow_any_letter() -> None:
+    """From now on, a character that the console lacks is printed as its stand-in."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=_NEAREST)
+
+
+def spelt_in(encoding: str, text: str) -> str:
+    """The text with a stand-in for each character that the encoding lacks."""
+    return text.encode(encoding, _NEAREST).decode(encoding)
 
 
 def printable(text: str) -> str:

@@ -3,7 +3,7 @@
 import time
 from collections import deque
 from collections.abc import Generator
-from concurrent.futures import BrokenExecutor, Future
+from concurrent.futures import BrokenExecutor
 
 import pandas as pd
 
@@ -11,7 +11,7 @@ from dse.problems import refuse
 from dse.progress import track
 from dse.simulation.experiment import Experiment
 from dse.simulation.summary import summarise
-from dse.simulation.workers import Workers, cores, dask_workers, local_workers, run_batch
+from dse.simulation.workers import Pending, Workers, cores, dask_workers, local_workers, run_batch
 
 DEFAULT_SEED = 1
 # Less work than this is over before other processes have started.
@@ -72,7 +72,7 @@ def _batches(numbers: range, size: int) -> list[range]:
 
 
 def _in_order(workers: Workers, numbers: range, seed: int, size: int) -> Generator[pd.DataFrame, None, None]:
-    waiting: deque[Future[list[pd.DataFrame]]] = deque()
+    waiting: deque[Pending] = deque()
     try:
         for batch in _batches(numbers, size):
             waiting.append(workers.submit(seed, batch))

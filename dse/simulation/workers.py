@@ -1,18 +1,21 @@
 """Where replications run: in this process, in processes of their own, or on a Dask cluster."""
 
+import asyncio
+import logging
 import os
+import pkgutil
 import signal
 import sys
 import threading
 import types
 import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures import CancelledError, ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from multiprocessing.context import SpawnContext, SpawnProcess
-from typing import Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -23,14 +26,24 @@ from dse.problems import DSEWarning, refuse
 from dse.progress import reporting_to
 from dse.simulation.experiment import Experiment
 
+if TYPE_CHECKING:
+    from distributed import Client
+
 _CONNECTION_SECONDS = 10
+_MOST_ON_WINDOWS = 61  # Python's pool refuses more there
 _starting = threading.Lock()
+
+
+class Pending(Protocol):
+    """A batch that a worker has been given: a future, Python's or Dask's."""
+
+    def result(self) -> list[pd.DataFrame]: ...
 
 
 @dataclass(frozen=True)
 class Workers:
     count: int
-    submit: Callable[[int, range], Future[list[pd.DataFrame]]]  # seed, replication numbers
+    submit: Callable[[int, range], Pending]  # seed, replication numbers
 
 
 def run_batch(experiment: Experiment, seed: int, numbers: range) -> list[pd.DataFrame]:
@@ -94,6 +107,8 @@ def _run_served(seed: int, numbers: range) -> list[pd.DataFrame]:
 
 @contextmanager
 def local_workers(experiment: Experiment, count: int) -> Iterator[Workers]:
+    if sys.platform == "win32":
+        count = min(count, _MOST_ON_WINDOWS)
     context = _Context()
     # `replace` leaves behind whatever the experiment has cached.
     executor = ProcessPoolExecutor(count, context, _serve, (replace(experiment),))
@@ -110,19 +125,60 @@ def local_workers(experiment: Experiment, count: int) -> Iterator[Workers]:
 
 @contextmanager
 def dask_workers(experiment: Experiment, address: str) -> Iterator[Workers]:
+    client = _connect(address)
+    from distributed import KilledWorker
+
+    with _quiet_closing(), client:
+        try:
+            threads = sum(client.nthreads().values())
+            if not threads:
+                remedy = "Start some: `dask worker`."
+                raise refuse("no-workers", f"The scheduler at '{address}' has no workers.", remedy)
+            _require_package(client.run_on_scheduler, f"The scheduler at '{address}'")
+            _require_package(client.run, f"A worker of the scheduler at '{address}'")
+            shared = client.scatter(replace(experiment), broadcast=True, hash=False)
+            # Not through Dask's executor, whose futures wait for ever once the last worker is lost.
+            yield Workers(threads, partial(client.submit, run_batch, shared, pure=False))
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, CancelledError | KilledWorker | OSError):
+                raise
+            message = f"The Dask cluster at '{address}' lost a worker or its scheduler, and the run cannot finish."
+            remedy = "Its logs give the cause, often a lack of memory. Start what stopped, and run this again."
+            raise refuse("cluster-lost", message, remedy) from error
+
+
+def _connect(address: str) -> "Client":
     try:
         from distributed import Client
     except ImportError:
         remedy = "Install the extra: pip install 'dse-dashboard[cluster]'."
         raise refuse("no-dask", "A scheduler needs Dask, which is not installed.", remedy) from None
     try:
-        client = Client(address, timeout=_CONNECTION_SECONDS, set_as_default=False)
+        return Client(address, timeout=_CONNECTION_SECONDS, set_as_default=False)
     except (OSError, ValueError):
         remedy = "Check the address, such as tcp://127.0.0.1:8786, and that `dask scheduler` is running."
         raise refuse("no-scheduler", f"No Dask scheduler answers at '{address}'.", remedy) from None
-    with client:
-        threads = sum(client.nthreads().values())
-        if not threads:
-            raise refuse("no-workers", f"The scheduler at '{address}' has no workers.", "Start some: `dask worker`.")
-        shared = client.scatter(replace(experiment), broadcast=True, hash=False)
-        yield Workers(threads, partial(client.get_executor(pure=False).submit, run_batch, shared))
+
+
+@contextmanager
+def _quiet_closing() -> Iterator[None]:
+    """A client that is closed while it seeks a lost scheduler would log a traceback, above our own message."""
+
+    def worth_showing(record: logging.LogRecord) -> bool:
+        return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
+
+    log = logging.getLogger("distributed.client")
+    log.addFilter(worth_showing)
+    try:
+        yield
+    finally:
+        log.removeFilter(worth_showing)
+
+
+def _require_package(run_there: Callable[..., object], who: str) -> None:
+    """Asks with a function of Python's own, since one of ours could not even be sent."""
+    try:
+        run_there(pkgutil.resolve_name, f"{__name__}:__name__")
+    except ImportError as error:
+        remedy = "Install the same version of dse-dashboard on the scheduler and on every worker."
+        raise refuse("cluster-lacks-package", f"{who} cannot load this package: {error}.", remedy) from None

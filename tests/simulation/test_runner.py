@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
+from dse.problems import InputError
 from dse.simulation.experiment import Experiment
 from dse.simulation.experiments import all_experiments
 from dse.simulation.experiments.wolter import Wolter
@@ -24,13 +25,47 @@ def test_the_seed_fixes_the_results():
     assert run(*SMALL, "--seed", 2).stdout != alone
 
 
-def test_a_dask_cluster_gives_the_same_results():
+def local_cluster(workers):
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "protocol": "tcp://", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, processes=False, **options) as cluster:
+    return distributed.LocalCluster(n_workers=workers, threads_per_worker=1, processes=False, **options)
+
+
+def test_a_dask_cluster_gives_the_same_results():
+    with local_cluster(2) as cluster:
         assert run(*SMALL, "--scheduler", cluster.scheduler_address).stdout == run(*SMALL).stdout
-    with distributed.LocalCluster(n_workers=0, processes=False, **options) as cluster:
+    with local_cluster(0) as cluster:
         assert "has no workers" in run(*SMALL, "--scheduler", cluster.scheduler_address).stderr
+
+
+@pytest.mark.parametrize("lost", ["worker", pytest.param("scheduler", marks=pytest.mark.long)])
+def test_a_cluster_that_breaks_during_the_run_is_named(lost):
+    with local_cluster(1) as cluster:
+        results = replicate(Wolter(), range(40), 1, scheduler=cluster.scheduler_address)
+        next(results)
+        if lost == "worker":
+            cluster.sync(cluster.scheduler.remove_worker, cluster.workers[0].address, stimulus_id="lost")
+        else:
+            cluster.sync(cluster.scheduler.close)
+        with pytest.raises(InputError, match="lost a worker or its scheduler"):
+            list(results)
+
+
+@pytest.mark.parametrize(("asking", "who"), [("run_on_scheduler", "The scheduler"), ("run", "A worker of the")])
+def test_a_cluster_without_the_package_is_named(monkeypatch, asking, who):
+    """This cluster shares our process and so has the package. It is asked for another instead."""
+    client = pytest.importorskip("distributed").Client
+    ask = getattr(client, asking)
+    monkeypatch.setattr(client, asking, lambda self, function, name: ask(self, function, f"absent_{name}"))
+    with local_cluster(1) as cluster:
+        result = run(*SMALL, "--scheduler", cluster.scheduler_address)
+    assert result.exit_code == 2
+    assert result.stderr.startswith(f"Error: {who}") and "Install the same version" in result.stderr
+
+
+def test_a_fault_of_the_experiment_is_not_blamed_on_the_cluster():
+    with local_cluster(1) as cluster, pytest.raises(TypeError):
+        list(replicate(Wolter(whole="half"), range(2), 1, scheduler=cluster.scheduler_address))
 
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
