@@ -49,3 +49,15 @@ $(BIN)/python:
 .venv/.installed-dev: pyproject.toml requirements.txt tests/requirements.txt | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -r requirements.txt -r tests/requirements.txt -e .
 	touch $@ .venv/.installed
+
+.PHONY: docs reference
+
+docs: reference .venv/.installed-docs
+	$(BIN)/mkdocs build --strict
+
+reference: .venv/.installed
+	$(BIN)/python -m docs.tools
+
+.venv/.installed-docs: docs/requirements.txt | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -r docs/requirements.txt
+	touch $@

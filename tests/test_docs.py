@@ -1,4 +1,4 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's examples run and print what it shows, its generated pages are current, and its links lead somewhere."""
 
 import re
 import shlex
@@ -8,17 +8,18 @@ import tomllib
 import pytest
 
 import dse
+from docs.tools import pages as generated
 from dse.spec.study_file import checked
 from dse.spec.study_spec import Spec
 from tests.studies import EXAMPLES, ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 
 
 def examples(language):
     for page in PAGES:
-        for place, code in enumerate(re.findall(f"```{language}\n(.*?)```", page.read_text(), re.DOTALL)):
+        for place, code in enumerate(re.findall(f"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)):
             yield pytest.param(code, id=f"{page.stem}-{place}")
 
 
@@ -47,6 +48,15 @@ def test_command(line, workspace):
     assert (workspace / words[words.index("--out") + 1]).stat().st_size if "--out" in words else result.stdout
 
 
+@pytest.mark.parametrize("session", list(examples("console")))
+def test_a_command_prints_what_is_shown(session, workspace):
+    """The page may stop short of the footnotes."""
+    line, *shown = session.splitlines()
+    printed = run(*shlex.split(line.removeprefix("$ dse "))).stdout.splitlines()
+    assert shown
+    assert [row.rstrip() for row in printed[: len(shown)]] == shown
+
+
 @pytest.mark.parametrize("code", list(examples("python")))
 def test_python(code, workspace, capsys):
     exec(code, {})  # noqa: S102 (our own manual)
@@ -64,16 +74,29 @@ def test_study_file_keys(text):
     assert [problem for problem in problems if problem.code == "unknown-key" or "input should" in problem.message] == []
 
 
+def prose_of(page):
+    """Without code and formulas, whose brackets are no links."""
+    return re.sub(r"```.*?```|`[^`\n]+`(?!\])|\$\$.*?\$\$|\$[^$\n]+\$", "", page.read_text("utf-8"), flags=re.DOTALL)
+
+
 @each_page
 def test_links(page):
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text()):
-        path = page.parent / target
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose_of(page)):
+        path = page.parent / target if target else page
         assert path.exists(), target
         if anchor:
-            headings = re.findall(r"^#+ (.*)", path.read_text(), re.MULTILINE)
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings], anchor
 
 
-def test_every_public_name_exists_and_is_documented():
-    manual = (ROOT / "docs" / "reference" / "commands.md").read_text()
-    assert [name for name in dse.__all__ if not getattr(dse, name) or f"`{name}" not in manual] == []
+@pytest.mark.parametrize("name", generated.PAGES)
+def test_a_generated_page_is_current(name):
+    assert (generated.REFERENCE / name).read_text("utf-8") == generated.text_of(name), "run `make reference`"
+
+
+def test_every_study_key_is_described():
+    definitions = Spec.model_json_schema()
+    sections = [definitions, *definitions["$defs"].values()]
+    keys = [(key, about) for section in sections for key, about in section["properties"].items()]
+    assert len(keys) > 100
+    assert [key for key, about in keys if not about.get("description")] == []
