@@ -27,15 +27,29 @@ def method_named(name: str) -> Method:
     return all_methods()[name]()
 
 
-def chosen_methods(study: Study, asked: str | Iterable[str | Method] | None = None) -> list[Method]:
+def as_method(asked: object) -> Method:
+    """A method, its name, or its class, which stands for its defaults."""
+    if isinstance(asked, Method):
+        return asked
+    if isinstance(asked, str):
+        return method_named(asked)
+    if inspect.isclass(asked) and issubclass(asked, Method) and not inspect.isabstract(asked):
+        return asked()
+    remedy = 'Give a name such as "lr", or a method such as dse.LR().'
+    raise refuse("unknown-method", f"A {type(asked).__name__} is not a method.", remedy)
+
+
+def chosen_methods(study: Study, asked: str | Method | Iterable[str | Method] | None = None) -> list[Method]:
     """Those asked for; or else those that the study file names, or the default ones, with the study's lead."""
-    wanted: list[str | Method] = [asked] if isinstance(asked, str) else list(asked or ())
+    wanted: list[object] = []
+    if asked is not None:
+        wanted = list(asked) if isinstance(asked, Iterable) and not isinstance(asked, str) else [asked]
     if not wanted:
         estimation = study.spec.estimation
         wanted.extend(estimation.methods or [name for name, method in all_methods().items() if method.by_default])
         if estimation.lead:
             wanted.append(estimation.lead)
-    chosen = [method_named(one) if isinstance(one, str) else one for one in wanted]
+    chosen = [as_method(one) for one in wanted]
     return [method for place, method in enumerate(chosen) if method not in chosen[:place]]
 
 

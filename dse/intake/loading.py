@@ -27,7 +27,23 @@ from dse.study.study import Study
 
 
 def load(path: str | PathLike[str]) -> Study:
-    """Read a study file and the tables that it names, or a study that was saved with its data."""
+    """Read a study file and the tables that it names, or a study that was saved with its data.
+
+    Parameters
+    ----------
+    path : str or path
+        A `.toml` study file, whose file names are relative to it, or a `.dse` file.
+
+    Returns
+    -------
+    Study
+        Doubts about the data are raised as `DSEWarning`, and kept in `Study.problems`.
+
+    Examples
+    --------
+    >>> dse.load(dse.example_folder("samples") / "study.toml").name
+    'Small country: P and E samples'
+    """
     path = Path(path)
     source = Source.from_path(path)
     if archive.is_archive(source):
@@ -62,9 +78,27 @@ def from_archive(source: Source) -> Study:
 
 
 def from_frames(description: Mapping[str, Any], **frames: pd.DataFrame) -> Study:
-    """A study of DataFrames named like its sections: `p_sample`, `e_sample`, `match_list`, `census` and so on.
+    """A study of DataFrames.
 
-    `description` has the study file's sections and keys, without `file`. The `file` of a join names another frame.
+    Parameters
+    ----------
+    description : dict
+        The study file's sections and keys, without `file`. The `file` of a join names another frame.
+    **frames : DataFrame
+        Each named like its section: `p_sample`, `e_sample`, `match_list`, `census`, `lists` and so on.
+
+    Returns
+    -------
+    Study
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> fish = pd.DataFrame({"marked": [1, 1, 0], "caught": [1, 0, 1], "n": [60, 140, 90]})
+    >>> study = dse.from_frames({"lists": {"first": "marked", "second": "caught", "count": "n"}}, lists=fish)
+    >>> dse.PS().fit(study).table()[["estimate", "se"]].round()
+       estimate    se
+    0     500.0  42.0
     """
     roles: dict[str, Any] = {role: {} for role in frames if role in Spec.model_fields}
     spec = checked(Spec, roles | dict(description))

@@ -36,9 +36,21 @@ def saved_bytes(study: Study, *, with_data: bool) -> bytes:
 
 
 def save(study: Study, path: str | PathLike[str]) -> None:
-    """Save as `.dse`, with the data, or as `.toml`, without. `dse.load` opens either and gives the same numbers.
+    """Save a study with its settings in force, as `dse save` does. `load` opens it and gives the same numbers.
 
-    A `.toml` names the data files as the original study did, so keep it in the same folder.
+    Parameters
+    ----------
+    study : Study
+        The data and their settings.
+    path : str or path
+        Ending in `.dse` it includes the data. Ending in `.toml` it names the data files as the original study did, so
+        keep it in the same folder.
+
+    Examples
+    --------
+    >>> dse.save(dse.example("two-lists"), "fish.dse")
+    >>> dse.load("fish.dse").name
+    'Fish in a lake: two lists'
     """
     path = Path(path)
     if path.suffix.lower() not in (archive.SUFFIX, ".toml"):

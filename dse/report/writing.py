@@ -43,12 +43,36 @@ def write_report(
     level: float | None = None,
     cuts: Cuts | None = None,
 ) -> None:
-    """Write the report as `.html`, `.docx` or `.xlsx`.
+    """Write the report, as `dse report` does.
 
-    `lead` names the method behind the findings, and `basis` what its tables rest on: the study's, or else "auto".
-    Groups with fewer than `min_persons` in a sample are suppressed.
-    `geojson` gives the outlines of the areas, which US states do not need, and `geojson_property` the property that
-    holds the first area's labels, where that is in doubt.
+    Parameters
+    ----------
+    study : Study
+        The data and their settings.
+    path : str or path
+        Ending in `.html`, `.docx` or `.xlsx`.
+    lead : str, optional
+        The method behind the findings. By default the study's lead, or the recommended one.
+    basis : {"model", "assisted", "blend", "auto"}, optional
+        What its tables rest on. By default the study's, or "auto".
+    min_persons : int, optional
+        Groups with fewer persons in a sample are suppressed. By default the study's `tables.min_persons`, or 0.
+    geojson : str or path, optional
+        The outlines of the areas. US states need none.
+    geojson_property : str, optional
+        The property that holds the first area's labels. By default the one that matches most of them.
+    level : float, optional
+        Of the intervals, such as 0.9. By default the study's, or 0.95.
+    cuts : dict of str to list of float, optional
+        Where the bands of each continuous covariate start. By default the study's.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> study = dse.example("two-lists").with_estimation(methods=["ps"])
+    >>> dse.write_report(study, "report.xlsx")
+    >>> Path("report.xlsx").exists()
+    True
     """
     path = Path(path)
     if path.suffix.lower() not in _WRITERS:

@@ -12,7 +12,23 @@ from dse.study.study import Study
 
 
 def demo(*, seed: int | None = None) -> Study:
-    """A synthetic United States, with about 300,000 persons in each sample. `study.truth` has the real figures."""
+    """A synthetic United States, with about 300,000 persons in each sample. It takes a few seconds to make.
+
+    Parameters
+    ----------
+    seed : int, optional
+        Draws another population and survey. By default, those of the dashboard.
+
+    Returns
+    -------
+    Study
+        Its `truth` has the real figures.
+
+    Examples
+    --------
+    >>> study = dse.demo()  # doctest: +SKIP
+    >>> dse.LR().fit(study).plot_map("state", basis="auto")  # doctest: +SKIP
+    """
     parameters = demo_parameters()
     random = np.random.default_rng(parameters["seed"] if seed is None else seed)
     cells = population(parameters, random)

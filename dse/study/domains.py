@@ -1,8 +1,11 @@
 """Domains: the groups of people that a table reports on."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Real
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +18,7 @@ from dse.survey.design import Tally
 
 By = str | Sequence[str] | None
 Cuts = Mapping[str, Sequence[float]]
+_CUTS_REMEDY = 'Give where each band starts, as in cuts={"age": [18, 65]}.'
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,10 +63,43 @@ class Domains:
         return sample.tally(self.of(sample.cells), len(self), sample.outcome)
 
 
+def names_in(by: By) -> tuple[str, ...]:
+    """One name or several, each once."""
+    if by is None:
+        return ()
+    names = list(by) if isinstance(by, Iterable) and not isinstance(by, str) else [by]
+    if not all(isinstance(name, str) for name in names):
+        raise refuse("unknown-domain", "'by' must be the name of a covariate or area, or a list of names.")
+    return tuple(dict.fromkeys(map(str, names)))
+
+
+def named_cuts(cuts: object, names: Sequence[str]) -> dict[str, list[float]]:
+    """Cuts by variable. Bare numbers are for the continuous variable in `names`, if there is just one."""
+    if isinstance(cuts, Mapping):
+        return {name: _points(points) for name, points in cuts.items()}
+    points = _points(cuts)
+    if points and len(names) != 1:
+        raise refuse("bad-cuts", "It is not clear which continuous covariate the cuts are for.", _CUTS_REMEDY)
+    return {names[0]: points} if points else {}
+
+
+def _points(points: object) -> list[float]:
+    listed: list[Any] = list(points) if isinstance(points, Iterable) and not isinstance(points, str) else [points]
+    if not all(isinstance(point, Real) and math.isfinite(point) for point in listed):
+        raise refuse("bad-cuts", "Cuts must be finite numbers.", _CUTS_REMEDY)
+    return listed
+
+
+def cuts_of(study: Study, by: By, cuts: Cuts | None) -> Cuts:
+    """Those that were asked for, by variable, or else the study's own."""
+    if cuts is None:
+        return study.spec.tables.cuts
+    return named_cuts(cuts, [name for name in names_in(by) if name in study.spec.covariates.continuous])
+
+
 def domains_of(study: Study, by: By = None, cuts: Cuts | None = None) -> Domains:
     """Without `cuts`, the study's own bands apply. A continuous variable that has none goes by single values."""
-    names = tuple(dict.fromkeys([by] if isinstance(by, str) else by or ()))
-    cuts = study.spec.tables.cuts if cuts is None else cuts
+    names = names_in(by)
     for name in names:
         if name in study.spec.covariates.e_only and study.census:
             message = f"'{name}' is known in the E sample alone, so the census cannot be split by it."
@@ -70,6 +107,7 @@ def domains_of(study: Study, by: By = None, cuts: Cuts | None = None) -> Domains
         if name not in study.frame.codes:
             message = f"'{name}' is no covariate or area of this study."
             raise refuse("unknown-domain", message, suggestion(name, study.frame.codes))
+    cuts = cuts_of(study, names, cuts)
     for name in cuts:
         if name not in study.spec.covariates.continuous:
             message = f"Only a continuous covariate can be cut into bands, and '{name}' is not one."

@@ -13,13 +13,11 @@ from dse.cli.options import fit_methods, open_study, output_options, study_argum
 def command(study_path: Path | None, rows: bool, comparison: bool, output_format: str | None, out: Path | None) -> None:
     """What was read, whether the tables agree, the settings in force, and every problem found."""
     from dse.cli.output import emit, format_for
-    from dse.coverage.lead import lead_fit
-    from dse.coverage.registry import all_methods
-    from dse.coverage.tables.unresolved import samples_with_unresolved, unresolved_range
     from dse.intake.checks.agreement import comparison_table
     from dse.narrative.conventions import Conventions
     from dse.narrative.presentation import readable
-    from dse.narrative.study_summary import description, range_sentences, row_accounts, table_summary
+    from dse.narrative.study_summary import description, range_sentences, row_accounts
+    from dse.notebook.checks import Checks
     from dse.spec.study_file import toml_text
 
     if rows and comparison:
@@ -32,16 +30,14 @@ def command(study_path: Path | None, rows: bool, comparison: bool, output_format
     if rows:
         emit(accounts, output_format, out, synthetic=study.spec.synthetic)
         return
-    fits = fit_methods(study, variance="linearised")
-    settings = toml_text({all_methods()[fit.method].section: dict(fit.settings) for fit in fits})
+    checks = Checks(study, fit_methods(study, variance="linearised"))
     lines = ["", "Every row:"]
     lines += [f"  {table:<9} {count:>11,}  {outcome}" for table, outcome, count in accounts.to_numpy()[:, :3]]
     lines += ["", "The tables against each other:"]
-    lines += [f"  {line}".rstrip() for line in readable(comparison_table(study)).to_string(index=False).splitlines()]
+    lines += [f"  {line}".rstrip() for line in readable(checks.comparison).to_string(index=False).splitlines()]
     lines += ["", *description(study)]
-    if samples_with_unresolved(study) and format_for(output_format, out) == "table":
-        lead = lead_fit(fits)
-        lines += ["", f"The estimate by {lead.method}, were the unresolved cases all one way:"]
-        lines += [f"  {sentence}" for sentence in range_sentences(unresolved_range(lead), Conventions.of(study))]
-    lines += ["", "Settings in force:", *settings.splitlines()]
-    emit(table_summary(study), output_format, out, synthetic=study.spec.synthetic, footnotes=lines)
+    if format_for(output_format, out) == "table" and (unresolved := checks.unresolved) is not None:
+        lines += ["", f"The estimate by {unresolved['method'].iloc[0]}, were the unresolved cases all one way:"]
+        lines += [f"  {sentence}" for sentence in range_sentences(unresolved, Conventions.of(study))]
+    lines += ["", "Settings in force:", *toml_text(checks.settings).splitlines()]
+    emit(checks.tables, output_format, out, synthetic=study.spec.synthetic, footnotes=lines)

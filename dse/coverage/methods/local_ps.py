@@ -24,7 +24,34 @@ _NOTABLE_INFLATION = 1.1
 
 @dataclass(frozen=True, kw_only=True)
 class LocalPS(Method[LocalPSSection]):
-    """Kernel-weighted rates (Chen and Tang 2011, equation 20). Bandwidths left out are chosen by cross-validation."""
+    """Local post-stratification: each person's rates are a kernel-weighted average over similar people.
+
+    See Chen and Tang (2011), equation 20.
+    An option left as None comes from the study file, or failing that has the default given here.
+
+    Parameters
+    ----------
+    kernel : {"gaussian", "epanechnikov"}, optional
+        For continuous covariates. By default "gaussian".
+    leave_out : {"person", "cluster"}, optional
+        What cross-validation leaves out in turn. By default "person".
+    p : dict of str to float, optional
+        Bandwidths for the match rate. A continuous covariate's is in its own units. A categorical one's runs from
+        1 / levels (ignore it) to 1 (never pool). Those left out are chosen by cross-validation.
+    e : dict of str to float, optional
+        The same for the correct-enumeration rate.
+
+    Methods
+    -------
+    fit
+
+    Examples
+    --------
+    >>> fit = dse.LocalPS(p={"age": 5, "sex": 0.8, "tenure": 0.95}).fit(dse.example("samples"))
+    >>> fit.table()[["estimate", "se", "undercount_pct"]].round(1)
+       estimate     se  undercount_pct
+    0  120454.4  782.6             7.6
+    """
 
     kernel: Kernel | None = None
     leave_out: LeaveOut | None = None
@@ -65,7 +92,33 @@ class LocalPS(Method[LocalPSSection]):
 
 @dataclass(frozen=True, kw_only=True)
 class DebiasedLocalPS(LocalPS):
-    """Local PS plus its smoothed residuals (Tukey's twicing), at the same bandwidths. Not in Chen and Tang."""
+    """Local PS plus its smoothed residuals (Tukey's twicing), at the same bandwidths. Not in Chen and Tang.
+
+    An option left as None comes from the study file, or failing that has the default given here.
+
+    Parameters
+    ----------
+    kernel : {"gaussian", "epanechnikov"}, optional
+        For continuous covariates. By default "gaussian".
+    leave_out : {"person", "cluster"}, optional
+        What cross-validation leaves out in turn. By default "person".
+    p : dict of str to float, optional
+        Bandwidths for the match rate. A continuous covariate's is in its own units. A categorical one's runs from
+        1 / levels (ignore it) to 1 (never pool). Those left out are chosen by cross-validation.
+    e : dict of str to float, optional
+        The same for the correct-enumeration rate.
+
+    Methods
+    -------
+    fit
+
+    Examples
+    --------
+    >>> fit = dse.DebiasedLocalPS(p={"age": 5, "sex": 0.8, "tenure": 0.95}).fit(dse.example("samples"))
+    >>> fit.table()[["estimate", "se", "undercount_pct"]].round(1)
+       estimate     se  undercount_pct
+    0  120385.4  785.5             7.6
+    """
 
     name = "local-ps-debiased"
     initials = "Debiased"

@@ -23,7 +23,32 @@ _CLEARLY_BETTER = 4
 
 @dataclass(frozen=True, kw_only=True)
 class LR(Method[LRSection]):
-    """Logistic models of p and e, with cubic B-splines in continuous covariates (Chen and Tang 2011, equation 9)."""
+    """Logistic regression for p and e, with cubic B-splines in continuous covariates.
+
+    See Chen and Tang (2011), equation 9.
+    An option left as None comes from the study file, or failing that has the default given here.
+
+    Parameters
+    ----------
+    terms : list of str, optional
+        Main effects such as "sex", and interactions such as "age:sex". By default every covariate's main effect, or as
+        many as the matches can bear.
+    e_terms : list of str, optional
+        The terms for e, where they differ. By default `terms`, or every main effect if that is left out too.
+    knots : dict of str to list of float, optional
+        The splines' interior knots. By default the cuts of `PS`, or none where under 500 persons have the rarer status.
+
+    Methods
+    -------
+    fit
+
+    Examples
+    --------
+    >>> fit = dse.LR(terms=["age", "sex", "tenure"], knots={"age": [18, 50]}).fit(dse.example("samples"))
+    >>> fit.table()[["estimate", "se", "undercount_pct"]].round(1)
+       estimate     se  undercount_pct
+    0  120305.4  791.2             7.5
+    """
 
     terms: Sequence[str] | None = None
     e_terms: Sequence[str] | None = None

@@ -88,7 +88,40 @@ class _Regression(WeightingMethod):
 
 @dataclass(frozen=True, kw_only=True)
 class PREG(_Regression):
-    """Weights d (1 + theta y' / c) under which the survey reproduces the census (Bell, Clarke and Whiting 2007)."""
+    """Prediction regression: the survey's weights are adjusted until it reproduces the census's totals.
+
+    The weights are d (1 + theta y' / c), in the symbols of Bell, Clarke and Whiting (2007).
+    An option left as None comes from the study file, or failing that has the default given here.
+
+    Parameters
+    ----------
+    cuts : dict of str to list of float, optional
+        Where the bands of each continuous covariate start. By default 5, 10, 18, 30 and 50 for age, and quartiles for
+        any other.
+    min_sample : int, optional
+        A category with fewer matched persons is merged. By default 5, or more where few are matched.
+    benchmarks : list of str, optional
+        The census totals to meet, such as "state" or "age:sex". By default each covariate and area.
+    second_step : list of str, optional
+        The benchmarks of the step that adds persons in non-private dwellings. By default `benchmarks`.
+    bounds : pair of float, optional
+        The lowest and highest adjustment. By default none; an empty list lifts the study file's.
+    unit : {"person", "dwelling"}, optional
+        What gets one adjustment. By default "person".
+    penalty : {"persons", "none"}, optional
+        When weighting by dwelling, whether c is its number of persons or 1. By default "persons".
+
+    Methods
+    -------
+    fit
+
+    Examples
+    --------
+    >>> fit = dse.PREG(benchmarks=["province", "age:sex", "tenure"], bounds=[0.7, 1.6]).fit(dse.example("samples"))
+    >>> fit.table()[["estimate", "se", "undercount_pct"]].round(1)
+       estimate     se  undercount_pct
+    0  120365.7  798.1             7.6
+    """
 
     penalty: Penalty | None = None
 
@@ -105,7 +138,38 @@ class PREG(_Regression):
 
 @dataclass(frozen=True, kw_only=True)
 class GREG(_Regression):
-    """Weights d (1 + theta x') (Bell, Clarke and Whiting 2007, equation 13)."""
+    """Generalised regression: ordinary calibration, in which those whom the census missed keep their weight.
+
+    The weights are d (1 + theta x'): Bell, Clarke and Whiting (2007), equation 13. It is for comparison with `PREG`.
+    An option left as None comes from the study file, or failing that has the default given here.
+
+    Parameters
+    ----------
+    cuts : dict of str to list of float, optional
+        Where the bands of each continuous covariate start. By default 5, 10, 18, 30 and 50 for age, and quartiles for
+        any other.
+    min_sample : int, optional
+        A category with fewer matched persons is merged. By default 5, or more where few are matched.
+    benchmarks : list of str, optional
+        The census totals to meet, such as "state" or "age:sex". By default each covariate and area.
+    second_step : list of str, optional
+        The benchmarks of the step that adds persons in non-private dwellings. By default `benchmarks`.
+    bounds : pair of float, optional
+        The lowest and highest adjustment. By default none; an empty list lifts the study file's.
+    unit : {"person", "dwelling"}, optional
+        What gets one adjustment. By default "person".
+
+    Methods
+    -------
+    fit
+
+    Examples
+    --------
+    >>> fit = dse.GREG().fit(dse.example("samples"))
+    >>> fit.table()[["estimate", "se", "undercount_pct"]].round(1)
+       estimate     se  undercount_pct
+    0  119850.3  681.6             7.2
+    """
 
     name = "greg"
     initials = "GREG"
@@ -121,7 +185,39 @@ class GREG(_Regression):
 
 @dataclass(frozen=True, kw_only=True)
 class PenalisedGREG(_Regression):
-    """Weights d (1 + theta x' / c), with y for x where the census missed the unit (section 5.3)."""
+    """GREG in which a person or dwelling that the census missed is adjusted like one that it counted.
+
+    The weights are d (1 + theta x' / c), with y for x where the census missed the unit: Bell, Clarke and Whiting
+    (2007), section 5.3.
+    An option left as None comes from the study file, or failing that has the default given here.
+
+    Parameters
+    ----------
+    cuts : dict of str to list of float, optional
+        Where the bands of each continuous covariate start. By default 5, 10, 18, 30 and 50 for age, and quartiles for
+        any other.
+    min_sample : int, optional
+        A category with fewer matched persons is merged. By default 5, or more where few are matched.
+    benchmarks : list of str, optional
+        The census totals to meet, such as "state" or "age:sex". By default each covariate and area.
+    second_step : list of str, optional
+        The benchmarks of the step that adds persons in non-private dwellings. By default `benchmarks`.
+    bounds : pair of float, optional
+        The lowest and highest adjustment. By default none; an empty list lifts the study file's.
+    unit : {"person", "dwelling"}, optional
+        What gets one adjustment. By default "person".
+
+    Methods
+    -------
+    fit
+
+    Examples
+    --------
+    >>> fit = dse.PenalisedGREG().fit(dse.example("samples"))
+    >>> fit.table()[["estimate", "se", "undercount_pct"]].round(1)
+       estimate     se  undercount_pct
+    0  120332.7  797.8             7.6
+    """
 
     name = "penalised-greg"
     initials = "Penalised GREG"
@@ -149,7 +245,32 @@ class _PostStratified(WeightingMethod):
 
 @dataclass(frozen=True, kw_only=True)
 class DSP(_PostStratified):
-    """The dual system weight, in post-strata by the census's category where it has one (section 8.1)."""
+    """The dual system weight, in post-strata by the census's category where it has one.
+
+    See Bell, Clarke and Whiting (2007), section 8.1.
+    An option left as None comes from the study file, or failing that has the default given here.
+
+    Parameters
+    ----------
+    cuts : dict of str to list of float, optional
+        Where the bands of each continuous covariate start. By default 5, 10, 18, 30 and 50 for age, and quartiles for
+        any other.
+    min_sample : int, optional
+        A category with fewer matched persons is merged. By default 5, or more where few are matched.
+    post_strata : list of str, optional
+        The variables to cross. By default the covariates among the study's `preg.benchmarks`, or else all of them.
+
+    Methods
+    -------
+    fit
+
+    Examples
+    --------
+    >>> fit = dse.DSP(post_strata=["sex", "tenure"]).fit(dse.example("samples"))
+    >>> fit.table()[["estimate", "se", "undercount_pct"]].round(1)
+       estimate     se  undercount_pct
+    0  120349.7  782.0             7.6
+    """
 
     name = "dsp"
     initials = "DSP"
@@ -165,7 +286,32 @@ class DSP(_PostStratified):
 
 @dataclass(frozen=True, kw_only=True)
 class DSPY(_PostStratified):
-    """The dual system weight, in post-strata by the survey's category (section 8.1)."""
+    """The dual system weight, in post-strata by the survey's category.
+
+    See Bell, Clarke and Whiting (2007), section 8.1.
+    An option left as None comes from the study file, or failing that has the default given here.
+
+    Parameters
+    ----------
+    cuts : dict of str to list of float, optional
+        Where the bands of each continuous covariate start. By default 5, 10, 18, 30 and 50 for age, and quartiles for
+        any other.
+    min_sample : int, optional
+        A category with fewer matched persons is merged. By default 5, or more where few are matched.
+    post_strata : list of str, optional
+        The variables to cross. By default the covariates among the study's `preg.benchmarks`, or else all of them.
+
+    Methods
+    -------
+    fit
+
+    Examples
+    --------
+    >>> fit = dse.DSPY(post_strata=["sex", "tenure"]).fit(dse.example("samples"))
+    >>> fit.table()[["estimate", "se", "undercount_pct"]].round(1)
+       estimate     se  undercount_pct
+    0  120349.7  782.0             7.6
+    """
 
     name = "dspy"
     initials = "DSPY"

@@ -41,7 +41,35 @@ _RISK = 0.01
 
 @dataclass(frozen=True, kw_only=True)
 class PS(Method[PSSection]):
-    """The weighted match and correct-enumeration rates of each post-stratum (Chen and Tang 2011, equation 4)."""
+    """Post-stratification: the weighted match and correct-enumeration rates of each post-stratum.
+
+    See Chen and Tang (2011), equation 4.
+    An option left as None comes from the study file, or failing that has the default given here.
+
+    Parameters
+    ----------
+    strata : list of str, optional
+        The variables to cross. By default every covariate; ``[]`` pools everyone, which is the Petersen estimator.
+    cuts : dict of str to list of float, optional
+        Where the bands of each continuous covariate start. By default 5, 10, 18, 30 and 50 for age, and quartiles for
+        any other.
+    min_sample : int, optional
+        Post-strata with fewer persons are merged; 0 turns that off. By default 100: less in a small study, and more
+        where matches are few.
+    chapman : bool, optional
+        Chapman's correction, for two lists alone. By default False.
+
+    Methods
+    -------
+    fit
+
+    Examples
+    --------
+    >>> fit = dse.PS(strata=["age", "tenure"], cuts={"age": [18, 50]}).fit(dse.example("samples"))
+    >>> fit.table()[["estimate", "se", "undercount_pct"]].round(1)
+       estimate     se  undercount_pct
+    0  120294.2  771.9             7.5
+    """
 
     strata: Sequence[str] | None = None
     cuts: Mapping[str, Sequence[float]] | None = None

@@ -28,9 +28,40 @@ _UNDERCOUNT = ("undercount_pct", "undercount_pct_se", "undercount_pct_low", "und
 def components_table(
     fit: Fit, by: By = None, *, cuts: Cuts | None = None, basis: Basis | None = None, level: float | None = None
 ) -> pd.DataFrame:
-    """Each component and indicator with its SE and limits. Correct enumerations follow the method's own model of e.
+    """`Fit.components` as a function.
 
-    Records that the survey does not cover count as correct.
+    Census = correct + erroneous + imputed, and estimate = correct + omissions. Correct enumerations follow the
+    method's own model of e. Records that the survey does not cover count as correct.
+
+    Parameters
+    ----------
+    fit : Fit
+        A fitted method.
+    by : str or list of str, optional
+        Covariates or areas to report on. By default, everyone in one row.
+    cuts : dict of str to list of float, optional
+        Where the bands of a continuous covariate start, as in ``{"age": [18, 65]}``. A bare list serves if `by` has one
+        continuous covariate. By default the study's `tables.cuts`, and without those each value has a row.
+    basis : {"model", "assisted", "blend", "auto"}, optional
+        What the figures rest on: the fitted rates alone, or each row's own sample too. By default the fit's.
+    level : float, optional
+        Of the intervals, such as 0.9. By default the fit's.
+
+    Returns
+    -------
+    DataFrame
+        A row for each level of `by`: `method`, the `by` columns, `census`, `imputed`, and `estimate` with `se`,
+        `ci_low` and `ci_high`. Then, each with its `_se`, `_low` and `_high`: `erroneous`, `correct`, `omissions`,
+        `net_undercount`, `undercount_pct`, `gross_error_pct`, `match_rate_pct`, `correct_rate_pct`, `omission_pct`,
+        `erroneous_pct`, `duplicate_pct`, `other_erroneous_pct` and `factor`. Last come `cv_pct`, `design_effect`,
+        `persons`, `clusters`, `small_sample`, `note` and `basis`.
+
+    Examples
+    --------
+    >>> fit = dse.PS().fit(dse.example("samples"))
+    >>> dse.components_table(fit)[["census", "erroneous", "omissions", "estimate"]].round()
+         census  erroneous  omissions  estimate
+    0  111240.0     1841.0    10971.0  120370.0
     """
     fit = fit.at_level(level)
     coverage = fit.coverage(by, cuts=cuts, basis=basis)

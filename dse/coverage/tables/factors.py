@@ -33,7 +33,27 @@ def models_rates(fit: Fit) -> bool:
 
 
 def correction_factors(fit: Fit, *, basis: Basis | None = None) -> pd.DataFrame:
-    """One row a census cell. `factor` times `census`, imputations included, is the cell's `estimate`."""
+    """`Fit.factors` as a function.
+
+    Parameters
+    ----------
+    fit : Fit
+        A fitted method.
+    basis : {"model", "assisted", "blend", "auto"}, optional
+        What the figures rest on: the fitted rates alone, or each row's own sample too. By default the fit's.
+
+    Returns
+    -------
+    DataFrame
+        A row for each census cell: `method`, the covariates and areas, `census`, `factor`, `estimate`, `factor_se`
+        and `basis`. `factor` times `census`, imputations included, is the cell's `estimate`.
+
+    Examples
+    --------
+    >>> fit = dse.PS().fit(dse.example("samples"))
+    >>> round(dse.correction_factors(fit)["estimate"].sum())
+    120370
+    """
     table, problems = factors_and_problems(fit, basis)
     emit_warnings(problems)
     return table

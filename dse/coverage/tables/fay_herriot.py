@@ -27,7 +27,31 @@ def require_area(study: Study, area: str) -> None:
 
 
 def fay_herriot_table(fit: Fit, area: str) -> pd.DataFrame:
-    """Like `Fit.table`, with `direct_share`: the weight of the area's own sample. Rows need not sum to the total."""
+    """Each area's estimate moved towards its own sample as far as that warrants, as `dse areas` gives it.
+
+    It needs eight areas with a direct estimate. The rows need not sum to the total.
+
+    Parameters
+    ----------
+    fit : Fit
+        Of a method whose rates do not depend on the area.
+    area : str
+        One of the study's areas.
+
+    Returns
+    -------
+    DataFrame
+        The columns of `Fit.table`, and `direct_share`: the weight of the area's own sample.
+
+    Examples
+    --------
+    >>> fit = dse.PS().fit(dse.example("australia"))
+    >>> dse.fay_herriot_table(fit, "state")[["state", "undercount_pct", "direct_share"]].head(3).round(1)
+      state  undercount_pct  direct_share
+    0   ACT             2.0           0.4
+    1   NSW             2.8           0.7
+    2    NT             1.1           0.5
+    """
     study = fit.study
     require_area(study, area)
     if fit.model.depends_on(area):

@@ -33,9 +33,25 @@ def surveyed_role(study: Study) -> str:
 
 
 def weights_table(fit: Fit) -> pd.DataFrame:
-    """One row for each row of the P sample's file, in order, from 1. The weight is that of each of its persons.
+    """`Fit.weights` as a function.
 
-    weight = starting_weight x adjustment. A row that takes no part has a weight of 0, and says so in its note.
+    Parameters
+    ----------
+    fit : Fit
+        Of PREG or one of its relatives.
+
+    Returns
+    -------
+    DataFrame
+        A row for each row of the P sample's file, in order: `row` (from 1), `weight`, `adjustment`,
+        `starting_weight` and `note`. weight = starting_weight x adjustment, for each of the row's persons. A row
+        that takes no part has a weight of 0, and says so in its note.
+
+    Examples
+    --------
+    >>> fit = dse.PREG().fit(dse.example("samples"))
+    >>> round(dse.weights_table(fit)["weight"].sum())
+    120333
     """
     study, table = fit.study, survey_weights(fit)
     role = "match_list" if study.spec.match_list else surveyed_role(study)

@@ -19,6 +19,7 @@ import pandas as pd
 
 from dse.arrays import Floats, Ints, indicators, sum_by
 from dse.problems import Problem, caution, listing
+from dse.shown import Shown
 from dse.survey.estimates import Estimate
 from dse.survey.intervals import LEVEL, Limits, count_limits, interval, share_limits
 from dse.survey.ratios import ratio
@@ -31,7 +32,7 @@ _MANY_PERSONS, _MUCH = 20, 0.02
 Amount = TypeVar("Amount", Estimate, Floats)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Pairs:
     """The matched persons, by each pair of categories that occurs."""
 
@@ -46,8 +47,34 @@ class Pairs:
     in_bands: bool = False
 
 
-@dataclass(frozen=True, eq=False)
-class ContentError:
+@dataclass(frozen=True, eq=False, repr=False)
+class ContentError(Shown):
+    """What `content_error` returns. It is a result, and no exception.
+
+    Attributes
+    ----------
+    variable : str
+        The question that is compared.
+    uses_design : bool
+        Whether the limits follow weights and clusters, or take the persons for a simple random sample.
+    level : float
+        Of the limits.
+    warnings : tuple of Problem
+        Warnings and notes about the data and the results.
+
+    Methods
+    -------
+    table
+    cross_table
+
+    Examples
+    --------
+    >>> pairs = dse.example_folder("content") / "pairs.csv"
+    >>> result = dse.content_error(pairs, census="census_relationship", survey="survey_relationship", count="count")
+    >>> result.uses_design
+    False
+    """
+
     pairs: Pairs
     level: float = LEVEL
 
@@ -74,7 +101,25 @@ class ContentError:
         return (*pairs.problems, caution("one-sided-category", message, remedy))
 
     def cross_table(self, *, weighted: bool = False) -> pd.DataFrame:
-        """The census's categories down, and the survey's across."""
+        """The persons in each pair of categories.
+
+        Parameters
+        ----------
+        weighted : bool, default False
+            Whether to sum their weights, where they have any.
+
+        Returns
+        -------
+        DataFrame
+            The census's categories down, and the survey's across.
+
+        Examples
+        --------
+        >>> pairs = dse.example_folder("content") / "pairs.csv"
+        >>> result = dse.content_error(pairs, census="census_relationship", survey="survey_relationship", count="count")
+        >>> int(result.cross_table().loc["Head", "Grandchild"])
+        52
+        """
         pairs = self.pairs
         counts = np.zeros((len(pairs.categories), len(pairs.categories)))
         counts[pairs.by_census, pairs.by_survey] = (
@@ -85,7 +130,22 @@ class ContentError:
         )
 
     def table(self) -> pd.DataFrame:
-        """A row for each category, and last one for them all, which alone has `agreement_pct`."""
+        """A row for each category, and last the category "all", which alone has `agreement_pct`.
+
+        Returns
+        -------
+        DataFrame
+            `category`; `net_difference_pct`, `inconsistency_pct` and `agreement_pct`, each with its `_low`, `_high` and
+            `_se`; `census_persons`, `survey_persons`, `agreeing_persons`; and `inconsistency` (low, moderate or high).
+
+        Examples
+        --------
+        >>> pairs = dse.example_folder("content") / "pairs.csv"
+        >>> result = dse.content_error(pairs, census="census_relationship", survey="survey_relationship", count="count")
+        >>> result.table()[["category", "agreement_pct", "inconsistency"]].tail(1).round(1)
+          category  agreement_pct inconsistency
+        6      all           89.0           low
+        """
         return self._table.copy()
 
     @cached_property

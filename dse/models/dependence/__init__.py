@@ -15,11 +15,35 @@ __all__ = ["DependenceFit", "adjusted_table", "estimate_dependence"]
 def estimate_dependence(
     counts: Data, totals: Data, *, reading: ReadingKeys | Sequence[ReadingKeys] | None = None
 ) -> DependenceFit:
-    """The six estimators, from DataFrames or files. `.table()` and `.table(by="area")` have the results.
+    """Six estimators for dependent lists (Isaki and Schultz 1986), as `dse dependence` gives them.
 
-    `counts` has `group`, `area`, `matched`, `pes` and `census`; `totals` has `group` and `total`. Sex ratios can take
-    the place of totals, as `men`, `women` and `men_per_100_women`, and give Bell's (1993) adjustment.
-    `reading` takes the study file's reading keys, such as `sheet`: for both tables, or a pair with one for each.
+    Parameters
+    ----------
+    counts : DataFrame or path
+        With `group`, `area`, `matched`, `pes` and `census`.
+    totals : DataFrame or path
+        Outside figures, with `group` and `total`. Sex ratios can take their place, as `men`, `women` and
+        `men_per_100_women`, and give Bell's (1993) adjustment.
+    reading : dict, optional
+        The study file's reading keys, such as ``{"sheet": "Counts", "decimal": ","}``. By default they are guessed.
+        One dict serves both tables, and a pair gives each its own.
+
+    Returns
+    -------
+    DependenceFit
+
+    Examples
+    --------
+    >>> folder = dse.example_folder("dependence")
+    >>> fit = dse.estimate_dependence(folder / "counts.csv", folder / "totals.csv")
+    >>> fit.table().query("group == 'men 18-49'")[["estimator", "estimate", "odds_ratio"]].round(1)
+         estimator  estimate  odds_ratio
+    12      pooled  766165.6         4.9
+    13    petersen  766077.9         4.9
+    14    modified  783885.4         4.9
+    15  greenfield  789681.5         4.9
+    16        odds  789568.0         4.9
+    17      hybrid  789681.5         4.9
     """
     for_counts, for_totals = keys_for_two(reading)
     cells = read_counts(table_of(counts, "counts", for_counts))

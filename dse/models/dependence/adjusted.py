@@ -43,11 +43,42 @@ def adjusted_table(
     survey_coverage: float | None = None,
     reading: ReadingKeys | None = None,
 ) -> pd.DataFrame:
-    """`fit.table(by)`, adjusted for correlation bias. The SEs are of the fit's kind, and take the totals as exact.
+    """`Fit.table`, adjusted for correlation bias. The standard errors take the totals as exact.
 
-    `totals` has columns named like the study's covariates, and `total`; or sex ratios, as `men` and `women` (the two
-    levels) and `men_per_100_women`, which give Bell's adjustment whatever the `estimator`. Both are of the study's
-    scope, with those whom the survey does not cover. `reading` takes the study file's reading keys, such as `sheet`.
+    Parameters
+    ----------
+    fit : Fit
+        A fitted method.
+    totals : DataFrame or path
+        Columns named like the study's covariates, and `total`; or sex ratios, as `men` and `women` (the two levels)
+        and `men_per_100_women`. Both are of the study's scope, with those whom the survey does not cover.
+    by : str or list of str, optional
+        Covariates or areas to report on. By default, everyone in one row.
+    cuts : dict of str to list of float, optional
+        Where the bands of a continuous covariate start, as in ``{"age": [18, 65]}``. A bare list serves if `by` has one
+        continuous covariate. By default the study's `tables.cuts`, and without those each value has a row.
+    estimator : {"odds", "hybrid", "greenfield", "modified"}, default "odds"
+        How a group's dependence is carried to its areas. Sex ratios give Bell's adjustment, whatever this is.
+    survey_coverage : float, optional
+        The share of the population that the survey would find. By default it is measured, as weighted matches over
+        correct enumerations; where that is not clearly below 1, it is taken as 0.95 with a warning.
+    reading : dict, optional
+        The study file's reading keys, such as ``{"sheet": "Counts", "decimal": ","}``. By default they are guessed.
+
+    Returns
+    -------
+    DataFrame
+        The columns of `Fit.table`, with "adjusted" as the `method`.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> fit = dse.PS().fit(dse.example("samples"))
+    >>> totals = pd.DataFrame({"sex": ["Female", "Male"], "total": [60_300, 61_000]})
+    >>> dse.adjusted_table(fit, totals, by="tenure")[["tenure", "estimate", "se"]].round()
+       tenure  estimate     se
+    0   Owner   77853.0  454.0
+    1  Renter   43447.0  454.0
     """
     given = table_of(totals, "totals", reading)
     adjusted = adjust(fit, given, by, cuts=cuts, estimator=estimator, survey_coverage=survey_coverage)

@@ -12,12 +12,37 @@ from dse.models.dependence import formulas
 from dse.models.dependence.counts import Counts
 from dse.models.dependence.outside import Outside
 from dse.problems import Problem, caution, listing, refuse
+from dse.shown import Shown
 from dse.survey.ratios import undercount_pct
 
 
-@dataclass(frozen=True, eq=False)
-class DependenceFit:
-    """`groups` has each group's 2x2 table and dependence; `estimates` each estimator's value in each group and area."""
+@dataclass(frozen=True, eq=False, repr=False)
+class DependenceFit(Shown):
+    """What `estimate_dependence` returns.
+
+    Attributes
+    ----------
+    groups : DataFrame
+        Each `group` with its `total`, its 2x2 table (`matched`, `census_only`, `survey_only`, `missed_by_both`),
+        `correlation`, `odds_ratio` and `note`.
+    warnings : tuple of Problem
+        Warnings and notes about the data and the results.
+
+    Methods
+    -------
+    table
+    area_totals
+
+    Examples
+    --------
+    >>> folder = dse.example_folder("dependence")
+    >>> fit = dse.estimate_dependence(folder / "counts.csv", folder / "totals.csv")
+    >>> fit.groups[["group", "odds_ratio"]].head(3).round(1)
+            group  odds_ratio
+    0   boys 0-17         1.5
+    1  girls 0-17         1.3
+    2   men 18-49         4.9
+    """
 
     counts: Counts
     groups: pd.DataFrame
@@ -25,7 +50,28 @@ class DependenceFit:
     warnings: tuple[Problem, ...]
 
     def table(self, by: Literal["area"] | None = None) -> pd.DataFrame:
-        """One row for each group and estimator, and by area for each area too. `distance` is estimate - total."""
+        """Each estimator's figure for each group.
+
+        Parameters
+        ----------
+        by : {"area"}, optional
+            Splits each group by area. By default the areas are summed.
+
+        Returns
+        -------
+        DataFrame
+            `group`, `estimator`, `estimate`, `correlation` and `odds_ratio`; then `total`, `distance` (estimate -
+            total) and `distance_pct`, or by area `area` and `census`; and `note`.
+
+        Examples
+        --------
+        >>> folder = dse.example_folder("dependence")
+        >>> fit = dse.estimate_dependence(folder / "counts.csv", folder / "totals.csv")
+        >>> fit.table(by="area")[["group", "area", "estimator", "estimate"]].head(2).round()
+               group     area estimator  estimate
+        0  boys 0-17  Capital    pooled  122721.0
+        1  boys 0-17    Coast    pooled  102005.0
+        """
         if by not in (None, "area"):
             raise refuse("unknown-domain", f"A table of counts cannot be split by '{by}'.", "Choose 'area'.")
         counts = self.counts
@@ -48,7 +94,22 @@ class DependenceFit:
         return table[[*first, "total", "distance", "distance_pct", "note"]]
 
     def area_totals(self) -> pd.DataFrame:
-        """Each area summed over the groups, under each estimator that every group has."""
+        """Each area summed over the groups, under each estimator that every group has.
+
+        Returns
+        -------
+        DataFrame
+            `area`, `estimator`, `census`, `estimate` and `undercount_pct`.
+
+        Examples
+        --------
+        >>> folder = dse.example_folder("dependence")
+        >>> fit = dse.estimate_dependence(folder / "counts.csv", folder / "totals.csv")
+        >>> fit.area_totals().query("estimator == 'odds'")[["area", "undercount_pct"]].head(2).round(1)
+               area  undercount_pct
+        24  Capital             9.4
+        25    Coast             5.3
+        """
         cells = pd.DataFrame({"area": self.counts.area, "census": self.counts.census, **self.estimates})
         areas = cells.dropna(axis=1).groupby("area", sort=False).sum().reset_index()
         table = areas.melt(["area", "census"], var_name="estimator", value_name="estimate")

@@ -9,6 +9,7 @@ from scipy import special
 from dse.arrays import Bools, Floats
 from dse.models.households.reading import Households
 from dse.problems import Problem, caution, note, refuse
+from dse.shown import Shown
 from dse.survey.intervals import LEVEL, Limits, critical_value, interval
 
 _FEW_MATCHES = 10
@@ -30,9 +31,37 @@ class Quantity:
         return interval(self.estimate, self.se, level=level, floor=self.seen)
 
 
-@dataclass(frozen=True)
-class HouseholdFit:
-    """`naive_variance` is Petersen's for persons, which takes each as missed on their own. Omissions are list A's."""
+@dataclass(frozen=True, repr=False)
+class HouseholdFit(Shown):
+    """What `estimate_households` returns. Omissions are list A's.
+
+    Attributes
+    ----------
+    persons, households, mean_size, missed_with_household, missed_within_household : Quantity
+        Each with its `estimate`, `variance` and `se`.
+    covariance : float
+        Of the estimates of persons and households.
+    naive_variance : float
+        Petersen's for persons, which takes each as missed on their own.
+    widening : float
+        How many times wider than that usual interval the right one is.
+    naive_coverage : float
+        The chance that the usual interval holds the true number of persons.
+    level : float
+        Of the intervals.
+    warnings : tuple of Problem
+        Warnings and notes about the data and the results.
+
+    Methods
+    -------
+    table
+
+    Examples
+    --------
+    >>> fit = dse.estimate_households(dse.example_folder("households") / "households.csv")
+    >>> round(fit.persons.estimate), round(fit.widening, 2)
+    (4917, 1.42)
+    """
 
     persons: Quantity
     households: Quantity
@@ -59,7 +88,25 @@ class HouseholdFit:
         return float(2 * special.ndtr(critical_value(level=self.level) / self.widening) - 1)
 
     def table(self) -> pd.DataFrame:
-        """One row a quantity. `bias` is not taken off the estimate; `covariance` is that of persons and households."""
+        """The estimates, with a row for each quantity.
+
+        Returns
+        -------
+        DataFrame
+            `quantity`, `estimate`, `se`, `ci_low`, `ci_high`, `bias` (not taken off the estimate), `variance`,
+            `covariance` (of persons and households) and `naive_se`.
+
+        Examples
+        --------
+        >>> fit = dse.estimate_households(dse.example_folder("households") / "households.csv")
+        >>> fit.table()[["quantity", "estimate"]].round(1)
+                                  quantity  estimate
+        0                          persons    4916.8
+        1                       households    2000.2
+        2              mean_household_size       2.5
+        3    persons_missed_with_household     357.8
+        4  persons_missed_within_household     180.1
+        """
         rows = {
             "persons": self.persons,
             "households": self.households,
@@ -79,7 +126,27 @@ class HouseholdFit:
 
 
 def fit_households(data: Households) -> HouseholdFit:
-    """With k = h12 h21 / h11^2 and A the sum of M (M - 1) over household sizes, V(N) = Petersen's + A k."""
+    """The estimator behind `estimate_households`, on arrays that are not checked.
+
+    With k = h12 h21 / h11^2 and A the sum of M (M - 1) over household sizes, V(N) = Petersen's + A k.
+
+    Parameters
+    ----------
+    data : Households
+        What each list holds of each household.
+
+    Returns
+    -------
+    HouseholdFit
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> rows = np.array([[1, 1, 3, 3, 3], [1, 1, 2, 3, 2], [1, 0, 2, 0, 0], [0, 1, 0, 2, 0]], dtype=float)
+    >>> data = dse.models.households.Households(*rows.T, count=np.array([70.0, 10, 12, 8]))
+    >>> round(dse.models.households.fit_households(data).households.estimate, 1)
+    101.2
+    """
     singly = _petersen(data, data.persons_a, data.persons_b, data.persons_both, "person")
     households = _petersen(data, data.in_a, data.in_b, data.in_a * data.in_b, "household")
     k = households.bias

@@ -14,9 +14,31 @@ _PERSONS = ("persons_a", "persons_b", "persons_both")
 _IDENTIFIERS = ("household", "household_id")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Households:
-    """One entry for `count` identical households: whether each list has it, and how many of its persons."""
+    """What each list holds of each household, for `fit_households`.
+
+    Parameters
+    ----------
+    in_a, in_b : array of float
+        1 where the list has the household, and 0 where it does not.
+    persons_a, persons_b, persons_both : array of float
+        How many of its persons list A has, list B has, and both have.
+    count : array of float or float, default 1.0
+        How many identical households an entry stands for.
+    file : str, optional
+        The name that messages give the data.
+    problems : tuple of Problem, default ()
+        Warnings to pass on to the fit.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> rows = np.array([[1, 1, 3, 3, 3], [1, 1, 2, 3, 2], [1, 0, 2, 0, 0], [0, 1, 0, 2, 0]], dtype=float)
+    >>> data = dse.models.households.Households(*rows.T, count=np.array([70.0, 10, 12, 8]))
+    >>> data.persons_both.tolist()
+    [3.0, 2.0, 0.0, 0.0]
+    """
 
     in_a: Floats
     in_b: Floats

@@ -22,12 +22,41 @@ def estimate_indirect(
     reading: ReadingKeys | Sequence[ReadingKeys] | None = None,
     level: float = LEVEL,
 ) -> IndirectFit:
-    """The generalised capture-recapture estimator (CReG), from DataFrames or files. `.table()` has the results.
+    """Capture and recapture through two frames that list something else, as `dse indirect` gives it.
 
-    `units` has `unit`, `links_1`, `links_2`, any columns to total, and the domains `by`. `links` has `frame`,
-    `frame_unit`, `unit` and `probability`, and for samples of a fixed size `sample_size` and perhaps `stratum`.
-    `designs` names the two frames' designs, where these columns should not decide.
-    `reading` takes the study file's reading keys, such as `sheet`: for both tables, or a pair with one for each.
+    This is the generalised capture-recapture estimator, CReG (Lavallée and Rivest 2012).
+
+    Parameters
+    ----------
+    units : DataFrame or path
+        The units reached: `unit`, `links_1`, `links_2`, any columns to total, and the domains `by`.
+    links : DataFrame or path
+        The sampled links: `frame`, `frame_unit`, `unit` and `probability`, and for samples of a fixed size
+        `sample_size` and perhaps `stratum`.
+    by : str or list of str, default ()
+        Columns of `units` to report on.
+    designs : pair of str, default ()
+        The two frames' designs, where the columns of `links` should not decide.
+    reading : dict, optional
+        The study file's reading keys, such as ``{"sheet": "Counts", "decimal": ","}``. By default they are guessed.
+        One dict serves both tables, and a pair gives each its own.
+    level : float, default 0.95
+        Of the intervals.
+
+    Returns
+    -------
+    IndirectFit
+
+    Examples
+    --------
+    >>> folder = dse.example_folder("street-vendors")
+    >>> fit = dse.estimate_indirect(folder / "units.csv", folder / "links.csv")
+    >>> fit.table()[["quantity", "estimator", "estimate", "se"]].round()
+           quantity estimator  estimate     se
+    0          size      creg    1597.0  141.0
+    1          size  petersen    1412.0    NaN
+    2  daily_income      creg   11002.0  836.0
+    3  daily_income  petersen    9838.0    NaN
     """
     for_units, for_links = keys_for_two(reading)
     reached = read_units(table_of(units, "units", for_units), [by] if isinstance(by, str) else by)

@@ -15,7 +15,34 @@ _CANCELLED = 1e-12  # a sum this small beside its terms is zero
 
 @dataclass(frozen=True)
 class Total:
-    """`design_variance` comes from sampling the frames, and `model_variance` from which units the frames cover."""
+    """What `creg` returns.
+
+    Attributes
+    ----------
+    estimate, se : float
+        The total and its standard error.
+    design_variance : float
+        From sampling the frames.
+    model_variance : float
+        From which units the frames cover.
+    petersen : float
+        The estimate that ignores the weights.
+    coverage : pair of float
+        The share of the population that is linked to each frame.
+    bounded : bool
+        Whether an upper bound stands in for a design variance that came out negative.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from dse.models.indirect import Frame
+    >>> links, chance = np.ones(4), np.full(3, 0.5)
+    >>> first = Frame.from_links(np.arange(3), np.array([0, 1, 2]), chance, links)
+    >>> second = Frame.from_links(np.arange(3), np.array([1, 2, 3]), chance, links)
+    >>> total = dse.models.indirect.creg(first, second, np.array([5.0, 6, 7, 8]))
+    >>> round(total.estimate, 1), round(total.se, 1)
+    (29.1, 5.9)
+    """
 
     estimate: float
     design_variance: float
@@ -33,7 +60,29 @@ class Total:
 
 
 def creg(first: Frame, second: Frame, values: Floats | None = None) -> Total:
-    """Y1 Y2 / Y12 (equation 16), with the variance of equation 33. Without `values`, the population's size."""
+    """The estimator behind `estimate_indirect`: Y1 Y2 / Y12 (equation 16), with the variance of equation 33.
+
+    Parameters
+    ----------
+    first, second : Frame
+        The two samples, over the same target units.
+    values : array of float, optional
+        Each unit's value. By default 1, which gives the population's size.
+
+    Returns
+    -------
+    Total
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from dse.models.indirect import Frame
+    >>> links, chance = np.ones(4), np.full(3, 0.5)
+    >>> first = Frame.from_links(np.arange(3), np.array([0, 1, 2]), chance, links)
+    >>> second = Frame.from_links(np.arange(3), np.array([1, 2, 3]), chance, links)
+    >>> dse.models.indirect.creg(first, second).estimate
+    4.5
+    """
     y = np.ones(len(first.weights)) if values is None else values
     # Rows for frame 1, frame 2 and their overlap.
     weights = np.array([first.weights, second.weights, first.weights * second.weights])

@@ -13,6 +13,7 @@ from dse.models.indirect.frames import Frame
 from dse.models.indirect.reading import LinkedSamples, TargetUnits
 from dse.problems import InputError, Problem, caution, listing, refuse
 from dse.progress import track
+from dse.shown import Shown
 from dse.survey.intervals import LEVEL, interval
 
 _FEW_IN_OVERLAP = 10
@@ -36,8 +37,33 @@ class _Results:
     doubts: Mapping[str, list[str]]
 
 
-@dataclass(frozen=True, eq=False)
-class IndirectFit:
+@dataclass(frozen=True, eq=False, repr=False)
+class IndirectFit(Shown):
+    """What `estimate_indirect` returns.
+
+    Attributes
+    ----------
+    size : Total
+        The number of units in the population.
+    level : float
+        Of the intervals.
+    warnings : tuple of Problem
+        Warnings and notes about the data and the results.
+
+    Methods
+    -------
+    table
+    overall
+    weights
+
+    Examples
+    --------
+    >>> folder = dse.example_folder("street-vendors")
+    >>> fit = dse.estimate_indirect(folder / "units.csv", folder / "links.csv")
+    >>> round(fit.size.estimate), round(fit.size.se)
+    (1597, 141)
+    """
+
     units: TargetUnits
     samples: LinkedSamples
     level: float = LEVEL
@@ -46,15 +72,60 @@ class IndirectFit:
         """CReG and the unweighted Petersen estimate of each quantity, for each domain if there are any.
 
         A domain is estimated as a population of its own, so domains need not add up to the whole.
+
+        Returns
+        -------
+        DataFrame
+            `quantity` ("size", and each column that is totalled), `estimator` ("creg" or "petersen"), `estimate`, `se`,
+            the domains, `ci_low`, `ci_high`, `design_variance` and `model_variance`.
+
+        Examples
+        --------
+        >>> folder = dse.example_folder("street-vendors")
+        >>> fit = dse.estimate_indirect(folder / "units.csv", folder / "links.csv", by="district")
+        >>> fit.table().query("quantity == 'size' and estimator == 'creg'")[["district", "estimate"]].round()
+            district  estimate
+        0     Centre     694.0
+        4  Outskirts     911.0
         """
         return (self._by_domain or self._overall).table.copy()
 
     def overall(self) -> pd.DataFrame:
-        """`table` for the whole population."""
+        """`table` for the whole population.
+
+        Returns
+        -------
+        DataFrame
+            The columns of `table`, without the domains.
+
+        Examples
+        --------
+        >>> folder = dse.example_folder("street-vendors")
+        >>> fit = dse.estimate_indirect(folder / "units.csv", folder / "links.csv", by="district")
+        >>> fit.overall()[["quantity", "estimator", "estimate"]].head(2).round()
+          quantity estimator  estimate
+        0     size      creg    1597.0
+        1     size  petersen    1412.0
+        """
         return self._overall.table.copy()
 
     def weights(self) -> pd.DataFrame:
-        """Each unit's weight-share weight from either frame, and their product for the overlap."""
+        """Each unit's weight-share weight from either frame, and their product for the overlap.
+
+        Returns
+        -------
+        DataFrame
+            `unit`, `weight_1`, `weight_2` and `weight_both`.
+
+        Examples
+        --------
+        >>> folder = dse.example_folder("street-vendors")
+        >>> fit = dse.estimate_indirect(folder / "units.csv", folder / "links.csv")
+        >>> fit.weights().head(2).round(2)
+          unit  weight_1  weight_2  weight_both
+        0   V4       0.0      0.92         0.00
+        1   V5       2.0      0.58         1.16
+        """
         first, second = (frame.weights for frame in self.samples.frames)
         return pd.DataFrame(
             {"unit": self.units.names, "weight_1": first, "weight_2": second, "weight_both": first * second}

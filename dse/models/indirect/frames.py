@@ -9,12 +9,34 @@ from scipy import sparse
 from dse.arrays import Floats, Ints, Sparse, indicators, scatter
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Frame:
-    """The design's variance of a weighted total is sum of `factors` times (`shares`' y) squared.
+    """A sample from one frame, for `creg`. `from_links` makes one.
 
-    `shares` has a row for each target unit. Its columns are the sampled frame units, then the strata of a sample of
-    fixed size: within one, 1 - pi_j pi_k / pi_jk is the same for every pair, so pairs are never formed.
+    The design's variance of a weighted total is the sum of `factors` times (`shares`' y) squared.
+
+    Parameters
+    ----------
+    weights : array of float
+        Each target unit's weight.
+    shares : sparse array
+        A row for each target unit. Its columns are the sampled frame units, then the strata of a sample of fixed size:
+        within one, 1 - pi_j pi_k / pi_jk is the same for every pair, so pairs are never formed.
+    factors : array of float
+        One for each column of `shares`.
+
+    Methods
+    -------
+    from_links
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from dse.models.indirect import Frame
+    >>> links, chance = np.ones(4), np.full(3, 0.5)
+    >>> first = Frame.from_links(np.arange(3), np.array([0, 1, 2]), chance, links)
+    >>> first.weights.tolist()
+    [2.0, 2.0, 2.0, 0.0]
     """
 
     weights: Floats
@@ -32,10 +54,34 @@ class Frame:
         stratum: Ints | None = None,
         sample_size: Floats | None = None,
     ) -> "Frame":
-        """`links` is each target unit's number of links to the whole frame. The rest describe each sampled link.
+        """From the sampled links, with the weights of equation 7. Units, frame units and strata are numbered from 0.
 
-        Units, frame units and strata are numbered from 0. With `sample_size`, the number of frame units drawn in the
-        link's stratum, the sample is simple random within strata; without, it is Poisson. Weights are equation 7.
+        Parameters
+        ----------
+        frame_unit, unit : array of int
+            The two ends of each sampled link.
+        probability : array of float
+            The chance that each link's frame unit was drawn.
+        links : array of float
+            Each target unit's number of links to the whole frame.
+        stratum : array of int, optional
+            Each link's stratum. By default there is one.
+        sample_size : array of float, optional
+            The number of frame units drawn in the link's stratum, by simple random sampling. By default the sample is
+            Poisson.
+
+        Returns
+        -------
+        Frame
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from dse.models.indirect import Frame
+        >>> links, chance = np.ones(4), np.full(3, 0.5)
+        >>> first = Frame.from_links(np.arange(3), np.array([0, 1, 2]), chance, links)
+        >>> first.weights.tolist()
+        [2.0, 2.0, 2.0, 0.0]
         """
         size = int(frame_unit.max(initial=-1)) + 1
         shares = scatter(unit, frame_unit, 1 / (probability * links[unit]), (len(links), size))
