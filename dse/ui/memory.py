@@ -2,6 +2,8 @@
 
 import gc
 from collections.abc import MutableMapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any, cast
 
 import streamlit as st
@@ -56,10 +58,25 @@ def taken(file: UploadedFile) -> bytes:
 
 def free_later() -> None:
     """A study and its fits refer to each other, so a dropped one would linger until a full collection."""
+    st.session_state["stale callbacks"] = True
     if workspaces.held:
         workspaces.held.free_soon()
     else:
         st.session_state["garbage"] = True
+
+
+def drop_stale_callbacks() -> None:
+    """Streamlit keeps the callback of every control that it ever drew, and with it whatever that refers to.
+
+    Call this before any control is drawn. Those still in use then give theirs again.
+    """
+    context = get_script_run_ctx()
+    if context and st.session_state.pop("stale callbacks", False):
+        # There is no public way, so a later Streamlit may hold on to them until the session ends.
+        with suppress(AttributeError, TypeError):
+            controls = context.session_state._state._new_widget_state.widget_metadata
+            none = dict.fromkeys(("callback", "callbacks", "callback_args", "callback_kwargs"))
+            controls.update({key: replace(control, **none) for key, control in controls.items()})
 
 
 def free_now() -> None:

@@ -89,6 +89,7 @@ def page(title: str, *, uses_study: bool = True) -> Iterator[None]:
     if not st.session_state.pop(_ROUTED, False):
         runpy.run_path(str(APP), run_name="__main__")
         st.stop()
+    memory.drop_stale_callbacks()
     memory.keep_answers()
     draw_sidebar()
     heading = st.container(horizontal=True, vertical_alignment="center")
