@@ -45,7 +45,7 @@ def check(environment, folder):
         assert harness.failures(visitor) == [] and visitor.get_by_text("Deploy").count() == 0
         harness.visit(visitor, f"{address}/report")
         with visitor.expect_download() as download:
-            visitor.get_by_role("button", name="Download the report").first.click()
+            visitor.get_by_role("button", name="Report (HTML)").click()
         assert "Texas" in download.value.path().read_text(encoding="utf-8")
         assert harness.failures(visitor) == []
 
