@@ -169,7 +169,12 @@ class Tally:
     matrix: Sparse
 
     def total(self, weights: Floats) -> Floats:
-        return self.matrix.T @ weights
+        return self._transposed @ weights
+
+    @cached_property
+    def _transposed(self) -> Sparse:
+        """Kept for the replicates: in a small study, making it takes longer than the product."""
+        return self.matrix.T
 
     @cached_property
     def value(self) -> Floats:

@@ -42,7 +42,8 @@ def build_study(spec: Spec, tables: Mapping[str, Table], split: Ints | None = No
     coded = code_tables(spec.covariates, clean, spec.order)
     parts = {}
     for role in [role for role in _SAMPLED if role in clean]:
-        cells = sample_cells(spec, clean[role], coded[role], coded.get("as_counted"))
+        # The rows' codes are the largest arrays here, so each sample's go once it is in cells.
+        cells = sample_cells(spec, clean[role], coded.pop(role), coded.get("as_counted"))
         parts[role] = Practice(spec, role, with_known_values_kept(spec.covariates, cells))
     design, records = joint_design(spec, parts, dwellings)
     p, e, kind, duplicates = sample_views(spec, design, parts)
