@@ -95,9 +95,8 @@ def _whole_process(tables: dict[str, pd.DataFrame], repeats: int) -> tuple[float
             table.to_csv(Path(folder) / f"{role}.csv", index=False)
             description[role]["file"] = f"{role}.csv"
         (Path(folder) / "study.toml").write_text(tomli_w.dumps(description))
-        return python_process(
-            ["-m", "dse", "estimate", Path(folder) / "study.toml", "--by", "state", "--format", "csv"], repeats
-        )
+        options = ["--by", "state", "--basis", "auto", "--format", "csv"]
+        return python_process(["-m", "dse", "estimate", Path(folder) / "study.toml", *options], repeats)
 
 
 def lines() -> list[Line]:
@@ -108,13 +107,13 @@ def lines() -> list[Line]:
     return [
         _one_score(sample.sample(10_000, random_state=1)),
         Line(
-            "The whole `dse estimate --by state`: 400,000 records in each sample from CSV, 10,000 clusters, both "
-            "searches, five methods, 51 states",
+            "The whole `dse estimate --by state --basis auto`: 400,000 records in each sample from CSV, 10,000 "
+            "clusters, both searches, five methods, 51 states",
             f"{duration(seconds)}, {memory:,.0f} MB",
             f"one statsmodels score on 5,000 records: {duration(theirs)}",
             f"{seconds / theirs:.2f} of its time",
-            "half, and under 1 GB",
-            seconds <= theirs / 2 and memory < 1000,
+            "a quarter, and under 500 MB",
+            seconds <= theirs / 4 and memory < 500,
         ),
         Line(
             "The same with ten times the records",
