@@ -129,7 +129,7 @@ def test_a_census_row_with_a_missing_covariate_is_shared_or_dropped():
     np.testing.assert_allclose([shared.count, shared.imputed], [[9900, 8800, 5000, 6000], [108, 16, 75, 200]])
     dropped = field_study(census=census, missing_covariates="drop")
     assert dropped.census.count.sum() == CENSUS["n"].sum()
-    assert any("1,700 persons are dropped" in one.message and one.severity == "warning" for one in dropped.problems)
+    assert any("drops 1,700 persons" in one.message and one.severity == "warning" for one in dropped.problems)
 
 
 @pytest.mark.parametrize("example", ["two-lists", "times-counted"])
