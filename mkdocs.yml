@@ -52,6 +52,7 @@ nav:
   - Reference:
       - The dashboard: reference/dashboard.md
       - Commands: reference/commands.md
+      - Python: reference/python.md
       - The study file: reference/study-file.md
       - Study keys: reference/keys.md
       - Columns and indicators: reference/columns.md

@@ -1,5 +1,8 @@
 """The manual's examples run and print what it shows, its generated pages are current, and its links lead somewhere."""
 
+import ast
+import doctest
+import json
 import re
 import shlex
 import shutil
@@ -18,7 +21,8 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relativ
 
 
 def examples(language):
-    for page in PAGES:
+    """Those of the generated pages are the docstrings', which have their own test."""
+    for page in (page for page in PAGES if page.name not in generated.PAGES):
         for place, code in enumerate(re.findall(f"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)):
             yield pytest.param(code, id=f"{page.stem}-{place}")
 
@@ -61,6 +65,27 @@ def test_a_command_prints_what_is_shown(session, workspace):
 def test_python(code, workspace, capsys):
     exec(code, {})  # noqa: S102 (our own manual)
     assert capsys.readouterr().out
+
+
+@pytest.mark.parametrize("session", list(examples("pycon")))
+def test_python_prints_what_is_shown(session, workspace):
+    test = doctest.DocTestParser().get_doctest(session, {}, "manual", None, 0)
+    failed, attempted = doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS).run(test)
+    assert attempted
+    assert not failed
+
+
+def test_the_notebook_runs_and_shows_what_it_says():
+    cells = json.loads((ROOT / "docs" / "notebook.ipynb").read_text("utf-8"))["cells"]
+    names = {}
+    for source in ("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"):
+        *steps, last = map(ast.unparse, ast.parse(source).body)
+        exec("\n".join([*steps, f"shown = {last}"]), names)  # noqa: S102 (our own manual)
+        assert hasattr(names["shown"], "_repr_html_"), last
+    young = names["table"].query("age == '18–29'").set_index("method")
+    gap = young.loc["spline", "undercount_pct"] - young.loc["no age", "undercount_pct"]
+    assert gap > 3 * young.loc["no age", "undercount_pct_se"]
+    assert "borrowed rates" in young.loc["no age", "note"]
 
 
 @pytest.mark.parametrize("text", list(examples("toml")))

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from docs.tools import commands, keys
+from docs.tools import commands, keys, python
 from dse.locations import DATA
 
 REFERENCE = Path(__file__).parents[1] / "reference"
@@ -18,6 +18,7 @@ def _glossary() -> list[str]:
 PAGES: dict[str, tuple[Callable[[], list[str]], str]] = {
     "commands.md": (commands.page, "the commands' help"),
     "keys.md": (keys.page, "the descriptions in dse/spec"),
+    "python.md": (python.page, "the docstrings"),
     "glossary.md": (_glossary, "data/how-it-works.md"),
 }
 
