@@ -64,7 +64,10 @@ def _section(title: str, section: type[Section], about: str, path: str, seen: di
     inherited = bases[-1].model_fields if bases else {}
     own = {key: field for key, field in section.model_fields.items() if key not in inherited}
     rows = [_row(key, field) for key, field in own.items() if not _section_in(field)]
-    blocks += filter(None, [about.strip(), rows and table(("Key", "Meaning", "Default"), rows)])
+    if about:
+        blocks.append(about.strip())
+    if rows:
+        blocks.append(table(("Key", "Meaning", "Default"), rows))
     for key, field in own.items():
         if inner := _section_in(field):
             name = path + key + (".NAME" if get_origin(field.annotation) is dict else "")

@@ -14,6 +14,7 @@ These names, with the members listed here, are the public interface. The example
 _HEADING = re.compile(r"^(\w[\w ]*)\n-{4,}\n", re.MULTILINE)
 # A line at the margin, and the indented lines under it.
 _ENTRY = re.compile(r"^(\S.*)\n?((?: +.*\n?)*)", re.MULTILINE)
+_DIRECTIVE = re.compile(r" +# doctest:.*")
 _TABLES = {"Parameters": "Parameter", "Attributes": "Attribute"}
 
 
@@ -36,7 +37,7 @@ def _blocks(heading: str, text: str) -> list[str]:
     if heading == "Returns":
         return [f"Returns `{kind}`. {' '.join(meaning.split())}".strip() for kind, meaning in _ENTRY.findall(text)]
     if heading == "Examples":
-        return [f"```pycon\n{text}\n```"]
+        return [f"```pycon\n{_DIRECTIVE.sub('', text)}\n```"]
     return [f"**{heading}.** {text}" if heading else text]
 
 
@@ -60,8 +61,9 @@ def _entry(name: str, thing: Any, marks: str, seen: dict[object, str]) -> Iterat
 def _own_result(thing: object) -> type | None:
     """The class of ours that a function returns, where `dse` does not export it."""
     result = get_type_hints(thing).get("return") if inspect.isfunction(thing) else None
-    ours = inspect.isclass(result) and result.__module__.startswith("dse.")
-    return result if ours and result.__name__ not in dse.__all__ else None
+    if inspect.isclass(result) and result.__module__.startswith("dse.") and result.__name__ not in dse.__all__:
+        return result
+    return None
 
 
 def page() -> list[str]:
