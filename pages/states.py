@@ -47,7 +47,7 @@ with page(areas_title(state.study())):
     is_area = name in covariates.areas
     labels = levels.dropna(subset="undercount_pct")[name].tolist()
     drawn = chosen_map(name, labels) if is_area else None
-    picture, figures = st.columns(2, gap="medium")
+    picture, figures = st.columns([8, 9], gap="small")
     beneath = st.container()
     st.subheader("In more detail", anchor=False)
     # These change only the plots and the tables of all methods, so they stand above the first of those.
@@ -74,7 +74,7 @@ with page(areas_title(state.study())):
     with beneath:
         show_captions([state.conventions().direction, *view.notes[1:]])
         if is_area:
-            view.show_groups()
+            view.show_groups(on_map=bool(drawn))
             ask_for_map(name, labels)
 
     panels: dict[str, Callable[[], None]] = {

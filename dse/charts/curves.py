@@ -142,7 +142,7 @@ def _traces(panel: Panel, banded: Collection[str], colours: Mapping[str, str]) -
     if panel.observed is not None and len(dots := panel.observed[panel.observed["quantity"] == quantity]):
         persons = dots["persons"].to_numpy(dtype=float)
         marker = {
-            "color": translucent(NEUTRAL, 0.45),
+            "color": translucent(NEUTRAL, 0.65),
             "size": 3 + 5 * np.sqrt(persons / persons.max()),
             "line": {"width": 0},
         }

@@ -84,14 +84,14 @@ class AreaView:
         show_chart(chart, "every-method-by-area" if every_method else "undercount-by-area", self._title, notes)
         show_captions(notes[1:] if every_method else [_DIRECT])
 
-    def show_groups(self) -> None:
+    def show_groups(self, *, on_map: bool) -> None:
         name, conventions = self.name, state.conventions()
         area = st.selectbox(
             plain(f"The groups of one {name}"),
             self.levels.dropna(subset="undercount_pct")[name].tolist(),
             None,
             key=state.key(f"chosen-{name}"),
-            placeholder="Click the map, or choose here",
+            placeholder="Click the map, or choose here" if on_map else "Choose one",
             persist_state="session",
             width=400,
             help="The figure for each group within it.",
