@@ -102,6 +102,11 @@ def test_every_source_gives_the_weighted_figures_and_the_designs_errors():
         )
 
 
+def test_a_variables_own_cuts_come_before_the_studys_bands():
+    study = loaded(EXAMPLES / "times-counted").with_settings(content={"age": {"census": "census_age", "cuts": [40]}})
+    assert content_error(study).table()["category"].tolist() == ["0–39", "40+", "all"]
+
+
 def test_answers_that_cannot_be_compared_are_not_called_disagreements():
     table = persons().assign(
         word=lambda rows: rows["sex_c"].map({1: "Male", 2: "Female"}), partly=lambda rows: rows["sex_c"].replace(2, 0)

@@ -34,9 +34,9 @@ def content_variables(study: Study) -> dict[str, ColumnPair]:
 
 def pairs_in_study(study: Study, name: str | None, columns: ColumnPair, cuts: Sequence[float] | None) -> Pairs:
     name, columns = _chosen(study, name, columns)
+    cuts = columns.cuts if cuts is None else cuts
     if cuts is None and name in study.spec.covariates.continuous:
         cuts = reporting_cuts(study, name)
-    cuts = columns.cuts if cuts is None else cuts
     key = ("content", name, repr(columns), repr(cuts), study.variance)
     return study.memo.get(key, lambda: _pairs(study, name, columns, cuts))
 

@@ -5,7 +5,7 @@ import gc
 import sys
 import time
 from collections.abc import AsyncIterator, Collection
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 
 import streamlit as st
 from starlette.formparsers import MultiPartParser
@@ -65,6 +65,16 @@ async def _sweep(held: Workspaces) -> None:
         server = runtime.get_instance()
         ended, freed = held.sweep(server.is_active_session)
         for session in ended:
-            server.close_session(session)
+            _close(server, session)
         if freed:
             gc.collect()
+
+
+def _close(server: runtime.Runtime, session: str) -> None:
+    """Streamlit's loop keeps the last session that it served, so that is emptied too. There is no public way."""
+    with suppress(AttributeError):
+        if found := server._session_mgr.get_session_info(session):
+            found.session.session_state.clear()
+            found.session.session_state._new_widget_state.widget_metadata.clear()
+            found.session._fragment_storage.clear()
+    server.close_session(session)

@@ -58,7 +58,7 @@ class Workspaces:
                         del workspace.sessions[session]
                         ended.append(session)
                 if not workspace.sessions and now - workspace.last_seen >= self.idle_seconds:
-                    del self._by_key[key]
+                    self._by_key.pop(key).items.clear()
             if ended or len(self._by_key) < count:
                 self.free_soon()
             freeing = self._sweeps_to_free > 0
