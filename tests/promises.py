@@ -2,6 +2,7 @@
 
 import importlib
 import inspect
+import re
 from typing import get_args
 
 import click
@@ -15,8 +16,7 @@ from dse.ui.navigation import PAGES
 from tests.studies import ROOT
 
 SAVED = ROOT / "tests" / "saved"
-MODELS = ("dse.models.dependence", "dse.models.households", "dse.models.indirect")
-MEMBERS = {"Fit": ("table", "curves"), "Study": ("with_settings",)}
+MODELS = ("dse.models.dependence", "dse.models.households", "dse.models.indirect", "dse.models.content")
 
 
 def results(study, variance, methods=None):
@@ -33,15 +33,32 @@ def interface():
     return {*_python_names(), *_command_line(), *_study_keys(Spec, "key "), *_pages()}
 
 
+def exported():
+    """Each public function and class, by its full name."""
+    modules = map(importlib.import_module, ("dse", *MODELS))
+    return {f"{module.__name__}.{name}": getattr(module, name) for module in modules for name in module.__all__}
+
+
+def documented(value, title):
+    """The names that a numpydoc section lists, each with the rest of its first line and its description."""
+    found = re.search(rf"^{title}\n-+\n(.*?)(?=\n\n|\Z)", inspect.getdoc(value) or "", re.MULTILINE | re.DOTALL)
+    entries = re.split(r"\n(?! )", found[1]) if found else []
+    parts = [re.match(r"([^:\n]*)(.*)", entry, re.DOTALL).groups() for entry in entries]
+    return {name.strip(" *"): text for names, text in parts for name in names.split(",")}
+
+
+def public_methods(value):
+    """A class's public methods are those that its docstring lists."""
+    return {name: getattr(value, name) for name in documented(value, "Methods")}
+
+
 def _python_names():
-    for module in map(importlib.import_module, ("dse", *MODELS)):
-        for name in module.__all__:
-            value = getattr(module, name)
-            yield f"python {module.__name__}.{name}"
-            if inspect.isfunction(value) or hasattr(value, "fit"):
-                yield from _arguments(f"{module.__name__}.{name}", value)
-            for member in MEMBERS.get(name, ()):
-                yield from _arguments(f"{module.__name__}.{name}.{member}", getattr(value, member))
+    for name, value in exported().items():
+        yield f"python {name}"
+        if inspect.isfunction(value) or hasattr(value, "fit"):
+            yield from _arguments(name, value)
+        for member, method in public_methods(value).items():
+            yield from _arguments(f"{name}.{member}", method)
 
 
 def _arguments(name, function):

@@ -181,7 +181,7 @@ def _comparable(given: Sequence[Fit] | Mapping[str, Fit]) -> list[tuple[str, Fit
     if len(fits) < 2 or not all(isinstance(fit, Fit) for fit in fits):
         remedy = "Put them in a list or a dict, as in [dse.PS().fit(study), dse.LR().fit(study)]."
         raise refuse("bad-setting", "Give two or more fits of one study.", remedy)
-    if len({(id(fit.study.design), fit.variance) for fit in fits}) > 1:
+    if len({(fit.study.origin, fit.variance) for fit in fits}) > 1:
         raise refuse("bad-setting", "Give two or more fits of one study, with the same variance method.")
     names = list(given) if isinstance(given, Mapping) else [fit.method for fit in fits]
     return list(zip(names, fits, strict=True))

@@ -14,7 +14,7 @@ from dse.study.study import Study
 _LINE_LETTERS = 105
 # In pixels.
 _LINE = 15
-_TITLE = 64
+_TITLE = 78
 _EDGE = 10
 
 
@@ -45,7 +45,7 @@ def standing_alone(
     chart: go.Figure, study: Study, title: str, notes: Sequence[str], *, above: int, below: int
 ) -> Figure:
     """`above` and `below` are the pixels that the chart's own legend and axes need beyond its plotting area."""
-    lines = textwrap.wrap(" ".join([*notes, *scope_sentences(study)]), _LINE_LETTERS)
+    lines = textwrap.wrap(" ".join(filter(None, [*notes, *scope_sentences(study)])), _LINE_LETTERS)
     source = f"Synthetic data: {study.name}" if study.spec.synthetic else study.name
     margin = {"t": _TITLE + above, "b": below + _LINE * len(lines) + _EDGE}
     figure = Figure(chart)

@@ -18,7 +18,7 @@ from dse.coverage.tables.fay_herriot import require_area
 from dse.coverage.tables.groups import Breakdown, group_variables
 from dse.narrative.conventions import Conventions
 from dse.narrative.curves import all_curves, observed_rates
-from dse.narrative.evidence import caveat, caveats, chart_notes
+from dse.narrative.evidence import caveat, chart_notes
 from dse.narrative.wording import column_title, confidence, level_in_words
 from dse.notebook.figures import Figure, standing_alone
 from dse.problems import InputError, emit_warnings, listing, quietly, raise_errors, refuse, suggestion
@@ -49,12 +49,16 @@ def interval_plot(fit: Fit, names: Sequence[str]) -> Figure:
     table = pd.concat([_rows(fit, split, headed=not names) for split in splits], ignore_index=True)
     notes = [note for split in splits for note in chart_notes([fit], split.by, split.cuts)]
     # Each split repeats the last note, on the level.
-    notes = [*dict.fromkeys(note for note in notes if note != notes[-1]), notes[-1], *caveats([fit])]
+    notes = [*dict.fromkeys(note for note in notes if note != notes[-1]), notes[-1], _caveat(fit)]
     chart = interval_chart(
         table, table["label"].tolist(), conventions, sections=table["section"].tolist(), legend=False
     )
     on_top = chart.layout.xaxis.side == "top"
     return standing_alone(chart, study, title, notes, above=_AXIS if on_top else 0, below=10 if on_top else _AXIS)
+
+
+def _caveat(fit: Fit) -> str:
+    return caveat(fit.method) if fit.basis == "model" else ""
 
 
 def _rows(fit: Fit, split: Breakdown, *, headed: bool) -> pd.DataFrame:
@@ -89,9 +93,19 @@ def curve_plot(fit: Fit, along: str | None, by: str | None, quantity: str | None
     title = f"{_RATES[shown[0]] if len(shown) == 1 else 'Coverage'} by {along}" + (f" and {by}" if by else "")
     if profile:
         title += ": " + ", ".join(level_in_words(name, level) for name, level in profile.items())
-    notes = [f"{label(fit.method)}, from the fitted {'weights' if fit.model.weighting else 'rates alone'}."]
-    notes += [f"Bands are at {confidence(fit.level)}.", "Dots are the sample's own rates.", caveat(fit.method)]
+    notes = _curve_notes(fit, [*profile, by] if by else list(profile), shown)
     return standing_alone(chart, study, title, notes, above=_LEGEND, below=_AXIS)
+
+
+def _curve_notes(fit: Fit, held: Sequence[str], quantities: Sequence[str]) -> list[str]:
+    notes = [f"{label(fit.method)}, from the fitted {'weights' if fit.model.weighting else 'rates alone'}."]
+    e_only = fit.study.spec.covariates.e_only
+    if unused := [name for name in held if name not in e_only and not fit.model.depends_on(name)]:
+        notes.append(f"The method does not use {listing(unused, quote='')}, so the curves borrow from every level.")
+    notes.append(f"Bands are at {confidence(fit.level)}.")
+    if not set(quantities).isdisjoint(fit.study.sides):
+        notes.append("Dots are the sample's own rates.")
+    return [*notes, caveat(fit.method)]
 
 
 def _drawn(fit: Fit, along: str, profile: Mapping[str, str]) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -138,7 +152,7 @@ def map_plot(fit: Fit, area: str | None, geojson: GeoJSON | None, joining_proper
         raise refuse("map-join", " ".join(problem.message for problem in join.problems), remedy)
     emit_warnings(join.problems)
     chart = area_map(table, area, join.shapes, conventions, united_states=outlines.united_states)
-    notes = [*chart_notes([fit], area), *caveats([fit]), join.sentence, *(one.message for one in join.problems)]
+    notes = [*chart_notes([fit], area), _caveat(fit), join.sentence, *(one.message for one in join.problems)]
     return standing_alone(chart, study, f"{conventions.title} by {area}", notes, above=_LEGEND, below=_COLOUR_BAR)
 
 

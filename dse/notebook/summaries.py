@@ -14,7 +14,7 @@ from dse.models.households import HouseholdFit
 from dse.models.indirect import IndirectFit
 from dse.narrative import dependence, households, indirect
 from dse.narrative.conventions import Conventions
-from dse.narrative.evidence import bases, caveats
+from dse.narrative.evidence import bases, caveat
 from dse.narrative.matching import content_notes, content_sentence
 from dse.narrative.presentation import readable
 from dse.narrative.scope import scope_sentences
@@ -23,6 +23,7 @@ from dse.narrative.wording import people, percent, rounded
 from dse.notebook.checks import Checks
 from dse.notebook.drafts import Draft
 from dse.notebook.summary import Summary
+from dse.problems import InputError
 from dse.study.study import Study
 
 _INTERVAL = ["estimate", "se", "ci_low", "ci_high"]
@@ -59,13 +60,32 @@ def _described(study: Study) -> dict[str, str]:
     }
     of_variables = len(study.variables)
     lines = description(study)
-    facts = {"Data": " ".join([headline(study), *lines[: len(lines) - of_variables]])}
+    facts = {"Size": headline(study).removeprefix("In use: "), "Data": " ".join(lines[: len(lines) - of_variables])}
     return facts | {kind: ", ".join(names) for kind, names in kinds.items() if names}
 
 
 @summary_of.register
 def _fit(fit: Fit) -> Summary:
-    study, conventions = fit.study, Conventions.of(fit.study)
+    study = fit.study
+    title = f"{label(fit.method)}: {study_title(study)}"
+    settings = {"Variance": fit.variance, "Basis": fit.basis, "Settings": _settings(fit.settings)}
+    problems = [*(problem for problem in study.problems if problem.severity == "warning"), *fit.warnings]
+    try:
+        figures = _overall(fit)
+    except InputError as error:
+        # A method can be fitted and yet have no variance of the kind that was asked for.
+        return Summary(title, facts=settings, problems=[*error.problems, *problems])
+    notes = [
+        Conventions.of(study).direction,
+        *bases([fit]),
+        caveat(fit.method) if fit.basis == "model" else "",
+        *scope_sentences(study),
+    ]
+    return Summary(title, facts=figures | settings, problems=problems, notes=list(filter(None, notes)))
+
+
+def _overall(fit: Fit) -> dict[str, str]:
+    conventions = Conventions.of(fit.study)
     row = conventions.turned(fit.coverage().frame.iloc[0])
     counts = [people(row[name], row["se"]) for name in _INTERVAL]
     rates = [percent(row[f"undercount_pct{end}"], row["undercount_pct_se"]) for end in ("", "_se", "_low", "_high")]
@@ -75,21 +95,12 @@ def _fit(fit: Fit) -> Summary:
             return f"{value} (no interval)"
         return f"{value} (SE {se}; {conventions.confidence} interval {low} to {high})"
 
-    facts = {
-        "Census count" if study.kind.is_sampled else "First list": f"{row['census']:,.0f}",
+    figures = {
+        "Census count" if fit.study.kind.is_sampled else "First list": f"{row['census']:,.0f}",
         "Estimate": with_interval(*counts),
         conventions.title: with_interval(*rates),
-        **({"Note": row["note"]} if row["note"] else {}),
-        "Variance": fit.variance,
-        "Basis": fit.basis,
-        "Settings": _settings(fit.settings),
     }
-    return Summary(
-        f"{label(fit.method)}: {study_title(study)}",
-        facts=facts,
-        problems=[*(problem for problem in study.problems if problem.severity == "warning"), *fit.warnings],
-        notes=[conventions.direction, *bases([fit]), *caveats([fit]), *scope_sentences(study)],
-    )
+    return figures | {"Note": row["note"]} if row["note"] else figures
 
 
 def _settings(settings: Mapping[str, Any]) -> str:
@@ -118,6 +129,7 @@ def _checks(checks: Checks) -> Summary:
         tables={caption: readable(table) for caption, table in tables.items()},
         problems=checks.problems,
         notes=notes,
+        most_problems=len(checks.problems),
     )
 
 

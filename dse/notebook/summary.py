@@ -12,8 +12,7 @@ from dse.nouns import counted
 from dse.problems import Problem
 
 _WIDTH = 100
-_MOST_ROWS = 30
-_MOST_PROBLEMS = 10
+_MOST_ROWS = 60
 # It sets no colour, so that it reads in a light and in a dark notebook.
 _HTML = Environment(autoescape=True, trim_blocks=True).from_string("""\
 <div style="max-width: 60em">
@@ -50,6 +49,7 @@ class Summary:
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # by caption, which may be empty
     problems: Sequence[Problem] = ()
     notes: Sequence[str] = ()
+    most_problems: int = 10
 
     def text(self) -> str:
         lines = [self.title]
@@ -81,8 +81,8 @@ class Summary:
     def _problems(self) -> list[tuple[str, str]]:
         """Warnings come before notes."""
         problems = sorted(self.problems, key=lambda problem: problem.severity == "note")
-        lines = [(problem.severity.capitalize(), str(problem)) for problem in problems[:_MOST_PROBLEMS]]
-        if rest := problems[_MOST_PROBLEMS:]:
+        lines = [(problem.severity.capitalize(), str(problem)) for problem in problems[: self.most_problems]]
+        if rest := problems[self.most_problems :]:
             warnings = sum(problem.severity != "note" for problem in rest)
             lines.append(("Not shown", f"{counted(warnings, 'warning')} and {counted(len(rest) - warnings, 'note')}."))
         return lines

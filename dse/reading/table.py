@@ -13,7 +13,7 @@ from dse.reading.spelling import header_key
 from dse.spec.file_section import Reading
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Table:
     """`frame` has text column names, and is indexed by the row numbers that a user sees in the file."""
 
@@ -42,6 +42,10 @@ class Table:
     spellings: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     # Of a streamed census, whose identical rows are merged: how many rows of the file each row stands for.
     repeats: Ints | None = None
+
+    def __repr__(self) -> str:
+        """Without its rows, which are confidential."""
+        return f"<Table {self.name!r}: {self.row_count:,} rows>"
 
     @classmethod
     def from_frame(cls, frame: pd.DataFrame, name: str) -> "Table":

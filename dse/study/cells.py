@@ -57,7 +57,7 @@ class Variable:
             raise refuse("bad-cuts", message, f"Cut where a band starts: {edges}.")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Cells:
     variables: Mapping[str, Variable]
     codes: Mapping[str, Ints]

@@ -85,8 +85,8 @@ def named_cuts(cuts: object, names: Sequence[str]) -> dict[str, list[float]]:
 
 def _points(points: object) -> list[float]:
     listed: list[Any] = list(points) if isinstance(points, Iterable) and not isinstance(points, str) else [points]
-    if not all(isinstance(point, Real) and math.isfinite(point) for point in listed):
-        raise refuse("bad-cuts", "Cuts must be finite numbers.", _CUTS_REMEDY)
+    if not all(isinstance(point, Real) and not math.isnan(point) for point in listed):
+        raise refuse("bad-cuts", "Cuts must be numbers.", _CUTS_REMEDY)
     return listed
 
 

@@ -41,7 +41,7 @@ class DwellingStep:
         return Adjustment(f"dwellings: {self.name}", base, receives, above, below, fixed=self.fixed)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class DwellingWeighting:
     steps: tuple[DwellingStep, ...]
     selection: Floats  # each row's weight, and 0 if it was set aside

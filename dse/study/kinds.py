@@ -59,7 +59,7 @@ class Samples(Kind):
         return float(max(p.persons.sum(), missed + e.persons @ e.outcome))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class TimesCounted(Samples):
     """One survey that says how often the census counted each person, from which both samples follow."""
 

@@ -9,7 +9,7 @@ from dse.study.cells import Cells
 from dse.survey.design import Design, Tally
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Sample:
     """A view of the design's cells. Its row i weighs `scale[i]` times the design's cell `source[i]`."""
 
@@ -33,7 +33,7 @@ class Sample:
         return Tally(self.design, scatter(self.source, group, self.scale * amount, shape))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Movers:
     """The P sample's cells as they stand before the mover procedure. Under procedure C, in-movers are among them."""
 

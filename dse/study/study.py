@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
+from uuid import UUID, uuid4
 
 import pandas as pd
 
@@ -89,9 +90,9 @@ class Study(Shown):
     >>> study = dse.example("samples")
     >>> study
     Study: Small country: P and E samples (synthetic data)
-      Data         In use: a survey of 2,738 people against a census of 111,240. Kind of input: P and E
-                   samples. Design: 240 clusters in 4 strata. Matched: 90.8%. Correctly enumerated:
-                   98.3%.
+      Size         a survey of 2,738 people against a census of 111,240.
+      Data         Kind of input: P and E samples. Design: 240 clusters in 4 strata. Matched: 90.8%.
+                   Correctly enumerated: 98.3%.
       Continuous   age
       Categorical  sex, tenure
       Areas        province
@@ -126,6 +127,8 @@ class Study(Shown):
     # For results that depend on the data and on their key alone, so every setting of one study can share them.
     memo: Memo = field(default_factory=lambda: Memo(128))
     fits: Memo = field(default_factory=lambda: Memo(16))
+    # Tells that two studies have the same data, even where one has been to another process and back.
+    origin: UUID = field(default_factory=uuid4)
 
     def __post_init__(self) -> None:
         for name, cuts in self.spec.tables.cuts.items():

@@ -12,7 +12,7 @@ from dse.survey.adjustment import Adjustment, Jacobian
 from dse.survey.replicates import SuppliedReplicates
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Design:
     """Without clusters each person is one, and a row of `matrix` stands for `copies` identical persons."""
 

@@ -45,7 +45,7 @@ class _Strata:
         return seber_variance(self.first.value, self.second.value, self.both.value) - linearised
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Chapman(Synthetic):
     """A domain gets its share, on the first list, of each post-stratum. Curves show the plain match rate."""
 

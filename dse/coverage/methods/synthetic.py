@@ -33,7 +33,7 @@ _FAR_OFF = 2
 _ENOUGH_CLUSTERS = 5
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Synthetic:
     """A rate that `rates` lacks is 1. So without p, the sum is that of the correct enumerations."""
 

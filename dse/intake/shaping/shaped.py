@@ -14,7 +14,7 @@ from dse.reading.columns import Columns
 from dse.reading.totals import rows_in_file
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Shaped(Table):
     """The frame keeps the file's row numbers, so that a message can still point at a row."""
 

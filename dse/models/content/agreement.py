@@ -11,7 +11,7 @@ They take the persons for a simple random sample, so with weights or clusters th
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeVar
 
 import numpy as np
@@ -20,7 +20,7 @@ import pandas as pd
 from dse.arrays import Floats, Ints, indicators, sum_by
 from dse.problems import Problem, caution, listing
 from dse.shown import Shown
-from dse.survey.estimates import Estimate
+from dse.survey.estimates import Estimate, Linearised
 from dse.survey.intervals import LEVEL, Limits, count_limits, interval, share_limits
 from dse.survey.ratios import ratio
 
@@ -45,6 +45,14 @@ class Pairs:
     degrees_of_freedom: float = np.inf
     problems: tuple[Problem, ...] = ()
     in_bands: bool = False
+
+    def __getstate__(self) -> dict[str, object]:
+        """A linearised estimate works its scores out in a closure, so a pickle takes the scores themselves."""
+        weighted = self.weighted
+        if isinstance(weighted, Linearised):
+            scores = weighted.scores(np.arange(len(weighted.value)))
+            weighted = Linearised(weighted.value, weighted.design, partial(np.take, scores, axis=1))
+        return vars(self) | {"weighted": weighted}
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -15,7 +15,7 @@ from dse.reading import Table
 from dse.reading.columns import Columns
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Counts:
     """One entry for each group and area, in the table's order. `census` counts correct enumerations."""
 

@@ -36,7 +36,7 @@ def estimate_indirect(
     by : str or list of str, default ()
         Columns of `units` to report on.
     designs : pair of str, default ()
-        The two frames' designs, where the columns of `links` should not decide.
+        Each frame's design: "poisson", "srs", "stratified" or "census". By default the columns of `links` decide.
     reading : dict, optional
         The study file's reading keys, such as ``{"sheet": "Counts", "decimal": ","}``. By default they are guessed.
         One dict serves both tables, and a pair gives each its own.

@@ -18,7 +18,7 @@ from dse.reading.columns import Columns
 _LINKS = ("links_1", "links_2")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class TargetUnits:
     """`values` are the columns to total, by the name of their quantity; `domains` those to report by."""
 
