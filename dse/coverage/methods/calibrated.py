@@ -68,7 +68,7 @@ class _CorrectEnumerations(_OwnSample):
         return Totals(estimate, self.study.design.degrees_of_freedom(), noted(~own, Note.OVERALL_CORRECT))
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False)
 class Calibrated(_OwnSample):
     idle_second_step: bool = False  # one was asked for, and the data have none
 
