@@ -13,7 +13,8 @@ _OPENING = """\
 `STUDY` is a [study file](study-file.md) or a saved study; without it, [the demo](../explanation/demo.md) is used.
 Data go to standard output, and warnings and progress to standard error. Bad input ends with exit status 2. A method
 that `--method` names must fit; one of the default methods that the data cannot support is left out, with a warning.
-[Columns and indicators](columns.md) defines what the tables hold."""
+CSV, JSON and files are UTF-8; what is meant to be read follows the console's encoding, with a stand-in for any letter
+that it lacks. [Columns and indicators](columns.md) defines what the tables hold."""
 _HEADER = ("Option", "Meaning", "Default")
 # An option that so many commands have, word for word, is described once.
 _SHARED_BY = 3
