@@ -16,7 +16,7 @@ from dse.coverage.notes import Note
 from dse.coverage.profiles import Profile, profile_of
 from dse.coverage.undercount import Coverage, coverage_of, with_uncounted
 from dse.memo import Memo
-from dse.problems import Problem, emit_warnings, refuse, suggestion
+from dse.problems import Problem, emit_warnings, refuse, require_kind, suggestion
 from dse.shown import Shown
 from dse.spec.method_sections import Basis
 from dse.study.domains import By, Cuts, cuts_of, domains_of, names_in
@@ -460,7 +460,7 @@ class Fit(Shown):
         """
         from dse.notebook import tables
 
-        return tables.workings_table(self, table)
+        return tables.named_workings(self, table)[1]
 
     def link_errors(
         self, missed_pct: float | Sequence[float] = (), false_pct: float | Sequence[float] = ()
@@ -679,3 +679,7 @@ def checked_variance(variance: Variance) -> Variance:
     if variance not in get_args(Variance):
         raise refuse("unknown-variance", f"Unknown variance '{variance}'.", suggestion(variance, get_args(Variance)))
     return variance
+
+
+def require_fit(fit: object) -> None:
+    require_kind(fit, Fit, "fit", "Make one with a method, as in dse.LR().fit(study).")

@@ -6,7 +6,7 @@ from dse.coverage.fit import Fit
 from dse.coverage.registry import all_methods
 from dse.spec.method_sections import Basis
 from dse.spec.study_spec import Spec
-from dse.study.domains import Cuts
+from dse.study.domains import Cuts, named_cuts
 from dse.study.study import Study
 
 
@@ -38,6 +38,6 @@ def with_overrides(
     """The study with the options of a command or a call laid over its own settings."""
     if estimation := {key: value for key, value in {"basis": basis, "level": level}.items() if value is not None}:
         study = study.with_estimation(**estimation)
-    if cuts:
-        study = study.with_tables(cuts={**study.spec.tables.cuts, **cuts})
+    if cuts is not None and (named := named_cuts(cuts, study.spec.covariates.continuous)):
+        study = study.with_tables(cuts={**study.spec.tables.cuts, **named})
     return study if min_persons is None else study.with_tables(min_persons=min_persons)

@@ -18,7 +18,7 @@ from dse.intake.large_census import is_large, stream_census, with_repeats_counte
 from dse.intake.shaping.shaped import Shaped, collecting
 from dse.intake.shaping.steps import shape
 from dse.intake.uploads import found_among, named_files
-from dse.problems import InputError, Problem, emit_warnings, raise_errors, refuse, suggestion
+from dse.problems import InputError, Problem, emit_warnings, raise_errors, refuse, require_kind, suggestion
 from dse.reading import Source, Table, read_table
 from dse.spec.file_section import LAYOUT_KEYS, FileSection
 from dse.spec.study_file import checked, parse_spec
@@ -44,6 +44,8 @@ def load(path: str | PathLike[str]) -> Study:
     >>> dse.load(dse.example_folder("samples") / "study.toml").name
     'Small country: P and E samples'
     """
+    if not isinstance(path, str | PathLike):
+        raise refuse("bad-setting", "'path' must be that of a study file.", "For DataFrames, use dse.from_frames.")
     path = Path(path)
     source = Source.from_path(path)
     if archive.is_archive(source):
@@ -100,6 +102,8 @@ def from_frames(description: Mapping[str, Any], **frames: pd.DataFrame) -> Study
        estimate    se
     0     500.0  42.0
     """
+    for name, frame in frames.items():
+        require_kind(frame, pd.DataFrame, name, "For files, use dse.draft and dse.load.")
     roles: dict[str, Any] = {role: {} for role in frames if role in Spec.model_fields}
     spec = checked(Spec, roles | dict(description))
     names = {

@@ -40,7 +40,7 @@ def layout_of(study: Study, kept: str | None, **given: object) -> KeptTable:
     if kept is None:
         return checked_layout(study, given)
     if given:
-        raise refuse("bad-setting", "A kept table has its own rows, columns and indicators.", "Give 'kept' alone.")
+        raise refuse("bad-setting", "A kept table has its own rows, columns and indicators.", "Give its name alone.")
     tables = study.spec.tables.kept
     if str(kept) not in tables:
         raise refuse("unknown-table", f"The study keeps no table called '{kept}'.", suggestion(kept, tables))
@@ -51,14 +51,15 @@ def crosstab(fit: Fit, layout: KeptTable) -> pd.DataFrame:
     return stacked(crossed_parts(fit, layout), layout)
 
 
-def workings_table(fit: Fit, name: str | None) -> pd.DataFrame:
+def named_workings(fit: Fit, name: str | None) -> tuple[str, pd.DataFrame]:
+    """The table of that name, or else the first."""
     tables = workings(fit)
     if not tables:
-        raise refuse("no-workings", f"'{fit.method}' has no workings but its bandwidths.", "Its `settings` have those.")
+        raise refuse("no-workings", f"'{fit.method}' has no workings but its bandwidths.", "The checks list those.")
     name = str(name or next(iter(tables)))
     if name not in tables:
         raise refuse("no-workings", f"This fit of '{fit.method}' has no table of {name}.", suggestion(name, tables))
-    return tables[name].copy()
+    return name, tables[name].copy()
 
 
 def link_errors(fit: Fit, missed_pct: float | Sequence[float], false_pct: float | Sequence[float]) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from dse.atomic import write_atomically
 from dse.coverage.comparison import fit_all
+from dse.coverage.method import require_study
 from dse.coverage.settings import spec_in_force
 from dse.intake import archive
 from dse.problems import InputError, refuse
@@ -52,6 +53,7 @@ def save(study: Study, path: str | PathLike[str]) -> None:
     >>> dse.load("fish.dse").name
     'Fish in a lake: two lists'
     """
+    require_study(study)
     path = Path(path)
     if path.suffix.lower() not in (archive.SUFFIX, ".toml"):
         remedy = f"End the name in {archive.SUFFIX} to include the data, or in .toml to leave them out."

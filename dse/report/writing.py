@@ -7,6 +7,7 @@ from dse.atomic import write_atomically
 from dse.charts.outlines import Outlines, read_outlines
 from dse.coverage.comparison import fit_all
 from dse.coverage.lead import lead_fit
+from dse.coverage.method import require_study
 from dse.coverage.settings import shown_basis, with_overrides
 from dse.problems import emit_warnings, refuse, suggestion
 from dse.reading import Source
@@ -74,6 +75,7 @@ def write_report(
     >>> Path("report.xlsx").exists()
     True
     """
+    require_study(study)
     path = Path(path)
     if path.suffix.lower() not in _WRITERS:
         raise refuse(

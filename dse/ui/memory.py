@@ -75,7 +75,7 @@ def drop_stale_callbacks() -> None:
         # There is no public way, so a later Streamlit may hold on to them until the session ends.
         with suppress(AttributeError, TypeError):
             controls = context.session_state._state._new_widget_state.widget_metadata
-            none = dict.fromkeys(("callback", "callbacks", "callback_args", "callback_kwargs"))
+            none: dict[str, Any] = dict.fromkeys(("callback", "callbacks", "callback_args", "callback_kwargs"))
             controls.update({key: replace(control, **none) for key, control in controls.items()})
 
 

@@ -121,7 +121,7 @@ def test_the_charts_show_the_tables_intervals():
     row = fit.table().iloc[0]
     usual, right = (trace.error_x.arrayminus[0] for trace in interval_comparison(fit).data)
     assert (usual, right) == pytest.approx((1.959964 * row["naive_se"], row["estimate"] - row["ci_low"]))
-    bar = bar_chart({"persons": fit.persons}, "").data[0].error_x
+    bar = bar_chart({"persons": fit.persons}, "", 0.95).data[0].error_x
     assert (bar.arrayminus[0], bar.array[0]) == pytest.approx((right, row["ci_high"] - row["estimate"]))
 
 

@@ -38,15 +38,13 @@ def command(
     out: Path | None,
 ) -> None:
     """Match rates by cluster, the most doubtful first; or the estimate under missed and false links."""
-    import numpy as np
-
     from dse.cli.output import emit_result
     from dse.coverage.lead import lead_fit
     from dse.coverage.publishing.clusters import cluster_table
-    from dse.coverage.publishing.link_errors import link_error_table
     from dse.narrative.conventions import Conventions
     from dse.narrative.evidence import bases
     from dse.narrative.matching import CLUSTER_NOTE, LINK_NOTE, cluster_sentence
+    from dse.notebook.tables import link_errors
 
     shares = [numbers_in(text or "") for text in (missed, false_links)]
     study = open_study(study_path, level=level)
@@ -55,7 +53,5 @@ def command(
         emit_result(study, table, output_format, out, footnotes=[cluster_sentence(table), CLUSTER_NOTE])
         return
     fit = lead_fit(fit_methods(study, [method] if method else None, basis=basis))
-    pairs = np.meshgrid(*(np.unique([0, *one]) for one in shares), indexing="ij")
     footnotes = [LINK_NOTE, Conventions.of(study).definition, *bases([fit])]
-    table = link_error_table(fit, *(one.ravel() for one in pairs))
-    emit_result(study, table, output_format, out, footnotes=footnotes)
+    emit_result(study, link_errors(fit, *shares), output_format, out, footnotes=footnotes)

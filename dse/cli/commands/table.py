@@ -16,11 +16,8 @@ from dse.cli.options import (
     study_argument,
     variance_option,
 )
-from dse.problems import refuse, suggestion
 
 if TYPE_CHECKING:
-    from dse.spec.report_sections import KeptTable
-    from dse.study.study import Study
     from dse.survey.variance import Variance
 
 
@@ -68,10 +65,11 @@ def command(
     from dse.narrative.conventions import Conventions
     from dse.narrative.grids import crossed_grid
     from dse.narrative.scope import scope_sentences
+    from dse.notebook.tables import layout_of
     from dse.report.sheets import grid_workbook
 
     study = open_study(study_path, **overrides)
-    layout = _layout(study, kept, {"rows": rows, "columns": columns, "indicators": indicators})
+    layout = layout_of(study, kept, rows=rows or None, columns=columns, indicators=indicators or None)
     fit = lead_fit(fit_methods(study, [method] if method else None, variance, basis=shown_basis(study)))
     parts, conventions = crossed_parts(fit, layout), Conventions.of(study)
     if format_for(output_format, out) != "table":
@@ -84,17 +82,3 @@ def command(
         write_atomically(out, grid_workbook(grid, title, notes, scope=scope, synthetic=study.spec.synthetic))
     else:
         emit_grid(study, grid, out, notes)
-
-
-def _layout(study: Study, name: str | None, given: dict[str, Any]) -> KeptTable:
-    from dse.coverage.publishing.crossed import checked_layout
-
-    given = {key: value for key, value in given.items() if value}
-    kept = study.spec.tables.kept
-    if name is None:
-        return checked_layout(study, given)
-    if given:
-        raise refuse("bad-setting", "A kept table has its own rows, columns and indicators.", "Give --kept alone.")
-    if name not in kept:
-        raise refuse("unknown-table", f"The study keeps no table called '{name}'.", suggestion(name, kept))
-    return kept[name]

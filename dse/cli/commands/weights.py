@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import click
 
@@ -16,11 +16,6 @@ from dse.cli.options import (
 )
 from dse.cli.terminal import say
 from dse.problems import refuse, suggestion
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from dse.coverage.fit import Fit
 
 _TABLES = [
     "adjustments",
@@ -62,8 +57,9 @@ def command(
     from dse.cli.output import emit_result
     from dse.coverage.registry import method_named
     from dse.coverage.tables.survey_totals import survey_totals
-    from dse.coverage.tables.weights import weighting_methods
+    from dse.coverage.tables.weights import weighting_methods, weights_table
     from dse.narrative.conventions import Conventions
+    from dse.notebook.tables import weighting_table
 
     if method not in weighting_methods():
         raise refuse(
@@ -82,35 +78,10 @@ def command(
     if column:
         table, problems = survey_totals(fit, column, by, categorical=categorical)
         say(problems)
+    elif shown:
+        table = weighting_table(fit, shown, by)
     else:
-        table = _table(fit, shown, by)
+        table = weights_table(fit)
     emit_result(
         study, table, output_format, out, footnotes=[Conventions.of(study).direction] if shown == "sectors" else []
     )
-
-
-def _table(fit: Fit, shown: str | None, by: list[str]) -> pd.DataFrame:
-    from dse.coverage.tables import weights
-    from dse.coverage.tables.sectors import sector_table
-    from dse.study.defaults import require_known
-
-    match shown:
-        case None:
-            return weights.weights_table(fit)
-        case "adjustments":
-            require_known(by, fit.study.spec.covariates.shared, "--by")
-            return weights.adjustment_table(fit, *by)
-        case "benchmarks":
-            return weights.benchmark_table(fit)
-        case "merges":
-            return weights.weighting_of(fit).merges
-        case "categories":
-            return weights.recorded_differently(fit)
-        case "sectors":
-            return sector_table(fit, by)
-    if not (dwellings := fit.study.dwellings):
-        raise refuse("no-dwellings", "The study has no dwelling table.", "Add [dwellings] and [census_dwellings].")
-    if shown == "dwelling-merges":
-        return dwellings.merges()
-    classes, rows = dwellings.tables()
-    return rows if shown == "dwellings" else classes

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 import click
 
 from dse.cli.options import fit_methods, level_option, open_study, output_options, study_argument, variance_option
-from dse.problems import refuse, suggestion
 
 if TYPE_CHECKING:
     from dse.survey.variance import Variance
@@ -35,14 +34,9 @@ def command(
 ) -> None:
     """The figures from which a method's estimate can be checked by hand."""
     from dse.cli.output import emit_result
-    from dse.coverage.publishing.workings import workings
     from dse.narrative.methods import workings_notes
+    from dse.notebook.tables import named_workings
 
     study = open_study(study_path, level=level)
-    tables = workings(fit_methods(study, [method], variance)[0])
-    if not tables:
-        raise refuse("no-workings", f"'{method}' has no workings but its bandwidths.", "`dse check` lists those.")
-    name = name or next(iter(tables))
-    if name not in tables:
-        raise refuse("no-workings", f"This fit of '{method}' has no table of {name}.", suggestion("", tables))
-    emit_result(study, tables[name], output_format, out, footnotes=workings_notes(name, tables[name]))
+    name, table = named_workings(fit_methods(study, [method], variance)[0], name)
+    emit_result(study, table, output_format, out, footnotes=workings_notes(name, table))

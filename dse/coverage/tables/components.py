@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dse.arrays import Floats, Ints, sum_by
-from dse.coverage.fit import Fit
+from dse.coverage.fit import Fit, require_fit
 from dse.coverage.model import Totals
 from dse.coverage.notes import Note, noted, worded
 from dse.coverage.sampled import sampled_in
@@ -63,6 +63,7 @@ def components_table(
          census  erroneous  omissions  estimate
     0  111240.0     1841.0    10971.0  120370.0
     """
+    require_fit(fit)
     fit = fit.at_level(level)
     coverage = fit.coverage(by, cuts=cuts, basis=basis)
     fit.warn_of_borrowing(coverage)

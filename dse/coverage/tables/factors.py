@@ -10,7 +10,7 @@ import pandas as pd
 
 from dse.arrays import Floats, sum_by
 from dse.coverage.bases.totals import checked_basis
-from dse.coverage.fit import Fit
+from dse.coverage.fit import Fit, require_fit
 from dse.coverage.tables.ages import age_and_sex
 from dse.coverage.tables.groups import Breakdown
 from dse.coverage.tables.raking import MET, Margin, Start, raked, relative_variance
@@ -54,6 +54,7 @@ def correction_factors(fit: Fit, *, basis: Basis | None = None) -> pd.DataFrame:
     >>> round(dse.correction_factors(fit)["estimate"].sum())
     120370
     """
+    require_fit(fit)
     table, problems = factors_and_problems(fit, basis)
     emit_warnings(problems)
     return table

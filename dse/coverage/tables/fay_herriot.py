@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dse.coverage.bases.shrinkage import FEWEST_AREAS, shrinkage, steadied
-from dse.coverage.fit import Fit
+from dse.coverage.fit import Fit, require_fit
 from dse.coverage.notes import Note, has, noted, worded
 from dse.coverage.sampled import sampled_in
 from dse.coverage.tables.direct import direct_coverage
@@ -52,6 +52,7 @@ def fay_herriot_table(fit: Fit, area: str) -> pd.DataFrame:
     1   NSW             2.8           0.7
     2    NT             1.1           0.5
     """
+    require_fit(fit)
     study = fit.study
     require_area(study, area)
     if fit.model.depends_on(area):

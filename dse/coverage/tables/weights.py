@@ -6,7 +6,7 @@ import pandas as pd
 from dse.arrays import Floats, Ints, group_rows, sum_by
 from dse.calibration.step import Calibration
 from dse.calibration.weighting import Weighting
-from dse.coverage.fit import Fit
+from dse.coverage.fit import Fit, require_fit
 from dse.coverage.methods.preg import WeightingMethod
 from dse.coverage.registry import all_methods
 from dse.problems import listing, refuse
@@ -53,6 +53,7 @@ def weights_table(fit: Fit) -> pd.DataFrame:
     >>> round(dse.weights_table(fit)["weight"].sum())
     120333
     """
+    require_fit(fit)
     study, table = fit.study, survey_weights(fit)
     role = "match_list" if study.spec.match_list else surveyed_role(study)
     section = study.spec.inputs[role]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dse.arrays import Bools, Floats, indicators
-from dse.coverage.fit import Fit
+from dse.coverage.fit import Fit, require_fit
 from dse.coverage.model import Totals
 from dse.coverage.notes import Note
 from dse.coverage.undercount import Coverage, coverage_of, unadjusted_count
@@ -80,6 +80,7 @@ def adjusted_table(
     0   Owner   77853.0  454.0
     1  Renter   43447.0  454.0
     """
+    require_fit(fit)
     given = table_of(totals, "totals", reading)
     adjusted = adjust(fit, given, by, cuts=cuts, estimator=estimator, survey_coverage=survey_coverage)
     emit_warnings(adjusted.warnings)
