@@ -111,8 +111,14 @@ def record_requests(page):
 
 
 def choose(page, label, option):
-    page.get_by_role("combobox", name=label).first.click()
-    page.get_by_role("option", name=option, exact=True).click()
+    wanted = page.get_by_role("option", name=option, exact=True)
+    # A click that has to scroll, as while an expander is opening, closes the list again.
+    for _ in range(5):
+        page.get_by_role("combobox", name=label).first.click()
+        page.wait_for_timeout(300)
+        if wanted.count():
+            break
+    wanted.click()
     settle(page)
 
 

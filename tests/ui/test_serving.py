@@ -4,6 +4,7 @@ import asyncio
 import gc
 import tempfile
 import weakref
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from starlette.datastructures import Headers
@@ -15,6 +16,12 @@ from dse.ui.serving.server import keep_uploads_off_the_disk
 from dse.ui.serving.workspaces import Workspaces
 from tests.studies import two_lists
 from tests.ui.apps import failures, open_page, widget
+
+
+def awaited(coroutine):
+    """In a thread, since the browser tests may have left an event loop running in this one."""
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(asyncio.run, coroutine).result()
 
 
 def ask(kind="http", **headers):
@@ -29,7 +36,7 @@ def ask(kind="http", **headers):
         sent.append(message)
 
     scope = {"type": kind, "headers": [(key.encode(), value.encode()) for key, value in headers.items()]}
-    asyncio.run(Guard(app, ["DSE.example.org"])(scope, None, send))
+    awaited(Guard(app, ["DSE.example.org"])(scope, None, send))
     return sent[0], bool(reached)
 
 
@@ -67,7 +74,7 @@ def test_a_large_upload_stays_off_the_disk(monkeypatch):
 
         moved = []
         monkeypatch.setattr(tempfile.SpooledTemporaryFile, "rollover", lambda file: moved.append(file))
-        asyncio.run(MultiPartParser(Headers({"content-type": "multipart/form-data; boundary=b"}), body()).parse())
+        awaited(MultiPartParser(Headers({"content-type": "multipart/form-data; boundary=b"}), body()).parse())
         return bool(moved)
 
     monkeypatch.setattr(MultiPartParser, "spool_max_size", 2**20)
