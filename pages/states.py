@@ -72,7 +72,7 @@ with page(areas_title(state.study())):
     with figures:
         view.show_levels()
     with beneath:
-        show_captions([state.conventions().direction, *view.notes[1:]])
+        show_captions([state.conventions().direction, *view.marks, *view.notes[1:]])
         if is_area:
             view.show_groups(on_map=bool(drawn))
             ask_for_map(name, labels)

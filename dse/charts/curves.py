@@ -44,10 +44,11 @@ def curve_chart(
     colours: Mapping[str, str] | None = None,
     row_height: int = 330,
     legend_rows: int = 1,
+    edges: Sequence[float] = (),
 ) -> go.Figure:
     """Panels of one quantity share their vertical axis. `colours` is for series that are no method.
 
-    Only the methods in `banded` get their band.
+    Only the methods in `banded` get their band. Where the data are in bands, steps fall at their `edges`.
     """
     traces: list[dict[str, Any]] = []
     # Fixed margins spare the browser a second and a third pass at every redraw.
@@ -79,7 +80,7 @@ def curve_chart(
             }
             place = {"x": left, "y": high, "xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
             layout["annotations"].append({"text": f"<b>{plain(panel.title)}</b>", "showarrow": False} | place)
-            for trace in _traces(panel, banded, colours or {}):
+            for trace in _traces(panel, banded, colours or {}, edges):
                 first = "name" in trace and trace["name"] not in in_legend
                 in_legend.add(trace.get("name", ""))
                 traces.append(trace | {"type": "scatter", "xaxis": x, "yaxis": y, "showlegend": first})
@@ -114,11 +115,22 @@ def _range(panels: Sequence[Panel], banded: Collection[str]) -> list[float] | No
     return [min(ends) - margin, max(ends) + margin]
 
 
-def _traces(panel: Panel, banded: Collection[str], colours: Mapping[str, str]) -> list[dict[str, Any]]:
+def _from_edges(curve: pd.DataFrame, edges: Sequence[float]) -> pd.DataFrame:
+    """Each point moves from its band's middle to its start, and the last is repeated to end the line."""
+    starts = np.take(edges, np.searchsorted(edges, curve["position"], side="right") - 1)
+    return pd.concat([curve.assign(position=starts), curve.tail(1)])
+
+
+def _traces(
+    panel: Panel, banded: Collection[str], colours: Mapping[str, str], edges: Sequence[float]
+) -> list[dict[str, Any]]:
     quantity = panel.quantity
     behind, lines = [], []
     for method, part in panel.curves[panel.curves["quantity"] == quantity].groupby("method", sort=False):
-        name, x = str(method), part["position"].to_numpy()
+        name = str(method)
+        if edges and name in _STEPPED:
+            part = _from_edges(part, edges)
+        x = part["position"].to_numpy()
         tint, shape = colours.get(name, colour(name)), "hv" if name in _STEPPED else "linear"
         style = {"color": tint, "width": 2, "shape": shape, "dash": _DASHES.get(name, "solid")}
         hover = "%{x:.4g}: %{y:.2f}%"
@@ -142,7 +154,7 @@ def _traces(panel: Panel, banded: Collection[str], colours: Mapping[str, str]) -
     if panel.observed is not None and len(dots := panel.observed[panel.observed["quantity"] == quantity]):
         persons = dots["persons"].to_numpy(dtype=float)
         marker = {
-            "color": translucent(NEUTRAL, 0.65),
+            "color": translucent(NEUTRAL, 0.85),
             "size": 3 + 5 * np.sqrt(persons / persons.max()),
             "line": {"width": 0},
         }

@@ -12,7 +12,8 @@ from dse.atomic import write_atomically
 from dse.cli.terminal import printable, say, spelt_in
 from dse.exports import labelled_synthetic, to_csv, to_json
 from dse.narrative.conventions import USUAL, Conventions
-from dse.narrative.grids import SMALL, Grid
+from dse.narrative.grids import Grid
+from dse.narrative.marks import SMALL
 from dse.narrative.presentation import for_export, readable
 from dse.narrative.scope import scope_sentences
 from dse.problems import note

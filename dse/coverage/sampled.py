@@ -13,6 +13,9 @@ from dse.survey.intervals import unseen_share_limit
 from dse.survey.ratios import ratio
 from dse.survey.variance import Measure
 
+# With fewer clusters a standard error is itself too unsure to print without a mark.
+FEWEST_CLUSTERS = 5
+
 
 @dataclass(frozen=True, eq=False)
 class Sampled:
@@ -59,6 +62,11 @@ class Sampled:
     @property
     def degrees_of_freedom(self) -> Floats:
         return self._clusters[1]
+
+    def too_small(self, fewest_persons: int) -> Bools:
+        """To publish without a mark."""
+        small = self.fewest_persons < fewest_persons
+        return small | (self.clusters < FEWEST_CLUSTERS) if self.study.clustered else small
 
     def highest_share(self, side: Side, level: float) -> Floats:
         """The upper limit of the share missed, or erroneous, where the sample has none. It allows for the design."""

@@ -6,10 +6,10 @@ import pandas as pd
 
 from dse.coverage.fit import Fit
 from dse.coverage.tables.groups import Breakdown
-from dse.coverage.tables.sample_rates import FEWEST_CLUSTERS
 from dse.narrative.conventions import Conventions
 from dse.narrative.evidence import footnotes
-from dse.narrative.grids import SMALL, SUPPRESSED, WITHHELD, Grid
+from dse.narrative.grids import Grid
+from dse.narrative.marks import SUPPRESSED, WITHHELD_NOTE, small_sample_note
 from dse.narrative.wording import column_title, people
 from dse.nouns import counted
 from dse.problems import listing
@@ -17,7 +17,6 @@ from dse.spec.report_sections import KeptTable
 from dse.study.study import Study
 
 IDENTITIES = "Census = correct + erroneous + imputed, and estimate = correct + omissions."
-WITHHELD_NOTE = f"{WITHHELD}: suppressed, because its sample is small or because it would reveal such a figure."
 _OMISSIONS = "Omissions are the estimate less the correct enumerations, so they include those who were only imputed."
 _DUPLICATES = (
     "The erroneous rate is split as the E sample's resolved erroneous records are, into duplicates and others."
@@ -67,11 +66,6 @@ def definitions(indicators: Sequence[str], conventions: Conventions) -> list[str
     return list(dict.fromkeys(sentences))
 
 
-def small_sample_note(study: Study) -> str:
-    clusters = f", or under {FEWEST_CLUSTERS} clusters" if study.clustered else ""
-    return f"{SMALL} The sample is too small to publish: under {study.spec.tables.small_sample:,} persons{clusters}."
-
-
 def table_title(layout: KeptTable, conventions: Conventions) -> str:
     one = len(layout.indicators) == 1
     subject = indicator_title(layout.indicators[0], conventions).removesuffix(" %") if one else "Coverage"
@@ -84,7 +78,10 @@ def table_notes(
     """What stands beneath a crossed table. `figures` is as in `footnotes`."""
     study = fit.study
     withheld = any(table["note"].eq(SUPPRESSED).any() for table in parts.values())
-    notes = [*definitions(layout.indicators, Conventions.of(study)), "SE is the standard error."]
+    notes = [
+        *definitions(layout.indicators, Conventions.of(study)),
+        "SE is the standard error, where the sample can show one.",
+    ]
     if len(available(study, layout.indicators)) < len(layout.indicators):
         notes.append("An empty column is one that the data do not record.")
     if grid.has_small_samples:

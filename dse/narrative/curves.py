@@ -13,6 +13,7 @@ from dse.coverage.registry import initials
 from dse.coverage.tables.truth import true_curves
 from dse.narrative.wording import percent
 from dse.problems import refuse
+from dse.study.cells import Variable
 from dse.study.study import Study
 
 # The ends of a curve rest on few people, so a sentence leaves out this share at each.
@@ -72,7 +73,13 @@ def lowest_point(fit: Fit, along: str, profile: Mapping[str, str], people: str, 
     if lowest == highest:
         return f"{opening} is {lowest} at any {along}."
     doubt = "" if low["ci_high"] < high["ci_low"] else ", though chance could explain the difference"
-    return (
-        f"{opening} runs from {lowest} at {along} {low['position']:.3g} to {highest} at {along} "
-        f"{high['position']:.3g}{doubt}."
-    )
+    start, end = (_place(fit.study.variables[along], point["position"]) for point in (low, high))
+    return f"{opening} runs from {lowest} at {along} {start} to {highest} at {along} {end}{doubt}."
+
+
+def _place(variable: Variable, position: float) -> str:
+    """Where the data are in bands, a position is only a band's middle."""
+    if not variable.edges:
+        return f"{position:.3g}"
+    bands, band = variable.banded(variable.edges)
+    return str(bands.levels[band[variable.levels == position][0]])

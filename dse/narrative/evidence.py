@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from dse.coverage.fit import Fit
 from dse.coverage.notes import MAY_BE_SHORT, Note
 from dse.coverage.registry import initials, label
@@ -27,6 +29,9 @@ _CAVEATS = {
     "local-ps-debiased": "From the fitted rates alone, some bias of smoothing remains in its figures for groups.",
 }
 SHORT_INTERVALS = "With few clusters, or a few that carry most of the variance, an interval may be short."
+RAISED_ERRORS = (
+    "A standard error that is low for the size of its row's sample is raised towards that of the other rows."
+)
 _UNREPRESENTATIVE = (
     "Where the weighted sample is far from a row's census count, its correction is too large or too small: check the "
     "weights."
@@ -73,6 +78,8 @@ def footnotes(fits: Sequence[Fit], by: By = None, cuts: Cuts | None = None, *, f
     """
     coverages = [fit.coverage(by, cuts=cuts) for fit in fits]
     sentences = bases(fits, by, cuts)
+    if any(coverage.basis == "assisted" and np.any(coverage.extra_variance) for coverage in coverages):
+        sentences.append(RAISED_ERRORS)
     for note, sentence in (
         (Note.BORROWED, BORROWED_RATES),
         (Note.UNREPRESENTATIVE, _UNREPRESENTATIVE),
@@ -91,7 +98,8 @@ def not_adding_up(fit: Fit, by: By, cuts: Cuts | None = None, *, figures: bool =
     reason = "they are not its benchmarks" if off_benchmarks else "part of the sample's correction fits in no row"
     if not figures:
         return f"By {initials(fit.method)}, the rows do not add up to their total: {reason}."
-    return (
-        f"By {initials(fit.method)}, the rows for {found.whole} add up to {found.rows:,.0f}, not to its estimate of "
-        f"{found.total:,.0f}: {reason}."
-    )
+    rows, total = (f"{figure:,.0f}" for figure in (found.rows, found.total))
+    if rows == total:
+        return ""
+    sums = f"the rows for {found.whole} add up to {rows}, not to its estimate of {total}"
+    return f"By {initials(fit.method)}, {sums}: {reason}."

@@ -10,13 +10,11 @@ import pandas as pd
 from dse.arrays import Floats
 from dse.coverage.tables.groups import Breakdown
 from dse.narrative.conventions import USUAL, Conventions
+from dse.narrative.marks import SMALL, SUPPRESSED, WITHHELD
 from dse.narrative.presentation import as_text, error_column, with_method_names
-from dse.narrative.wording import column_title
+from dse.narrative.wording import NO_ERROR, column_title
 from dse.spec.report_sections import KeptTable
 
-SMALL = "†"
-SUPPRESSED = "suppressed"
-WITHHELD = "x"
 _EVERYONE = "All"
 
 
@@ -138,7 +136,10 @@ def indicator_columns(
             text = text.mask(small & (text != ""), text + SMALL)
         columns.append(replace(column, text=text.mask(withheld, WITHHELD).tolist(), group=group))
         if errors:
-            columns.append(replace(_column(table, errors, conventions), title="SE", group=group))
+            error = _column(table, errors, conventions)
+            # A sample of one status shows no variation, which is not to say that there is none.
+            shown = [cell if se > NO_ERROR else "" for cell, se in zip(error.text, table[errors], strict=True)]
+            columns.append(replace(error, title="SE", text=shown, group=group))
     return columns
 
 
@@ -204,6 +205,15 @@ def content_grid(table: pd.DataFrame, conventions: Conventions) -> Grid:
         for ending, title in limits.items():
             body.append(replace(_column(table, name + ending, conventions), title=title, group=column_title(name)))
     body.append(Column("Rating", table["inconsistency"].tolist(), group=column_title("inconsistency_pct")))
+    withheld = table["inconsistency"].eq(SUPPRESSED).tolist()
+    for place, column in enumerate(body):
+        text = [
+            WITHHELD if hidden and cell in ("", SUPPRESSED) else cell
+            for cell, hidden in zip(column.text, withheld, strict=True)
+        ]
+        if column.group == column_title("net_difference_pct"):
+            text[-1] = ""  # there is none overall
+        body[place] = replace(column, text=text)
     return Grid([Column("Category", [*table["category"][:-1], _EVERYONE])], body, frozenset([len(table) - 1]))
 
 

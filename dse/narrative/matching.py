@@ -62,22 +62,26 @@ def link_sentence(fit: Fit, missed_pct: float = _SMALL_SHARE_PCT, false_pct: flo
     return f"{sentence}: a shift of {shift:,.1f} standard errors."
 
 
-def content_sentence(result: ContentError) -> str:
+def content_sentence(result: ContentError, *, with_index: bool = True) -> str:
     overall = result.table().iloc[-1]
     subject = f"{result.variable} group" if result.pairs.in_bands else result.variable
     persons = counted(overall["census_persons"], "matched person")
     agreement = percent(overall["agreement_pct"], overall["agreement_pct_se"])
     if overall["agreeing_persons"] == overall["census_persons"]:
         return f"Census and survey agree on {subject} for all {persons}."
-    return (
-        f"Census and survey agree on {subject} for {agreement} of {persons}. The index of inconsistency is "
-        f"{overall['inconsistency_pct']:.1f}, which counts as {overall['inconsistency']}."
-    )
+    sentence = f"Census and survey agree on {subject} for {agreement} of {persons}."
+    if not with_index:
+        return sentence
+    index = f"{overall['inconsistency_pct']:.1f}, which counts as {overall['inconsistency']}"
+    return f"{sentence} The index of inconsistency is {index}."
 
 
 def content_notes(result: ContentError) -> list[str]:
     if result.uses_design:
-        limits = f"Rates are weighted, and their {confidence(result.level)} limits follow the sample's design."
+        limits = (
+            f"Persons are unweighted. Rates have the survey's final weights, and their {confidence(result.level)} "
+            "limits follow the sample's design."
+        )
     else:
         limits = f"The {confidence(result.level)} limits take the matched persons for a simple random sample."
     return [CONTENT_NOTE, limits]

@@ -7,6 +7,7 @@ from dse.coverage.publishing.coefficients import has_coefficients
 from dse.coverage.publishing.post_strata import post_strata_of
 from dse.coverage.registry import all_methods, label
 from dse.narrative.conventions import Conventions
+from dse.narrative.evidence import RAISED_ERRORS
 from dse.narrative.study_summary import correction_sentence
 from dse.narrative.wording import counted
 from dse.problems import listing
@@ -112,6 +113,8 @@ def _errors(fit: Fit) -> str:
         sentences.append(correction_sentence(design.sampling_fractions))
     elif study.kind.is_sampled:
         sentences.append("They have no finite population correction.")
+    if study.kind.is_sampled and study.spec.covariates.shared and fit.coverage().basis == "assisted":
+        sentences.append(f"A small sample that meets few misses looks more precise than it is. {RAISED_ERRORS}")
     conventions = Conventions.of(study)
     sentences.append(
         f"Intervals are at {conventions.confidence}. A difference is called clear only if it stays so after allowing "

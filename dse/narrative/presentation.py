@@ -1,12 +1,13 @@
 """Result tables as people read them: titles in words, numbers rounded to what their SE supports."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import pandas as pd
 
 from dse.coverage.registry import initials, label
 from dse.exports import labelled_synthetic
 from dse.narrative.conventions import USUAL, Conventions
+from dse.narrative.marks import SUPPRESSED, WITHHELD, marked
 from dse.narrative.scope import scope_phrase
 from dse.narrative.wording import column_title, rounded, with_se
 from dse.study.study import Study
@@ -63,16 +64,17 @@ def for_export(table: pd.DataFrame, study: Study) -> pd.DataFrame:
 
 
 def side_by_side(
-    table: pd.DataFrame, keys: Sequence[str], conventions: Conventions
+    table: pd.DataFrame, keys: Sequence[str], conventions: Conventions, small: Collection[str] = ()
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """One row a level and one column a method: the undercounts, and the same as "1.07 (0.26)"."""
-    table = conventions.turned(table)
+    """A row a level, marked if `small`, and a column a method: the undercounts, and the same as "1.07 (0.26)"."""
+    table = conventions.turned(table).assign(**{keys[-1]: marked(table[keys[-1]], small)})
     table = table.assign(text=list(map(with_se, table["undercount_pct"], table["undercount_pct_se"])))
+    table.loc[table["note"].eq(SUPPRESSED), "text"] = WITHHELD
     levels = table.drop_duplicates(list(keys))[[*keys, "census"]]
     if len(keys) > 1:
         levels = levels.sort_values(keys[0], kind="stable")
     values = levels.rename(columns=column_title).reset_index(drop=True)
-    counts = [f"{count:,.0f}" if pd.notna(count) else "" for count in levels["census"]]
+    counts = [f"{count:,.0f}" if pd.notna(count) else WITHHELD for count in levels["census"]]
     text = values.assign(**{column_title("census"): counts})
     for method, part in table.groupby("method", sort=False):
         title = column_title(initials(str(method)))

@@ -32,9 +32,9 @@ _KIND_WORDS = {
 }
 
 
-def file_sentence(sheet: Sheet) -> str:
+def file_sentence(draft: Draft, sheet: Sheet) -> str:
     """As in "p.csv holds the P sample. Match status: M. Weight: W."."""
-    section = sheet.section
+    section = draft.description[sheet.role]
     parts = [f"{sheet.title} holds {_HOLDS[sheet.role]}."]
     parts += [f"{title}: {section[key]}." for key, (title, _) in FIELDS.items() if key in section]
     parts += [f"Joined to {join['file']} on {listing(join['on'], quote='')}." for join in section.get("join", ())]
@@ -48,12 +48,10 @@ def file_sentence(sheet: Sheet) -> str:
             parts.append(f"The weight is {verb} by {listing(section[key], quote='')}.")
     if across := [name for name, levels in section.get("wide", {}).items() if len(levels) > 1]:
         parts.append(f"Its columns are counts by {listing(across, quote='')}.")
-    if unused := [
-        column.name
-        for column in sheet.free
-        if column.name not in section.get("drop", {})
-        and not any(column.name in join["on"] for join in section.get("join", ()))
-    ]:
+    used = {name for rule in ("keep", "drop", "unadjusted", "erroneous") for name in section.get(rule, {})}
+    used |= {name for join in section.get("join", ()) for name in join["on"]}
+    used |= {pair.get(side) for pair in draft.description.get("content", {}).values() for side in ("census", "survey")}
+    if unused := [column.name for column in sheet.free if column.name not in used]:
         parts.append(f"Not used: {listing(unused, _MOST_NAMED, quote='')}.")
     return " ".join(parts)
 
@@ -71,7 +69,7 @@ def variables_sentence(draft: Draft) -> str:
 
 
 def what_was_guessed(draft: Draft) -> list[str]:
-    sentences = [file_sentence(sheet) for sheet in draft.sheets.values()]
+    sentences = [file_sentence(draft, sheet) for sheet in draft.sheets.values()]
     return (
         [*sentences, variables_sentence(draft)]
         if any(choice.key[0] != "role" for choice in draft.choices)

@@ -11,6 +11,7 @@ from dse.coverage.registry import initials
 from dse.coverage.tables.groups import Breakdown
 from dse.narrative.conventions import Conventions
 from dse.narrative.evidence import rests_on
+from dse.narrative.marks import SUPPRESSED
 from dse.narrative.wording import counted, level_in_words, people, percent, rounded
 from dse.problems import listing
 
@@ -76,21 +77,26 @@ def standing_out(table: pd.DataFrame, kind: str, conventions: Conventions) -> st
         return f"These figures cannot show whether any {kind} differs from the rest: {_NO_SOUND_INTERVAL}."
     clear = tested[tested["stands_out"]].sort_values("undercount_pct", ascending=False)
     above, below = clear[clear["gap_pct"] > 0], clear[clear["gap_pct"] < 0][::-1]
-    among = f"the {counted(len(table), kind)}"
-    parts = []
-    if len(above):
-        parts.append(f"above average for {_named(above, among, 'highest')}")
-    if len(below):
-        parts.append(f"below average for {_named(below, 'them' if len(above) > _NAMED else among, 'lowest')}")
+    sides = [("above", above, "highest"), ("below", below, "lowest")]
+    subject = f"The {conventions.measure}"
+    if conventions.us_sign:
+        # An error that is "below average" would sound like good news, so speak of coverage, and of the worst first.
+        subject, sides = "By the net coverage error, coverage", sides[::-1]
+    among, parts = f"the {counted(len(table), kind)}", []
+    for side, rows, extreme in sides:
+        if len(rows):
+            parts.append(f"{side} average for {_named(rows, among, extreme)}")
+        if len(rows) > _NAMED:
+            among = "them"
     if parts:
-        sentence = f"The {conventions.measure} is clearly {', and '.join(parts)}."
-    elif len(tested) == len(table):
-        sentence = f"No {kind} differs from the overall figure by more than chance."
+        sentence = f"{subject} is clearly {', and '.join(parts)}."
     else:
-        sentence = f"No {kind} that can be judged differs from the overall figure by more than chance."
+        judged = kind if len(tested) == len(table) else f"{kind} that can be judged"
+        allowing = f", allowing for {len(tested):,} comparisons" if len(tested) > 1 else ""
+        sentence = f"No {judged} differs clearly from the overall figure{allowing}."
     if clear["may_be_short"].any():
-        sentence += " These rest on few clusters, so their intervals may be short."
-    return sentence + _not_judged(len(table) - len(tested), len(table))
+        sentence += " With few clusters, the intervals may be short."
+    return sentence + _not_judged(table, len(tested))
 
 
 def _named(rows: pd.DataFrame, among: str, extreme: str) -> str:
@@ -101,12 +107,16 @@ def _named(rows: pd.DataFrame, among: str, extreme: str) -> str:
     return listed if len(rows) == len(first) else f"{len(rows):,} of {among}, the {extreme} being {listed}"
 
 
-def _not_judged(count: int, among: int) -> str:
-    return (
-        f" For {count:,} of the {among:,} there is too little sample, or no sound interval, to judge by."
-        if count
-        else ""
-    )
+def _not_judged(table: pd.DataFrame, judged: int) -> str:
+    suppressed = int(table["note"].eq(SUPPRESSED).sum())
+    sentences = ""
+    if unsound := len(table) - judged - suppressed:
+        sentences += (
+            f" For {unsound:,} of the {len(table):,} there is too little sample, or no sound interval, to judge by."
+        )
+    if suppressed:
+        sentences += f" Figures for {suppressed:,} of the {len(table):,} are suppressed."
+    return sentences
 
 
 def age_findings(table: pd.DataFrame, breakdown: Breakdown, conventions: Conventions) -> str:
@@ -126,8 +136,8 @@ def age_findings(table: pd.DataFrame, breakdown: Breakdown, conventions: Convent
 
     under, over = clear[clear["undercount_pct"] > 0][::-1], clear[clear["undercount_pct"] < 0]
     parts = [summed_up(rows, kind) for rows, kind in ((under, "undercounted"), (over, "overcounted")) if len(rows)]
-    found = ", and ".join(parts) or "none differs from zero by more than chance"
-    return f"Of {counted(judged, 'group')}, {found}." + _not_judged(len(table) - judged, len(table))
+    found = ", and ".join(parts) or "none differs clearly from zero"
+    return f"Of {counted(judged, 'group')}, {found}." + _not_judged(table, judged)
 
 
 def agreement(fits: Sequence[Fit]) -> str | None:

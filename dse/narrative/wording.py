@@ -14,6 +14,8 @@ BORROWED_RATES = (
 )
 # A level of no more letters than this, such as "M" or "NSW", does not explain itself.
 _CODE_LETTERS = 3
+# A standard error under this is zero but for rounding, and is not printed.
+NO_ERROR = 1e-7
 
 COLUMN_TITLES = {
     "method": "Method",
@@ -109,4 +111,4 @@ def percent(value: float, se: float) -> str:
 def with_se(value: float, se: float) -> str:
     """As in "1.07 (0.26)"."""
     figure = rounded(value, se, most_decimals=2)
-    return f"{figure} ({rounded(se, se, most_decimals=2)})" if figure and math.isfinite(se) else figure
+    return f"{figure} ({rounded(se, se, most_decimals=2)})" if figure and NO_ERROR < se < math.inf else figure

@@ -25,7 +25,11 @@ def what_changed(present: Fit, best: Fit, worse: Sequence[str] | None) -> str:
         return f"At the cross-validated bandwidths, the fitted rates give a {conventions.measure} of {figure}."
     change = now["undercount_pct"] - before["undercount_pct"]
     size = rounded(abs(change), se, most_decimals=2)
-    moved = f"{'rises' if change > 0 else 'falls'} by {size} points to" if float(size.replace(",", "")) else "stays at"
+    moved = "stays at"
+    if float(size.replace(",", "")):
+        moved = f"{'rises' if change > 0 else 'falls'} by {size} points to"
+        if conventions.us_sign:
+            moved = f"moves {size} points towards an {'overcount' if change > 0 else 'undercount'}, to"
     verdict = "The score cannot tell this setting from the best."
     if worse:
         verdict = f"The score for {listing(worse, quote='')} is clearly worse than the best."

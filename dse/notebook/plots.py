@@ -88,7 +88,8 @@ def curve_plot(fit: Fit, along: str | None, by: str | None, quantity: str | None
     shown = [quantity] if quantity else available[: 1 if by else None]
     panels = [Panel(title, name, *curves) for title, curves in drawn.items() for name in shown]
     across = _PANELS_ACROSS if by else 2
-    chart = curve_chart([panels[at : at + across] for at in range(0, len(panels), across)], along, banded=[fit.method])
+    rows = [panels[at : at + across] for at in range(0, len(panels), across)]
+    chart = curve_chart(rows, along, banded=[fit.method], edges=fit.study.variables[along].edges)
     chart.update_layout(legend={"yref": "paper", "y": 1, "yanchor": "bottom"})
     title = f"{_RATES[shown[0]] if len(shown) == 1 else 'Coverage'} by {along}" + (f" and {by}" if by else "")
     if profile:

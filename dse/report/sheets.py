@@ -9,7 +9,8 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.worksheet import Worksheet
 
-from dse.narrative.grids import SMALL, Grid
+from dse.narrative.grids import Grid
+from dse.narrative.marks import SMALL
 
 # Under the title, any scope, and the notes.
 HEADER_ROW = 3

@@ -18,7 +18,7 @@ from scipy import sparse
 from dse.arrays import Bools, Floats, Sparse, group_rows, indicators, sum_by
 from dse.coverage.sampled import sampled_in
 from dse.coverage.tables.groups import Breakdown
-from dse.narrative.grids import SUPPRESSED
+from dse.narrative.marks import SUPPRESSED
 from dse.problems import Problem, refuse
 from dse.study.domains import Domains, domains_of
 from dse.study.study import Study

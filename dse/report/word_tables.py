@@ -72,8 +72,8 @@ def add_grid(document: Document, grid: Grid) -> None:
 
 
 def _letters(column: Column) -> int:
-    """A title can wrap between its words."""
-    longest = max(map(len, [*column.text, *column.title.split(), ""]))
+    """A title can wrap between its words, which being bold need a letter more."""
+    longest = max([0, *map(len, column.text), *(len(word) + 1 for word in column.title.split())])
     return int(np.clip(longest, _NARROWEST, _WIDEST)) + 2
 
 

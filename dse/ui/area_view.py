@@ -11,9 +11,10 @@ from dse.charts.area_map import area_map
 from dse.charts.results import area_chart, sectioned_chart
 from dse.coverage.fit import Fit
 from dse.coverage.tables.areas import area_table, groups_within, splits_within
-from dse.coverage.tables.groups import TEST_COLUMNS, Breakdown
+from dse.coverage.tables.groups import TEST_COLUMNS, Breakdown, small_levels
 from dse.narrative.evidence import chart_notes, footnotes, not_adding_up
 from dse.narrative.grids import Grid
+from dse.narrative.marks import for_chart, marked, small_sample_note
 from dse.narrative.presentation import side_by_side
 from dse.narrative.wording import BORROWED_RATES
 from dse.ui import state
@@ -22,7 +23,10 @@ from dse.ui.map_choice import ChosenMap
 from dse.ui.text import plain, show_captions
 from dse.ui.waiting import working
 
-_DIRECT = "The direct estimate uses each one's own sample alone: it assumes less, and is noisier."
+_DIRECT = (
+    "The direct estimate uses each one's own sample alone. It assumes less, but from a small sample it is unsteady, "
+    "and its standard error can be too low."
+)
 _MOST_PLOTTED = 120
 # In pixels: what is left of a projector's screen under the answer and the controls.
 HEIGHT = 420
@@ -41,6 +45,14 @@ class AreaView:
     @cached_property
     def _split(self) -> Breakdown:
         return Breakdown.of(self.lead.study, self.name)
+
+    @cached_property
+    def _small(self) -> set[str]:
+        return small_levels(self.lead.study, self._split)
+
+    @property
+    def marks(self) -> list[str]:
+        return [small_sample_note(self.lead.study)] if self._small else []
 
     @property
     def _title(self) -> str:
@@ -68,7 +80,11 @@ class AreaView:
         first = [self.name, *_BESIDE_THE_MAP]
         table = table[[*first, *table.columns.drop(first)]]
         hidden = list(table.columns.drop(first))
-        show_table(table, "undercount-by-area", hide=hidden, notes=self.notes, height=HEIGHT)
+        labels = {self.name: marked(table[self.name], self._small)}
+        notes = [*self.marks, *self.notes]
+        show_table(
+            table, "undercount-by-area", hide=hidden, title=self._title, notes=notes, labels=labels, height=HEIGHT
+        )
 
     def show_plot(self, *, every_method: bool = False) -> None:
         fits, order = self.fits if every_method else [self.lead], self.levels
@@ -79,10 +95,11 @@ class AreaView:
         if len(order) > _MOST_PLOTTED:
             st.caption(f"The plot shows the {_MOST_PLOTTED} largest of {len(order):,}. The table has them all.")
             order = order[order.index.isin(order["census"].nlargest(_MOST_PLOTTED).index)]
-        chart = area_chart(table, order[self.name], self.within, state.conventions())
-        notes = [*chart_notes(fits, self.name, self._split.cuts), _DIRECT]
+        drawn, marks = for_chart(self.lead.study, table, self.name, self._small)
+        chart = area_chart(drawn, marked(order[self.name], self._small), self.within, state.conventions())
+        notes = [*chart_notes(fits, self.name, self._split.cuts), _DIRECT, *marks]
         show_chart(chart, "every-method-by-area" if every_method else "undercount-by-area", self._title, notes)
-        show_captions(notes[1:] if every_method else [_DIRECT])
+        show_captions(notes[1:] if every_method else [_DIRECT, *marks])
 
     def show_groups(self, *, on_map: bool) -> None:
         name, conventions = self.name, state.conventions()
@@ -121,7 +138,9 @@ class AreaView:
     def _show_side_by_side(self, table: pd.DataFrame, file: str, notes: Sequence[str]) -> None:
         conventions = state.conventions()
         units = f"{conventions.title} in percent, with its standard error in brackets. {conventions.direction}"
-        values, text = side_by_side(table, [self.within, self.name] if self.within else [self.name], conventions)
+        keys = [self.within, self.name] if self.within else [self.name]
+        values, text = side_by_side(table, keys, conventions, self._small)
+        notes = [*self.marks, *notes]
         st.caption(f"{units} Click a heading to sort.")
         show_sortable(values, text)
         show_captions([*notes, _DIRECT])

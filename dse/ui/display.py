@@ -81,13 +81,16 @@ def show_table(
     *,
     hide: Sequence[str] = (),
     synthetic: bool | None = None,
+    title: str = "",
     notes: Sequence[str] = (),
+    labels: Mapping[str, pd.Series] | None = None,
     height: int | None = None,
     most_rows: int | None = None,
 ) -> None:
-    """Titled in words and rounded, yet sorted by value. The CSV has every column, the hidden ones too."""
+    """Titled in words and rounded, yet sorted by value. The CSV has every column, and not the marked `labels`."""
     conventions = state.conventions()
-    shown = conventions.renamed(table.drop(columns=list(hide), errors="ignore").reset_index(drop=True))
+    visible = table.assign(**(labels or {})).drop(columns=list(hide), errors="ignore")
+    shown = conventions.renamed(visible.reset_index(drop=True))
     named = with_method_names(shown)
     values = named.rename(columns=lambda column: conventions.column_title(str(column)))
     rows = most_rows or _MOST_STYLED_CELLS // max(len(shown.columns), 1)
@@ -101,7 +104,7 @@ def show_table(
     if any(conventions.name_of(stem) in shown for stem in ("undercount_pct", "difference_pct")):
         notes = [conventions.definition, *notes]
     with st.container(horizontal=True):
-        download_excel(lambda: Grid.of(shown, conventions), name, notes=notes, synthetic=synthetic)
+        download_excel(lambda: Grid.of(shown, conventions), name, title, notes, synthetic=synthetic)
         download(table, name, synthetic=synthetic)
 
 

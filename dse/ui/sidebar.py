@@ -60,6 +60,7 @@ def _open() -> None:
 @st.dialog("Forget my data")
 def _forget() -> None:
     st.markdown(f"{kept_for()} This removes it now: the study, its settings and every upload, in all your tabs.")
+    st.caption("You return to the study that the app was started with. That one is the server's, and stays.")
     if state.has_unsaved_work():
         st.warning("The current study is not saved.", icon=":material/warning:")
     if st.button("Forget it all", type="primary"):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import streamlit as st
 
@@ -10,7 +11,8 @@ from dse.coverage.lead import lead_fit
 from dse.coverage.registry import initials
 from dse.narrative.doubts import Concern, doubts
 from dse.narrative.scope import scope_sentences
-from dse.problems import Problem
+from dse.nouns import counted
+from dse.problems import Problem, caution
 from dse.ui.upload.pointers import for_page
 
 
@@ -49,18 +51,19 @@ def show_warnings(fits: Sequence[Fit], others: Sequence[Problem] = ()) -> None:
     lead = lead_fit(fits)
     if scope := scope_sentences(lead.study):
         st.markdown(plain(" ".join(scope)))
-    folded = []
-    for doubt in doubts(lead, fits, others):
-        if doubt.beside_headline:
-            _show_doubt(doubt)
-        else:
-            folded.append(doubt)
-    if folded:
-        count = "1 warning" if len(folded) == 1 else f"{len(folded)} warnings"
+    concerns = doubts(lead, fits, others)
+    _show_doubts([doubt for doubt in concerns if doubt.beside_headline])
+    if folded := [doubt for doubt in concerns if not doubt.beside_headline]:
+        count = counted(len(folded), "warning")
         with st.expander(f":orange[**{count}**] about other methods or details", icon=":material/warning:"):
-            for doubt in folded:
-                _show_doubt(doubt)
+            _show_doubts(folded)
 
 
-def _show_doubt(doubt: Concern) -> None:
-    show_problems([doubt.problem], ", ".join(map(initials, doubt.methods)))
+def _show_doubts(concerns: Sequence[Concern]) -> None:
+    """Those of one kind share a box, and the remedy stands once."""
+    alike: dict[tuple[str, str, tuple[str, ...]], list[Problem]] = {}
+    for doubt in concerns:
+        alike.setdefault((doubt.problem.code, doubt.problem.remedy, doubt.methods), []).append(doubt.problem)
+    for (code, remedy, methods), problems in alike.items():
+        message = " ".join(str(replace(problem, remedy="")) for problem in problems)
+        show_problems([caution(code, message, remedy)], ", ".join(map(initials, methods)))

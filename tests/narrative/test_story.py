@@ -115,7 +115,8 @@ def test_under_the_us_sign_figures_limits_and_directions_all_turn():
     assert "missed about 3,000 people on balance: a net coverage error of -15.00%" in story.how_many(fit)
     assert f"between -{row['undercount_pct_high']:.2f}% and -{row['undercount_pct_low']:.2f}%" in story.how_sure(fit)
     assert story.how_sure(fit).startswith("With 90% confidence")
-    assert "above average for North (-5.00%)" in story.standing_out(group_table(fit), "group", Conventions.of(study))
+    sentence = story.standing_out(group_table(fit), "group", Conventions.of(study))
+    assert "coverage is clearly below average for South (-25.00%), and above average for North (-5.00%)" in sentence
 
 
 def test_nouns_agree_with_their_numbers():

@@ -37,7 +37,9 @@ def cluster_table(study: Study) -> pd.DataFrame:
     `outlier` allows for the number of clusters (Holm). Imputed statuses are counted apart, and take no part.
     """
     if not has_clusters(study):
-        raise refuse("no-clusters", "The study has no clusters.", "Name their column in 'p_sample.cluster'.")
+        survey = next((role for role in ("dwellings", "match_list", "p_sample") if role in study.spec.inputs), None)
+        remedy = f"Name their column in '{survey}.cluster'." if survey else ""
+        raise refuse("no-clusters", "The study has no clusters.", remedy)
     return study.memo.get(("clusters", study.level), lambda: _cluster_table(study)).copy()
 
 

@@ -12,7 +12,7 @@ from dse.coverage.notes import MAY_BE_SHORT, UNSOUND
 from dse.coverage.sampled import sampled_in
 from dse.coverage.undercount import Coverage
 from dse.study.defaults import reporting_cuts
-from dse.study.domains import By, Cuts
+from dse.study.domains import By, Cuts, domains_of
 from dse.study.study import Study
 from dse.survey.intervals import holm, two_sided_p
 
@@ -50,6 +50,13 @@ def group_variables(study: Study) -> list[str]:
     return [
         name for name in names if study.variables[name].continuous or 1 < len(study.variables[name]) <= _MOST_LEVELS
     ]
+
+
+def small_levels(study: Study, breakdown: Breakdown) -> set[str]:
+    """The labels of the rows whose sample is too small to publish."""
+    domains = domains_of(study, breakdown.by, breakdown.cuts)
+    small = sampled_in(study, domains).too_small(study.spec.tables.small_sample)
+    return set(breakdown.labels(domains.cells.to_frame()[small]))
 
 
 def p_values(fit: Fit, coverage: Coverage, value: Floats, se: Floats) -> Floats:

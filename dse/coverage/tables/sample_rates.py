@@ -16,8 +16,6 @@ from dse.survey.intervals import interval
 from dse.survey.ratios import ratio
 from dse.survey.variance import Measure
 
-# With fewer clusters a standard error is itself too unsure to print without a mark.
-FEWEST_CLUSTERS = 5
 _RATE_COLUMNS: dict[Side, str] = {"p": "match_rate_pct", "e": "correct_rate_pct"}
 _ENDINGS = ("", "_se", "_low", "_high")
 
@@ -67,15 +65,12 @@ class SampleRates:
 
     def size_columns(self) -> dict[str, Floats | Bools]:
         sampled = self._sampled
-        small = sampled.fewest_persons < self.study.spec.tables.small_sample
-        if self.study.clustered:
-            small |= sampled.clusters < FEWEST_CLUSTERS
         return {
             "design_effect": self._design_effect(),
             # Imputed statuses and covariates leave fractions of persons.
             "persons": sampled.persons.round(6),
             "clusters": sampled.clusters,
-            "small_sample": small,
+            "small_sample": sampled.too_small(self.study.spec.tables.small_sample),
         }
 
     def _design_effect(self) -> Floats:

@@ -185,16 +185,17 @@ def _read_outcome(spec: Spec, column: str, table: CleanTable) -> None:
     unresolved = asked & np.isnan(outcome)
     if any(problem.severity == "error" for problem in columns.problems[before:]) or not unresolved.any():
         return
+    status = "enumeration status" if isinstance(table.section, ESampleSection) else "match status"
     if choice is None and not (outcome < 1).any():
         message = "The status is blank or unresolved here, and is never 0, so a blank may mean no."
         remedy = f"Write 0 for no; or, if these are unresolved, {setting('unresolved', 'impute')}."
         columns.report("blank", message, remedy, column, unresolved)
     elif choice == "drop":
-        message = "The status is unresolved, so the row is dropped."
+        message = f"The {status} is unresolved, so the row is dropped."
         columns.report("dropped-unresolved", message, "", column, unresolved, "warning")
         table.mark(unresolved, Fate.DROPPED_UNRESOLVED)
     else:
-        message = "The status is unresolved, so it is imputed as the rate among resolved cases like it."
+        message = f"The {status} is unresolved, so it is imputed as the rate among resolved cases like it."
         remedy = "" if choice else f"To confirm or change this, {setting('unresolved')}."
         columns.report("unresolved", message, remedy, column, unresolved, "note" if choice else "warning")
         table.mark(unresolved, Fate.UNRESOLVED)

@@ -13,10 +13,11 @@ from dse.coverage.fit import Fit
 from dse.coverage.publishing.workings import workings
 from dse.coverage.registry import initials
 from dse.coverage.tables.areas import area_table
-from dse.coverage.tables.groups import Breakdown
+from dse.coverage.tables.groups import Breakdown, small_levels
 from dse.narrative import story
 from dse.narrative.curves import all_curves
 from dse.narrative.grids import Grid
+from dse.narrative.marks import WITHHELD_NOTE, small_sample_note
 from dse.narrative.methods import workings_notes, workings_title
 from dse.narrative.presentation import side_by_side
 from dse.narrative.study_summary import file_title
@@ -60,12 +61,17 @@ def _grid(sources: Sources, table: pd.DataFrame) -> Grid:
 def _methods_by_area(sources: Sources, name: str) -> list[Block]:
     """On the report's basis, and then as in Chen and Tang's Table 2."""
     split, conventions = Breakdown.of(sources.study, name), sources.conventions
+    hidden = sources.suppression.hidden(split)
+    small = small_levels(sources.study, split) - hidden
+    marks = [small_sample_note(sources.study)] if small else []
+    if hidden:
+        marks.append(WITHHELD_NOTE)
 
     def table(title: str, notes: Sequence[str], basis: Basis | None = None) -> Table:
         rows = sources.suppression.apply(area_table(sources.fits, name, basis=basis), split)
-        grid = Grid.of_text(*side_by_side(rows, [name], conventions))
+        grid = Grid.of_text(*side_by_side(rows, [name], conventions, small))
         units = f"{conventions.title} in percent, with its standard error in brackets."
-        return Table(title, grid, [units, *notes], title, rows)
+        return Table(title, grid, [units, *marks, *notes], title, rows)
 
     tables: list[Block] = [table(f"Methods by {name}", sources.footnotes(split, sources.fits))]
     if sources.lead.basis != "model":
@@ -85,7 +91,8 @@ def _curves(sources: Sources) -> list[Block]:
         "p is the chance that the census counts a person, and e the chance that a census record is correct.",
         f"Curves are the fitted rates. The {sources.conventions.confidence} band is the leading method's.",
     ]
-    chart = partial(curve_chart, rows, column_title(along), banded=[sources.lead.method], row_height=250)
+    edges = sources.study.variables[along].edges
+    chart = partial(curve_chart, rows, column_title(along), banded=[sources.lead.method], row_height=250, edges=edges)
     return [Figure(f"The rates by {along}", chart, notes), Table("Curves", None, notes, "Curves", table)]
 
 

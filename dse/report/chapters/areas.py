@@ -8,9 +8,10 @@ from dse.charts.area_map import area_map
 from dse.charts.intervals import interval_chart
 from dse.charts.outlines import recognised_outlines
 from dse.charts.pictures import interval_picture
-from dse.coverage.tables.groups import TEST_COLUMNS
+from dse.coverage.tables.groups import TEST_COLUMNS, Breakdown, small_levels
 from dse.narrative import story
-from dse.report.chapters.coverage import GROSS, NET
+from dse.narrative.marks import for_chart
+from dse.report.chapters.coverage import GROSS, NET, with_factors
 from dse.report.chapters.sources import Sources
 from dse.report.document import Block, Chapter, Figure, Heading, Table
 
@@ -23,7 +24,8 @@ def chapter(sources: Sources) -> Chapter:
     for place, (name, table) in enumerate(sources.areas.items()):
         if len(sources.areas) > 1:
             blocks.append(Heading(f"By {name}"))
-        title, rows = f"{conventions.title} by {name}", table.drop(columns=TEST_COLUMNS)
+        title = f"{conventions.title} by {name}"
+        rows = with_factors(table.drop(columns=TEST_COLUMNS), sources.indicators(Breakdown.of(sources.study, name)))
         blocks += [
             story.where(table, name, conventions),
             *_figures(sources, name, table, in_word=place == 0),
@@ -46,8 +48,11 @@ def _figures(sources: Sources, name: str, table: pd.DataFrame, *, in_word: bool)
         figures.append(Figure(f"Map of the {conventions.measure} by {name}", chart, [join.sentence, *doubts]))
         doubts = []
     if 0 < len(shown) <= _MOST_PLOTTED:
-        plotted = shown, shown[name].tolist(), conventions
+        drawn, marks = for_chart(
+            sources.study, shown, name, small_levels(sources.study, Breakdown.of(sources.study, name))
+        )
+        plotted = drawn, drawn[name].tolist(), conventions
         picture = partial(interval_picture, *plotted) if in_word else None
-        notes = [f"Bars are {conventions.confidence} intervals.", *doubts]
+        notes = [f"Bars are {conventions.confidence} intervals.", *marks, *doubts]
         figures.append(Figure(f"{conventions.title} by {name}", partial(interval_chart, *plotted), notes, picture))
     return figures

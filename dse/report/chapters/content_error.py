@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from dse.arrays import Bools, Floats
 from dse.models.content import ContentError, content_error
 from dse.models.content.from_study import content_variables
 from dse.narrative.conventions import Conventions
-from dse.narrative.grids import SUPPRESSED, content_grid, cross_grid
+from dse.narrative.grids import content_grid, cross_grid
+from dse.narrative.marks import SUPPRESSED, WITHHELD_NOTE
 from dse.narrative.matching import content_notes, content_sentence
 from dse.narrative.wording import column_title
 from dse.problems import InputError, Problem
@@ -36,25 +38,51 @@ def _worded(sources: Sources, problems: Sequence[Problem]) -> str:
 def _variable(sources: Sources, result: ContentError) -> list[Block]:
     name, fewest = result.variable, sources.suppression.min_persons
     table, counts = result.table(), result.cross_table()
+    parts = _parts(table)
     if table["census_persons"].iloc[-1] < fewest:
         return [f"Under {fewest:,} matched persons can be compared, so the figures are suppressed."]
-    blocks: list[Block] = [f"{content_sentence(result)} {_worded(sources, result.warnings)}".strip()]
-    withheld = _withheld(table, fewest)
-    table.loc[withheld, table.select_dtypes("float").columns] = np.nan
-    table.loc[withheld, "inconsistency"] = SUPPRESSED
+    if _is_thin(parts[-1], fewest):
+        which = "agree" if 0 < parts[-1, 0] < fewest else "differ"
+        return [f"Census and survey {which} for under {fewest:,} matched persons, so the figures are suppressed."]
+    withheld = _withheld(parts[:-1], fewest)
+    sentence = content_sentence(result, with_index=not withheld.any())
+    blocks: list[Block] = [f"{sentence} {_worded(sources, result.warnings)}".strip()]
+    notes = content_notes(result)
+    if withheld.any():
+        table, notes = _blanked(table, withheld), [*notes, WITHHELD_NOTE]
     grid = content_grid(table, Conventions.of(sources.study))
-    blocks.append(Table(f"Content error in {name}", grid, content_notes(result), f"Content {name}", table))
+    blocks.append(Table(f"Content error in {name}", grid, notes, f"Content {name}", table))
     # The margins are printed, so blanking the small counts alone would not hide them.
-    if ((counts > 0) & (counts < fewest)).to_numpy().any():
+    if _is_thin(counts.to_numpy(), fewest):
         return [*blocks, f"The cross-table is left out, since it has counts under {fewest:,}."]
     title = f"Matched persons by {name}, in the census and in the survey"
     return [*blocks, Table(title, cross_grid(counts), ["Unweighted."], f"Pairs {name}")]
 
 
-def _withheld(table: pd.DataFrame, fewest: int) -> np.ndarray:
-    """The thin categories, and as many more as make them two or more with enough persons together."""
-    persons = table[["census_persons", "survey_persons"]].min(axis=1).to_numpy()[:-1]
-    order, count = np.argsort(persons, kind="stable"), int((persons < fewest).sum())
-    if count:
-        count = max(count, 2, int(np.searchsorted(np.cumsum(persons[order]), fewest)) + 1)
-    return np.isin(np.arange(len(table)), order[:count])
+def _parts(table: pd.DataFrame) -> Floats:
+    """What a row's figures give away: its persons by both sources, by the census alone, and by the survey alone."""
+    census, survey, both = (table[f"{source}_persons"].to_numpy() for source in ("census", "survey", "agreeing"))
+    return np.column_stack([both, census - both, survey - both])
+
+
+def _is_thin(counts: Floats, fewest: int) -> bool:
+    return bool(((counts > 0) & (counts < fewest)).any())
+
+
+def _withheld(parts: Floats, fewest: int) -> Bools:
+    """The categories with a small count, and the smallest others until the total less the rest gives none away."""
+    withheld = np.array([_is_thin(row, fewest) for row in parts])
+    for category in np.argsort(parts.sum(axis=1), kind="stable"):
+        if withheld.sum() != 1 and not _is_thin(parts[withheld].sum(axis=0), fewest):
+            break
+        withheld[category] = True
+    return withheld
+
+
+def _blanked(table: pd.DataFrame, withheld: Bools) -> pd.DataFrame:
+    """The overall index goes too: it is a function of every category's counts, and can be solved for them."""
+    table = table.copy()
+    table.loc[np.append(withheld, False), table.select_dtypes("float").columns] = np.nan
+    table.loc[np.append(withheld, True), table.filter(like="inconsistency_pct").columns] = np.nan
+    table.loc[np.append(withheld, True), "inconsistency"] = SUPPRESSED
+    return table

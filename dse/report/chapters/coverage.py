@@ -12,16 +12,9 @@ from dse.charts.waterfall import waterfall_chart
 from dse.coverage.tables.ages import age_and_sex, tested_against_zero
 from dse.coverage.tables.groups import TEST_COLUMNS, Breakdown, group_variables
 from dse.narrative import story
-from dse.narrative.components import (
-    IDENTITIES,
-    WITHHELD_NOTE,
-    available,
-    components_sentence,
-    definitions,
-    indicator_title,
-    small_sample_note,
-)
-from dse.narrative.grids import SUPPRESSED, Column, Grid, figures_down, indicator_columns
+from dse.narrative.components import IDENTITIES, available, components_sentence, definitions, indicator_title
+from dse.narrative.grids import Column, Grid, figures_down, indicator_columns
+from dse.narrative.marks import SUPPRESSED, WITHHELD_NOTE, small_sample_note
 from dse.narrative.presentation import error_column
 from dse.narrative.wording import column_title
 from dse.report.chapters.sources import Sources
@@ -39,6 +32,11 @@ def chapter(sources: Sources) -> Chapter:
     kept = sources.kept_tables(of_areas=False)
     further: list[Block] = [Heading("Further tables"), *kept] if kept else []
     return Chapter("Coverage", [*_components(sources), *_groups(sources), *_ages(sources), *further])
+
+
+def with_factors(rows: pd.DataFrame, indicators: pd.DataFrame) -> pd.DataFrame:
+    """For the workbook: what the printed table has beyond the fit's own. Both have the same rows, in one order."""
+    return rows.assign(**{name: indicators[name].to_numpy() for name in ("factor", "factor_se", "small_sample")})
 
 
 def _components(sources: Sources) -> list[Block]:
@@ -78,7 +76,7 @@ def _groups(sources: Sources) -> list[Block]:
         Heading("By group"),
         story.standing_out(groups, "group", conventions),
         figure,
-        Table(f"{conventions.title} by group", *net, "Groups", named, ["variable", "level"]),
+        Table(f"{conventions.title} by group", *net, "Groups", with_factors(named, table), ["variable", "level"]),
         Table("Omissions and erroneous records by group", *gross, "Gross error by group"),
     ]
 
@@ -93,7 +91,8 @@ def _ages(sources: Sources) -> list[Block]:
     title = f"{conventions.title} by {' and '.join(split.by)}"
     intervals = f"Bars are {conventions.confidence} intervals."
     pyramid_key = "A mark beyond its bar is an undercount, and one inside it an overcount."
-    listed = _listed(sources, sources.indicators(split), split.by, NET, sources.footnotes(split))
+    indicators = sources.indicators(split)
+    listed = _listed(sources, indicators, split.by, NET, sources.footnotes(split))
     return [
         Heading(f"By {' and '.join(split.by)}"),
         story.age_findings(tested, split, conventions),
@@ -108,7 +107,7 @@ def _ages(sources: Sources) -> list[Block]:
             partial(pyramid, table, split.by, sources.study.spec.unit),
             [pyramid_key, intervals],
         ),
-        Table(title, *listed, f"By {' and '.join(split.by)}", table, split.by),
+        Table(title, *listed, f"By {' and '.join(split.by)}", with_factors(table, indicators), split.by),
     ]
 
 

@@ -72,7 +72,7 @@ def _preview(glance: Glance) -> None:
 
 
 def ask_about_files(draft: Draft, glances: dict[str, Glance]) -> None:
-    sentences = {sheet.title: file_sentence(sheet) for sheet in draft.sheets.values()} | {
+    sentences = {sheet.title: file_sentence(draft, sheet) for sheet in draft.sheets.values()} | {
         GROUP: variables_sentence(draft)
     }
     for group, choices in _grouped(draft, "files").items():

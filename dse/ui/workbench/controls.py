@@ -98,7 +98,10 @@ def _score_image(view: View, name: str) -> str:
     study = view.trials.study
 
     def image() -> str:
-        svg = score_picture(score_profile(study, view.best, view.side, name), study.variables[name].continuous)
+        variable, profile = study.variables[name], score_profile(study, view.best, view.side, name)
+        # A bandwidth that ignores the covariate may lie far beyond the track, and would put the curve out of line.
+        on_track = profile[profile["bandwidth"] <= bandwidth_range(variable, _STOPS)[-1]]
+        svg = score_picture(on_track, variable.continuous)
         return f'<img alt="Score" width="100%" src="data:image/svg+xml;base64,{b64encode(svg.encode()).decode()}">'
 
     return view.trials.memo.get(("score image", view.side, name, repr(view.best)), image)
