@@ -1,5 +1,6 @@
 """The entry point: finds the commands, and turns bad input into a message and exit status 2."""
 
+import gc
 import importlib
 import os
 import pkgutil
@@ -12,9 +13,13 @@ from dse.cli import commands
 from dse.cli.terminal import allow_any_letter, progress_on_stderr, say
 from dse.problems import DSEWarning, InputError
 
+# At Python's default, searching the libraries' objects for cycles takes a good part of the time to start.
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+
 
 class _Commands(click.Group):
     def main(self, *arguments: Any, **options: Any) -> Any:
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         allow_any_letter()  # here, because help is printed before any command runs
         return super().main(*arguments, **options)
 
@@ -45,3 +50,5 @@ def main() -> None:
     """
     # Our matrices are small. On a busy machine BLAS's spinning threads make them several times slower.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Arrow's own allocator holds on to what reading a file has freed.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
