@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Line:
-    """One row of the table in docs/reference/performance.md. `met` is None where there is no target."""
+    """One measurement, as docs/reference/performance.md reports them. `met` is None where there is no target."""
 
     work: str
     ours: str

@@ -22,7 +22,9 @@ def _visit(rounds: int) -> None:
     for turn in range(rounds * _VISITORS):
         session = sessions[turn % _VISITORS]
         study = dse.from_frames(description, p_sample=sample.sample(_ROWS, random_state=turn), census=census)
-        session.session_state["study"], session.session_state["study_number"] = study, turn + 1
+        # What `state.use` leaves in the session; it cannot be called from outside a page.
+        for key, value in {"study": study, "study_number": turn + 1, "garbage": True}.items():
+            session.session_state[key] = value
         assert not failures(session.switch_page("pages/overview.py").run())
 
 
