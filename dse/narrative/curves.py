@@ -68,7 +68,7 @@ def lowest_point(fit: Fit, along: str, profile: Mapping[str, str], people: str, 
     if not len(curve):
         return f"{people}: the sample is too thin for a curve."
     low, high = (curve.loc[place] for place in (curve["value"].idxmin(), curve["value"].idxmax()))
-    lowest, highest = (percent(100 * end["value"], 100 * end["se"]) for end in (low, high))
+    lowest, highest = (percent(100 * end["value"], 100 * max(low["se"], high["se"])) for end in (low, high))
     opening = f"{people}: by {initials(fit.method)}, {_QUANTITIES[quantity]}"
     if lowest == highest:
         return f"{opening} is {lowest} at any {along}."

@@ -30,9 +30,11 @@ def for_chart(study: Study, table: pd.DataFrame, name: str, small: Collection[st
     """The rows to draw, with the `small` levels of `name` marked, and what to say of them beneath the chart."""
     is_small = table[name].astype("str").isin(small)
     width = table["undercount_pct_high"] - table["undercount_pct_low"]
-    left_out = is_small & (width > _TOO_WIDE * width[~is_small].median())
+    too_wide = is_small & (width > _TOO_WIDE * width[~is_small].median())
+    # Every method's row goes, since one left alone would look like the answer.
+    left_out = table[name].isin(table.loc[too_wide, name])
     notes = [small_sample_note(study)] if (is_small & ~left_out).any() else []
     if left_out.any():
         names = listing(table.loc[left_out, name].unique(), quote="")
-        notes.append(f"From a small sample, an interval for {names} is too wide to draw. The table has the figure.")
+        notes.append(f"Not drawn, as the sample is small and the interval very wide: {names}. See the table.")
     return table.assign(**{name: marked(table[name], small)})[~left_out], notes

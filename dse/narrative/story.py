@@ -81,7 +81,7 @@ def standing_out(table: pd.DataFrame, kind: str, conventions: Conventions) -> st
     subject = f"The {conventions.measure}"
     if conventions.us_sign:
         # An error that is "below average" would sound like good news, so speak of coverage, and of the worst first.
-        subject, sides = "By the net coverage error, coverage", sides[::-1]
+        subject, sides = "Net coverage", sides[::-1]
     among, parts = f"the {counted(len(table), kind)}", []
     for side, rows, extreme in sides:
         if len(rows):

@@ -4,6 +4,7 @@ The rows are written as XML, since python-docx takes a millisecond for each cell
 """
 
 import re
+from collections.abc import Sequence
 from xml.sax.saxutils import escape
 
 import numpy as np
@@ -14,11 +15,12 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 from docx.shared import Pt
 
+from dse.arrays import Ints
 from dse.narrative.grids import Column, Grid
 
-# In twentieths of a point: the width between the margins, and a cell's padding at either side.
-_WIDTH, _PADDING = 9290, 50
-# A column's share of the width follows its longest text, in letters, between these.
+# In twentieths of a point: the width between the margins, a cell's padding at either side, and a letter of a wide font.
+_WIDTH, _PADDING, _LETTER = 9290, 50, 115
+# A column's width in letters.
 _NARROWEST, _WIDEST = 5, 36
 # A table of no more rows than this stays on one page.
 _KEPT_TOGETHER = 25
@@ -49,8 +51,7 @@ def add_table_styles(document: Document) -> None:
 
 def add_grid(document: Document, grid: Grid) -> None:
     columns = grid.columns
-    letters = np.array(list(map(_letters, columns)))
-    widths = (_WIDTH * letters / letters.sum()).astype(int)
+    widths = _widths(columns)
     styles = ["Words" if column.values is None else "Figure" for column in columns]
     rows = []
     if grid.spans:
@@ -71,10 +72,18 @@ def add_grid(document: Document, grid: Grid) -> None:
     document.element.body.sectPr.addprevious(table)
 
 
-def _letters(column: Column) -> int:
-    """A title can wrap between its words, which being bold need a letter more."""
-    longest = max([0, *map(len, column.text), *(len(word) + 1 for word in column.title.split())])
-    return int(np.clip(longest, _NARROWEST, _WIDEST)) + 2
+def _widths(columns: Sequence[Column]) -> Ints:
+    """Each has room for its longest word or figure, and lines of words share what is left."""
+    least = np.array([_room(" ".join([one.title, *one.text]).split()) for one in columns])
+    wanted = np.maximum(least, [_room(one.text) for one in columns])
+    spare, lacking = _WIDTH - least.sum(), (wanted - least).sum()
+    widths = least + (wanted - least) * np.clip(spare / max(lacking, 1), 0, 1)
+    return (_WIDTH * widths / widths.sum()).astype(np.int64)
+
+
+def _room(texts: Sequence[str]) -> int:
+    letters = max(map(len, [*texts, ""]))
+    return _LETTER * min(max(letters, _NARROWEST), _WIDEST) + 2 * _PADDING
 
 
 def _row(cells: list[str], *, heading: bool = False) -> str:
