@@ -66,13 +66,15 @@ def test_someone_without_neighbours_gets_the_overall_mean():
     assert score == pytest.approx(by_definition(sample, narrow, "epanechnikov"))
 
 
+# Its newer versions ask for a seed, which older ones do not take and the score does not use.
+@pytest.mark.filterwarnings("ignore::FutureWarning")
 def test_the_score_agrees_with_statsmodels():
     from statsmodels.nonparametric.kernel_regression import KernelReg
 
     sample = varied_sample(200, continuous=1, categorical=1).assign(weight=1)
     covariates = {"continuous": ["x0"], "categorical": ["c0"]}
     study = dse.from_frames({"covariates": covariates, "p_sample": {"match": "match"}}, p_sample=sample, census=sample)
-    theirs = KernelReg(sample["match"], [sample["x0"], sample["c0"].map(ord)], "cu", "lc", bw=[0.1, 0.3], rng=0)
+    theirs = KernelReg(sample["match"], [sample["x0"], sample["c0"].map(ord)], "cu", "lc", bw=[0.1, 0.3])
     expected = theirs.cv_loo(np.array([0.1, 0.3]), theirs.est["lc"])
     assert search_bandwidths(study, "p", "gaussian", {"x0": 0.1, "c0": 0.7}).score == pytest.approx(
         np.ravel(expected)[0]
