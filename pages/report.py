@@ -25,12 +25,19 @@ SAVES = {
     False: ("Save without the data", "study.toml", "Holds no records. Keep it beside the data files."),
 }
 
-with page("Report and save"):
+with page("Report and save", saves=True):
     study = state.study()
     try:
         to_save = as_shown(lead_fit(state.fits()[0]))
     except InputError:
         to_save = study
+    mark_saved = state.saved_marker()
+
+    def save(*, with_data: bool) -> bytes:
+        content = saved_bytes(to_save, with_data=with_data)
+        mark_saved()
+        return content
+
     # Saving comes first in the script, so that it stays in reach when no method can be fitted.
     reporting, saving = st.container(), st.container()
     with saving:
@@ -41,10 +48,11 @@ with page("Report and save"):
                 possible = with_data or has_files(study)
                 st.download_button(
                     title,
-                    partial(saved_bytes, to_save, with_data=with_data),
+                    partial(save, with_data=with_data),
                     name,
                     help=help_text if possible else "This study's tables are not files.",
-                    on_click=state.mark_saved,
+                    # A rerun empties Streamlit's outgoing queue, and can take the finished download with it.
+                    on_click="ignore",
                     icon=":material/save:",
                     disabled=not possible,
                 )

@@ -84,7 +84,7 @@ def run() -> None:
 
 
 @contextmanager
-def page(title: str, *, uses_study: bool = True) -> Iterator[None]:
+def page(title: str, *, uses_study: bool = True, saves: bool = False) -> Iterator[None]:
     """Wraps a page's script: routes a direct link through `app.py`, and shows bad input as sentences."""
     if not st.session_state.pop(_ROUTED, False):
         runpy.run_path(str(APP), run_name="__main__")
@@ -102,9 +102,10 @@ def page(title: str, *, uses_study: bool = True) -> Iterator[None]:
             if study.spec.synthetic:
                 badges.append(":orange-badge[Synthetic data]")
             heading.markdown(" ".join(badges))
-        flagged = _flag_unsaved_work(heading)
+        # Saving does not redraw its page, so the badge would outstay it. It stays only where it guards a reload.
+        settled = (saves and memory.idle_seconds() is not None) or _flag_unsaved_work(heading)
         yield
-        if not flagged:
+        if not settled:
             _flag_unsaved_work(heading)
     except InputError as error:
         show_problems(error.problems)

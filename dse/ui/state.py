@@ -2,8 +2,9 @@
 
 import os
 import secrets
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -66,13 +67,19 @@ def change_tables(**changes: object) -> None:
     change(study().with_tables(**changes))
 
 
+def saved_marker() -> Callable[[], None]:
+    """What marks the study, as it now is, as saved. A download calls it, outside any page's run."""
+    saved, now = kept().setdefault("saved", {}), {"number": kept()["study_number"], "spec": study().spec}
+    return partial(saved.update, now)
+
+
 def mark_saved() -> None:
-    kept()["saved"] = kept()["study_number"], study().spec
+    saved_marker()()
 
 
 def has_unsaved_work() -> bool:
     store = kept()
-    return "study" in store and store.get("saved") != (store["study_number"], store["study"].spec)
+    return "study" in store and store.get("saved") != {"number": store["study_number"], "spec": store["study"].spec}
 
 
 def key(name: str) -> str:

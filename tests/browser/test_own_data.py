@@ -54,12 +54,13 @@ def test_a_match_list_and_a_published_table_to_a_report_and_a_saved_study(server
     load_files(visitor, server, *(EXAMPLES / "match-list").glob("*.csv"))
     go_to(visitor, "Overview")
     shown = estimate_on(visitor)
-    go_to(visitor, "Report and save")
     assert "Not saved" in text_of(visitor)
+    go_to(visitor, "Report and save")
 
     report = downloaded(visitor, "Report (HTML)", tmp_path / "report.html")
     saved = downloaded(visitor, "Save with the data", tmp_path / "study.dse")
-    visitor.get_by_text("Not saved").wait_for(state="detached")
+    go_to(visitor, "Overview")
+    assert "Not saved" not in text_of(visitor)
     pd.testing.assert_frame_equal(
         dse.compare(dse.load(saved), methods=["ps", "lr"]),
         dse.compare(loaded(EXAMPLES / "match-list"), methods=["ps", "lr"], basis="auto"),

@@ -10,7 +10,7 @@ def open_page(name, study=None):
     app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
     if study is not None:
         app.session_state["study"], app.session_state["study_number"] = study, 1
-        app.session_state["saved"] = 1, study.spec
+        app.session_state["saved"] = {"number": 1, "spec": study.spec}
     return app.switch_page(f"pages/{name}.py").run()
 
 

@@ -78,3 +78,8 @@ def test_the_state_table_gains_adjusted_figures():
     widget(app.toggle, "Adjust for correlation bias").set_value(True)
     app.session_state["areas-Every method, as a table"] = True
     assert failures(app.run()) == [] and app.dataframe[1].value["Adjusted"].notna().all()
+
+
+def test_no_download_reruns_its_page_which_could_lose_the_file():
+    buttons = open_page("report", dse.example("two-lists")).get("download_button")
+    assert [button.proto.ignore_rerun for button in buttons] == [True] * 5
