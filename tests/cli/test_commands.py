@@ -15,7 +15,7 @@ COLUMNS = ["census", "estimate", "se", "ci_low", "ci_high", "undercount_pct", "u
 
 def test_csv_has_the_promised_columns_at_full_precision_and_warnings_go_elsewhere():
     result = run("estimate", STUDY, "--by", "state,sex", "--format", "csv")
-    table = pd.read_csv(io.StringIO(result.stdout), dtype={"state": str}, float_precision="round_trip")
+    table = pd.read_csv(io.StringIO(result.stdout), dtype={"state": str}, converters={"estimate": float})
     assert list(table.columns[:10]) == ["method", "state", "sex", *COLUMNS]
     assert list(table["method"].unique()) == METHODS and table["state"][0] == "01"
     assert table["estimate"].tolist() == dse.compare(loaded(STUDY.parent), ["state", "sex"])["estimate"].tolist()

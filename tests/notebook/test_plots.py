@@ -1,6 +1,7 @@
 """A figure has the table's numbers, and stands alone."""
 
 import json
+import re
 
 import numpy as np
 import plotly.graph_objects as go
@@ -8,6 +9,7 @@ import pytest
 
 import dse
 from dse.charts.theme import CONFIG
+from dse.narrative.curves import lowest_point
 from tests.notebook.shared import example, outlines
 from tests.studies import EXAMPLES, parts_of
 
@@ -104,3 +106,11 @@ def test_what_cannot_be_drawn_is_refused(fit, code, draw):
     with pytest.raises(dse.InputError) as caught:
         draw(fit)
     assert caught.value.problems[0].code == code
+
+
+def test_where_ages_are_in_bands_steps_fall_at_their_edges_and_the_sentence_names_a_band():
+    fit = dse.PS(strata=["age"], cuts={"age": [20, 50]}).fit(dse.example("match-list"))
+    line = next(trace for trace in fit.plot_curves(quantity="p").data if trace.name == "PS")
+    x, y = np.asarray(line.x), np.asarray(line.y)
+    assert x[1:][np.abs(np.diff(y)) > 1e-9].tolist() == [20, 50]
+    assert re.search(r"at age \d+–\d+ to", lowest_point(fit, "age", {}, "Everyone"))
