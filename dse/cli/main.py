@@ -19,7 +19,6 @@ _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 class _Commands(click.Group):
     def main(self, *arguments: Any, **options: Any) -> Any:
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         allow_any_letter()  # here, because help is printed before any command runs
         return super().main(*arguments, **options)
 
@@ -52,3 +51,4 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Arrow's own allocator holds on to what reading a file has freed.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from dse.intake.guessing.carrying import ROW_RULES
 from dse.intake.guessing.draft import Draft
 from dse.intake.guessing.sheet import FIELDS, Sheet
 from dse.narrative.scope import scope_sentences
@@ -48,7 +49,7 @@ def file_sentence(draft: Draft, sheet: Sheet) -> str:
             parts.append(f"The weight is {verb} by {listing(section[key], quote='')}.")
     if across := [name for name, levels in section.get("wide", {}).items() if len(levels) > 1]:
         parts.append(f"Its columns are counts by {listing(across, quote='')}.")
-    used = {name for rule in ("keep", "drop", "unadjusted", "erroneous") for name in section.get(rule, {})}
+    used = {name for rule in ROW_RULES for name in section.get(rule, {})}
     used |= {name for join in section.get("join", ()) for name in join["on"]}
     used |= {pair.get(side) for pair in draft.description.get("content", {}).values() for side in ("census", "survey")}
     if unused := [column.name for column in sheet.free if column.name not in used]:

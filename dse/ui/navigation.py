@@ -103,9 +103,12 @@ def page(title: str, *, uses_study: bool = True, saves: bool = False) -> Iterato
                 badges.append(":orange-badge[Synthetic data]")
             heading.markdown(" ".join(badges))
         # Saving does not redraw its page, so the badge would outstay it. It stays only where it guards a reload.
-        settled = (saves and memory.idle_seconds() is not None) or _flag_unsaved_work(heading)
+        if saves and memory.idle_seconds() is not None:
+            yield
+            return
+        flagged = _flag_unsaved_work(heading)
         yield
-        if not settled:
+        if not flagged:
             _flag_unsaved_work(heading)
     except InputError as error:
         show_problems(error.problems)

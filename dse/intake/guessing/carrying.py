@@ -18,7 +18,7 @@ from dse.study.study import Study
 # An answer whose key starts with this is a setting to lay over the draft, at the rest of the key.
 SET = "set"
 _DRAFTED = ("format", "covariates", "synthetic", "labels", *ROLES)
-_RULES = ("keep", "drop", "unadjusted", "erroneous")
+ROW_RULES = ("keep", "drop", "unadjusted", "erroneous")
 _TABLE_SETTINGS = ("replicate_weights", "fill_down", "others")
 # The settings that list variables or terms, and those that have an entry for each variable.
 _LISTS = ("strata", "terms", "e_terms", "benchmarks", "second_step", "post_strata", "classes")
@@ -87,7 +87,7 @@ def _of_section(role: str, section: Mapping[str, Any]) -> Iterator[tuple[Key, An
         if not isinstance(value, list) or len(value) == 1:
             yield (role, key), value[0] if isinstance(value, list) else value
     yield from (((role, key), section.get(key, [])) for key in ("broad", "fine"))
-    yield from (((SET, role, key), section[key]) for key in (*_RULES, *_TABLE_SETTINGS) if key in section)
+    yield from (((SET, role, key), section[key]) for key in (*ROW_RULES, *_TABLE_SETTINGS) if key in section)
     yield from (
         ((role, key, name), value)
         for key in ("mover_codes", "as_counted")
@@ -136,7 +136,7 @@ def _applicable(
     """The setting without the parts that name a variable, column or table that is gone. None if nothing is left."""
     first, last, key = path[0], path[-1], ".".join(path)
     if first in ROLES:
-        names = list(value) if last in _RULES else []
+        names = list(value) if last in ROW_RULES else []
         columns = sheets[first].glance.table if first in sheets else None
         gone = columns is None or any(not columns.headers_like(name) and name not in variables for name in names)
     elif first == "labels":

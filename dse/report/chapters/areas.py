@@ -48,9 +48,8 @@ def _figures(sources: Sources, name: str, table: pd.DataFrame, *, in_word: bool)
         figures.append(Figure(f"Map of the {conventions.measure} by {name}", chart, [join.sentence, *doubts]))
         doubts = []
     if 0 < len(shown) <= _MOST_PLOTTED:
-        drawn, marks = for_chart(
-            sources.study, shown, name, small_levels(sources.study, Breakdown.of(sources.study, name))
-        )
+        small = small_levels(sources.study, Breakdown.of(sources.study, name))
+        drawn, marks = for_chart(sources.study, shown, name, small)
         plotted = drawn, drawn[name].tolist(), conventions
         picture = partial(interval_picture, *plotted) if in_word else None
         notes = [f"Bars are {conventions.confidence} intervals.", *marks, *doubts]
