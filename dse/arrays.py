@@ -27,18 +27,30 @@ def group_rows(columns: Sequence[np.ndarray], size: int) -> tuple[Ints, Ints]:
     if not size:
         return key, key
     for column in columns:
-        small_codes = column.dtype.kind in "iub" and int(column.max()) - int(column.min()) < _LARGEST_DIGIT
-        codes = column.astype(np.int64) - int(column.min()) if small_codes else pd.factorize(column, sort=True)[0]
-        levels = int(codes.max()) + 1
+        codes, least, levels = _as_digits(column)
+        if levels == 1:
+            continue
         if span * levels >= _LARGEST_KEY:
             key, span = _compact(key, span)
+        # In place, since a new array of all the rows costs more than the arithmetic.
         key *= levels
         key += codes
+        if least:
+            key -= least
         span *= levels
     key, span = _compact(key, span)
     example = np.empty(span, dtype=np.int64)
     example[key] = np.arange(size)
     return key, example
+
+
+def _as_digits(column: np.ndarray) -> tuple[np.ndarray, int, int]:
+    """Whole numbers in the column's order, the least of them, and how many there could be."""
+    if column.dtype.kind in "ib":
+        least, most = int(column.min()), int(column.max())
+        if max(-least, most) < _LARGEST_DIGIT:
+            return column, least, most - least + 1
+    return _as_digits(pd.factorize(column, sort=True)[0])
 
 
 def _compact(key: Ints, span: int) -> tuple[Ints, int]:

@@ -28,6 +28,10 @@ class Memo:
                 self._results.popitem(last=False)
         return result
 
+    def forget(self, key: Hashable) -> None:
+        with self._lock:
+            self._results.pop(key, None)
+
     def copy(self) -> "Memo":
         """One that starts with these results, and adds nothing to them."""
         copy = Memo(self._size)

@@ -1,5 +1,6 @@
 """The entry point: finds the commands, and turns bad input into a message and exit status 2."""
 
+import atexit
 import gc
 import importlib
 import os
@@ -52,3 +53,5 @@ def main() -> None:
     # Arrow's own allocator holds on to what reading a file has freed.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    # Python would search them all again on its way out.
+    atexit.register(gc.freeze)

@@ -107,7 +107,7 @@ class TableRequest:
 
     def fits(self) -> list[Fit]:
         """With their problems printed."""
-        study = open_study(self.study_path, level=self.level, cuts=self.cuts)
+        study = open_study(self.study_path, keep_files=False, level=self.level, cuts=self.cuts)
         fits = fit_methods(study, self.methods, self.variance, self.by, self.basis)
         say_borrowing(fits, self.by)
         return fits
@@ -131,12 +131,13 @@ def table_options(command: Callable[[TableRequest], None]) -> Callable[..., None
     return run
 
 
-def open_study(path: Path | None, **overrides: Any) -> Study:
+def open_study(path: Path | None, *, keep_files: bool = True, **overrides: Any) -> Study:
     """The study, or the demo, with its problems printed. `overrides` are those of `with_overrides`."""
     import dse
     from dse.coverage.settings import with_overrides
+    from dse.intake.loading import read_study
 
-    study = dse.demo() if path is None else dse.load(path)
+    study = dse.demo() if path is None else read_study(path, keep_files=keep_files)
     say(study.problems)
     return with_overrides(study, **overrides)
 

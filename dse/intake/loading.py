@@ -46,25 +46,30 @@ def load(path: str | PathLike[str]) -> Study:
     """
     if not isinstance(path, str | PathLike):
         raise refuse("bad-setting", "'path' must be that of a study file.", "For DataFrames, use dse.from_frames.")
-    path = Path(path)
+    return read_study(Path(path))
+
+
+def read_study(path: Path, *, keep_files: bool = True) -> Study:
+    """Without `keep_files` it lets go of each file's bytes, which only saving and reading again would need."""
     source = Source.from_path(path)
     if archive.is_archive(source):
         return from_archive(source)
     spec = parse_spec(source.content, path.name)
     names = Counter(Path(name).name for name in named_files(spec))
 
-    @cache
     def find(file: str) -> Source:
         found = Source.from_path(path.parent / file)
         # Messages must tell p/sample.csv from e/sample.csv.
         return replace(found, name=file) if names[found.name] > 1 else found
+
+    find_once = cache(find)
 
     def read(slot: str, section: FileSection) -> Table:
         # Filling labels down needs the rows in their order, which counting them would lose.
         streams = slot == "census" and not spec.inputs[slot].fill_down
         if streams and section.file and is_large(path.parent / section.file):
             return stream_census(path.parent / section.file, spec)
-        return _read(slot, section, find)
+        return _read(slot, section, find_once) if keep_files else replace(_read(slot, section, find), source=None)
 
     return _from_files(spec, read)
 

@@ -13,6 +13,7 @@ from dse.arrays import Floats, Ints
 # Spaces of every width, with the marks that fixed-width exports, DOS and joined files leave behind.
 PADDING = " \t\r\n\x00\x1a\xa0\u2007\u2009\u200b\u202f\u3000\ufeff"
 _TYPOGRAPHY = str.maketrans("–—−’\u2018", "---''", "\x00\xad\u200b\ufeff")
+_FIRST_ROWS = 10_000
 _EMPTY = pa.scalar("")
 _TEXT = pd.StringDtype(na_value=np.nan)
 
@@ -66,8 +67,12 @@ def as_text(column: pd.Series) -> pd.Categorical:
 
 def _in_order_of_rows(values: pd.Categorical) -> tuple[Ints, pd.Index]:
     """What `pd.factorize` gives, but with narrow codes, and none rewritten where they are in that order already."""
-    used = pd.unique(values.codes)
-    used = used[used >= 0]
+    # The first rows often have every category.
+    for codes in (values.codes[:_FIRST_ROWS], values.codes):
+        used = pd.unique(codes)
+        used = used[used >= 0]
+        if len(used) == len(values.categories):
+            break
     if np.array_equal(used, np.arange(len(values.categories))):
         return values.codes.copy(), values.categories
     place = np.full(len(values.categories) + 1, -1, dtype=values.codes.dtype)

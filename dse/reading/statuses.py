@@ -75,7 +75,7 @@ def status_meanings(table: Table, header: str) -> Statuses:
     values[unknown] = np.nan
 
     def by_row(flags: Bools) -> Bools:
-        return np.append(flags, False)[text.codes]
+        return np.append(flags, False)[text.codes] if flags.any() else np.zeros(len(text), dtype=bool)
 
     return Statuses(
         values=np.append(values, np.nan)[text.codes],

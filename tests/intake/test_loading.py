@@ -11,7 +11,7 @@ import tomli_w
 
 import dse
 from dse.intake import large_census
-from dse.intake.loading import from_sources, rebuilt
+from dse.intake.loading import from_sources, read_study, rebuilt
 from dse.problems import InputError
 from dse.reading import Source, limits
 from dse.reading.formats import streaming
@@ -172,3 +172,11 @@ def test_a_streamed_census_of_too_many_distinct_rows_is_refused(tmp_path, stream
     monkeypatch.setattr(limits, "DISTINCT_ROWS", 100)
     with pytest.raises(InputError, match="too many combinations"):
         dse.load(saved(tmp_path, census=(write(persons), {})))
+
+
+def test_a_study_that_lets_go_of_its_files_gives_the_same_figures():
+    path = dse.example_folder("samples") / "study.toml"
+    whole, light = dse.load(path), read_study(path, keep_files=False)
+    assert all(table.source for table in whole.files.values())
+    assert not any(table.source for table in (*light.files.values(), *light.tables.values()))
+    pd.testing.assert_frame_equal(dse.compare(light, methods=["ps"]), dse.compare(whole, methods=["ps"]))

@@ -15,7 +15,7 @@ from tests.studies import EXAMPLES, codes, run, two_lists
 def loaded_once(monkeypatch):
     """A command reads its study afresh, which is most of its time."""
     studies = {EXAMPLES / name: example(name) for name in ("samples", "australia")}
-    monkeypatch.setitem(vars(dse), "load", studies.__getitem__)
+    monkeypatch.setattr("dse.intake.loading.read_study", lambda path, **_: studies[path])
 
 
 def assert_as_printed(table, *arguments):

@@ -26,3 +26,10 @@ def test_whole_numbers_are_written_without_a_point(dtype):
     text = as_text(pd.Series([10, None, -2, 10], dtype=dtype))
     assert list(text.categories) == ["10", "-2"]
     assert list(text.codes) == [0, -1, 1, 0]
+
+
+def test_a_label_that_first_comes_late_in_a_long_column_is_kept():
+    labels = ["b", None, "a"] * 10_000 + ["c"]
+    text = as_text(pd.Series(pd.Categorical(labels, ["a", "unused", "b", "c"])))
+    assert list(text.categories) == ["b", "a", "c"]
+    assert text.codes.tolist() == [0, -1, 1] * 10_000 + [2]

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from dse.arrays import Ints, marked, sum_by
+from dse.arrays import Bools, Ints, marked, sum_by
 from dse.intake.checks.clean_table import CleanTable, Values
 from dse.problems import Problem, listing, note
 from dse.reading.spelling import code_key
@@ -65,19 +65,20 @@ def code_levels(
     columns: Mapping[str, Values], continuous: bool, first: Sequence[str] = ()
 ) -> tuple[np.ndarray, dict[str, Ints]]:
     factorised = {role: _factorised(column) for role, column in columns.items()}
-    found = pd.unique(np.concatenate([distinct for _, distinct in factorised.values()]))
+    found = pd.unique(np.concatenate([values[used] for _, values, used in factorised.values()]))
     levels = np.sort(found) if continuous else np.array(in_order(found, first), dtype=object)
     index = pd.Index(levels)
     return levels, {
-        role: np.append(index.get_indexer(distinct), -1)[codes] for role, (codes, distinct) in factorised.items()
+        role: np.append(index.get_indexer(values), -1).take(codes) for role, (codes, values, _) in factorised.items()
     }
 
 
-def _factorised(column: Values) -> tuple[Ints, np.ndarray]:
+def _factorised(column: Values) -> tuple[np.ndarray, np.ndarray, Bools]:
+    """Each row's code, the codes' values, and which of those a row has."""
     if isinstance(column, np.ndarray):
-        return pd.factorize(column)
-    used = marked(column.codes, len(column.categories))
-    return np.append(np.cumsum(used) - 1, -1).take(column.codes), np.asarray(column.categories)[used]
+        codes, values = pd.factorize(column)
+        return codes, values, np.ones(len(values), dtype=bool)
+    return column.codes, np.asarray(column.categories), marked(column.codes, len(column.categories))
 
 
 def _rank_by_content(size: int, coded: Mapping[str, Ints], tables: Mapping[str, CleanTable]) -> Ints:

@@ -55,7 +55,11 @@ def joint_design(
     imputed = np.concatenate([*(part.imputed for part in parts.values()), [np.nan]])
     given = np.concatenate([one.table.numbers["weight"] for one in samples.values()])
     of_cell = _example_rows(list(samples.values()))
-    records = Records(cell, given, count, clusters.of_row, weight * factor[cell], imputed[cell], of_cell)
+    weight *= factor[cell]
+    # An array of all the rows that would only repeat another, or one value, takes no memory.
+    adjusted = given if np.array_equal(weight, given) else weight
+    imputed_by_row = np.broadcast_to(np.nan, len(cell)) if np.isnan(imputed).all() else imputed[cell]
+    records = Records(cell, given, count, clusters.of_row, adjusted, imputed_by_row, of_cell)
     if spec.replicates:
         design = replace(design, supplied_replicates=_replicates(spec.replicates, list(samples.values()), design))
     if spec.practice.fpc is not None:

@@ -74,7 +74,7 @@ def sample_cells(spec: Spec, table: CleanTable, cells: Cells, recoded: Cells | N
     columns = [*cells.codes.values(), *held.values(), *table.statuses.values(), *table.splits.values()]
     rows = np.flatnonzero(kept)
     of_row = np.full(len(table), -1)
-    of_row[rows], first = group_rows([column[rows] for column in columns], len(rows))
+    of_row[rows], first = group_rows(columns if kept.all() else [column[rows] for column in columns], len(rows))
     size = len(first)
     check_cells(size, table)
     unresolved = np.flatnonzero(table.statuses.get("unresolved", np.zeros(len(table)))[rows[first]])

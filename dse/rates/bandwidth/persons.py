@@ -79,8 +79,8 @@ class ScoredPersons:
         # numpy sorts 16-bit integers by radix, which is several times quicker.
         key_type = np.int16 if len(cells) <= np.iinfo(np.int16).max else np.int64
         rows = kept[np.argsort(cell[kept].astype(key_type), kind="stable")]
-        count = self.count[rows]
-        weight = self.weight[rows] * (count.sum() / (count @ self.weight[rows]))
+        count, weight = self.count[rows], self.weight[rows]
+        weight *= count.sum() / (count @ weight)
         cluster = None if self.cluster is None else self.cluster[rows]
         return ScoredPersons(cells, cell[rows], weight, self.outcome[rows], count, cluster)
 
@@ -96,6 +96,10 @@ def persons_of(study: Study, side: Side) -> ScoredPersons:
     return study.memo.get(("persons", side), lambda: _from_records(study, side))
 
 
+def forget_persons(study: Study, side: Side) -> None:
+    study.memo.forget(("persons", side))
+
+
 def _from_records(study: Study, side: Side) -> ScoredPersons:
     pooled = pool(study, side, study.covariates(side))
     sample = study.sample(side)
@@ -103,11 +107,12 @@ def _from_records(study: Study, side: Side) -> ScoredPersons:
     # The extra last entry answers for records that were set aside, whose design cell is -1.
     row_of_design_cell = np.full(len(study.design.weights) + 1, _LEFT_OUT)
     row_of_design_cell[sample.source] = np.arange(len(sample.source))
-    row = row_of_design_cell[records.cell]
-    weight = records.adjusted * sample.scale[row]
-    outcome = np.where(np.isnan(records.imputed), sample.outcome[row], records.imputed)
-    in_sample = (row != _LEFT_OUT) & (weight * records.count > 0)
-    cell = np.where(in_sample, pooled.of_row[row], _LEFT_OUT)
+    own = np.flatnonzero((row_of_design_cell != _LEFT_OUT)[records.cell])
+    row = row_of_design_cell[records.cell[own]]
+    weight = records.adjusted[own] * sample.scale[row]
+    count, imputed = records.count[own], records.imputed[own]
+    outcome = np.where(np.isnan(imputed), sample.outcome[row], imputed)
+    cell = np.where(weight * count > 0, pooled.of_row[row], _LEFT_OUT)
     # A cluster with copies stands for many identical persons, each a cluster of their own.
-    cluster = records.cluster if study.clustered and study.design.copies.max() == 1 else None
-    return ScoredPersons(pooled.cells, cell, weight, outcome, records.count, cluster).regrouped(pooled.cells, cell)
+    cluster = records.cluster[own] if study.clustered and study.design.copies.max() == 1 else None
+    return ScoredPersons(pooled.cells, cell, weight, outcome, count, cluster).regrouped(pooled.cells, cell)

@@ -10,7 +10,7 @@ from dse.rates.bandwidth.cluster_validation import LeaveClusterOut
 from dse.rates.bandwidth.cross_validation import LeavePersonOut
 from dse.rates.bandwidth.descent import descend, minimise
 from dse.rates.bandwidth.guard import Guard
-from dse.rates.bandwidth.persons import ScoredPersons, persons_of
+from dse.rates.bandwidth.persons import ScoredPersons, forget_persons, persons_of
 from dse.rates.bandwidth.space import SearchSpace, Validation
 from dse.rates.bandwidth.widening import best_allowed
 from dse.rates.kernel.kernels import AxisKernel
@@ -78,7 +78,11 @@ def search_bandwidths(
 
         # The matrices are small, and idle threads spinning on them double the time.
         with threadpool_limits(1, "blas"):
-            return _search(study, side, kernel, given, leave_out)
+            found = _search(study, side, kernel, given, leave_out)
+        # These are as large as the sample's records, and no estimate needs them.
+        study.memo.forget(("validation", side, leave_out))
+        forget_persons(study, side)
+        return found
 
     return study.memo.get(("search", side, kernel, leave_out, tuple(sorted(given.items()))), run)
 
