@@ -16,6 +16,7 @@ class Pooled:
     of_row: Ints
     weight: Tally
     success: Tally  # weighted matches, or correct enumerations
+    failure: Tally  # the rest of the weight
     persons: Floats
     successful_persons: Floats
 
@@ -23,7 +24,8 @@ class Pooled:
         return self.weight.total(cell_weights), self.success.total(cell_weights)
 
     def scores(self, by_weight: Floats, by_success: Floats) -> Floats:
-        return self.weight.scores(by_weight) + self.success.scores(by_success)
+        """Through the failures, which are few, where the successes are nearly everyone."""
+        return Tally.joint_scores([(self.weight, by_weight + by_success), (self.failure, -by_success)])
 
 
 def pool(study: Study, side: Side, names: Sequence[str], cuts: Cuts | None = None) -> Pooled:
@@ -31,9 +33,11 @@ def pool(study: Study, side: Side, names: Sequence[str], cuts: Cuts | None = Non
         sample = study.sample(side)
         cells, of_row = sample.cells.select(names, cuts).distinct()
         size = len(cells)
-        tallies = sample.tally(of_row, size), sample.tally(of_row, size, sample.outcome)
+        weight, success, failure = (
+            sample.tally(of_row, size, part) for part in (1.0, sample.outcome, 1 - sample.outcome)
+        )
         persons = sum_by(of_row, sample.persons, size), sum_by(of_row, sample.persons * sample.outcome, size)
-        return Pooled(cells, of_row, *tallies, *persons)
+        return Pooled(cells, of_row, weight, success, failure, *persons)
 
     return study.memo.get(("pooled", side, tuple(names), repr(cuts)), build)
 

@@ -1,8 +1,9 @@
 """The sample design, as a sparse cluster-by-cell matrix of weights."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import iadd
 
 import numpy as np
 from numpy.typing import NDArray
@@ -190,9 +191,15 @@ class Tally:
 
     def scores(self, slopes: Floats) -> Floats:
         """Each cluster's z, from derivatives by these sums (sums by statistics)."""
-        scores = self._by_cluster @ slopes
-        if self.design.adjustments:
-            scores += self.design.ratio_scores(self._by_ratio @ slopes)
+        return self.joint_scores([(self, slopes)])
+
+    @staticmethod
+    def joint_scores(terms: Sequence[tuple["Tally", Floats]]) -> Floats:
+        """The sum of several tallies' `scores`, with one pass through the adjustments."""
+        design = terms[0][0].design
+        scores = reduce(iadd, (tally._by_cluster @ slopes for tally, slopes in terms))
+        if design.adjustments:
+            scores += design.ratio_scores(reduce(iadd, (tally._by_ratio @ slopes for tally, slopes in terms)))
         return scores
 
     def own_scores(self, wanted: Ints) -> Floats:

@@ -155,7 +155,9 @@ class Synthetic:
         if measure.variance == "linearised":
             # Built only if a variance is asked for.
             own_terms = cache(lambda: self._own_terms(domains))
-            assisted = Linearised.remembering(value, measure.design, lambda wanted: own_terms().own_scores(wanted))
+            # Without adjustments the scores are a sparse matrix's columns, and not worth their memory.
+            linearised = Linearised.remembering if measure.design.adjustments else Linearised
+            assisted = linearised(value, measure.design, lambda wanted: own_terms().own_scores(wanted))
             return Assistance(measure(model), assisted, unrepresentative)
 
         def under(weights: Floats) -> Floats:

@@ -6,14 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
-from dse.arrays import Floats
+from dse.arrays import Floats, Ints, indicators
 from dse.rates.kernel.blocks import Blocks
 from dse.rates.kernel.kernels import Kernels
 from dse.rates.kernel.layout import KernelLayout, Placement
 
-_GRID_ENTRIES_AT_ONCE = 4_000_000
+# More are no faster.
+_GRID_ENTRIES_AT_ONCE = 1_000_000
 # Blocks are dear to make again, so they get all the columns that memory allows.
 _GRID_ENTRIES_WITH_BLOCKS = 16_000_000
+# In the rough nanoseconds of a layout's cost.
+_WORTH_FACTORING = 3e8
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +44,23 @@ class Smoother:
         return self._in_parts(values, self.layout.sources, self.layout.targets, self._across)
 
     def transposed(self, values: Floats) -> Floats:
-        return self._in_parts(values, self.layout.targets, self.layout.sources, self._back_across)
+        layout = self.layout
+        if not layout.nodes and layout.cost * values.shape[1] > _WORTH_FACTORING:
+            for name in layout.source_cells.codes:
+                if (levels := _level_of_each_column(values, layout.target_cells.codes[name])) is not None:
+                    return self._transposed_by_factors(values, name, levels)
+        return self._in_parts(values, layout.targets, layout.sources, self._back_across)
+
+    def _transposed_by_factors(self, values: Floats, name: str, levels: Ints) -> Floats:
+        """Where each column lies at one level of `name`, as a curve's do, that kernel is a factor of its sums."""
+        targets, sources = self.layout.target_cells, self.layout.source_cells
+        others = [other for other in sources.codes if other != name]
+        (few_targets, of_target), (few_sources, of_source) = (
+            one.select(others).distinct() for one in (targets, sources)
+        )
+        rest = Smoother(KernelLayout.exact(few_sources, few_targets), self.kernels)
+        sums = rest.transposed(indicators(of_target, len(few_targets)).T @ values)
+        return sums[of_source] * self.kernels[name].between(levels, sources.codes[name][:, None])
 
     def with_gradient(self, values: Floats) -> tuple[Floats, Callable[[Floats], dict[str, float]]]:
         """The sums, and a function from derivatives by them to derivatives by each spread. For exact layouts."""
@@ -92,3 +111,10 @@ class Smoother:
         for rows, block in self._blocks:
             total += flat[rows].T @ block
         return total
+
+
+def _level_of_each_column(values: Floats, codes: Ints) -> Ints | None:
+    """The one code that a column's filled rows have, if that holds for every column."""
+    filled = values != 0
+    levels = codes[filled.argmax(axis=0)]
+    return None if (filled & (codes[:, None] != levels)).any() else levels

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import dse
-from dse.rates.kernel import blocks, layout
+from dse.rates.kernel import blocks, layout, smoother
 from dse.rates.kernel.kernels import AxisKernel
 from dse.study.cells import Variable
 from tests.rates.varied import varied_study
@@ -32,6 +32,19 @@ def test_every_layout_agrees_with_the_records(kernel, longest_axis, monkeypatch)
         table = method(kernel=kernel).fit(study).table("group")
         np.testing.assert_allclose(table["estimate"], (census["count"] / rate).groupby(census["group"]).sum())
     np.testing.assert_allclose(numbers(table), numbers(on_the_grid))
+
+
+@pytest.mark.parametrize("kernel", ["gaussian", "epanechnikov"])
+@pytest.mark.parametrize("method", [dse.LocalPS, dse.DebiasedLocalPS])
+@pytest.mark.parametrize("others", [{}, {"x1": 0.25, "c0": 0.8}], ids=["alone", "among others"])
+def test_errors_are_the_same_with_one_kernel_factored_out(kernel, method, others, monkeypatch):
+    def figures(worth_factoring):
+        monkeypatch.setattr(smoother, "_WORTH_FACTORING", worth_factoring)
+        study = varied_study(150, continuous=2 if others else 1, categorical=1 if others else 0)
+        fit = method(kernel=kernel, p={"x0": 0.12} | others).fit(study)
+        return [*fit.curves("x0")["se"], *fit.table("c0" if others else None)["se"]]
+
+    np.testing.assert_allclose(figures(0), figures(np.inf), rtol=1e-9, atol=1e-14)
 
 
 def by_age(ages, matches, census_ages, count=500):
