@@ -22,20 +22,21 @@ st.header("Bare")
 width = st.slider("Width", 1, 80, 20)
 st.plotly_chart(go.Figure(go.Scatter(y=pd.Series(np.sin(np.arange(86) / width)))), key="chart")
 """
-# Starts the clock at the release, and stops it at the first frame in which the curve is new.
-_WATCH = """() => {
-    const curve = () => [...document.querySelector(".js-plotly-plot")?.querySelectorAll("path.js-line") ?? []]
-        .map((path) => path.getAttribute("d")).join();
-    const oldCurve = curve();
-    window.elapsed = new Promise((resolve) => document.addEventListener("pointerup", () => {
+# The clocks start as the pointer moves. Each stops at the first frame in which what its selector finds is new.
+_WATCH = """(selectors) => {
+    const drawn = (selector) => [...document.querySelectorAll(selector)]
+        .map((path) => [path.getAttribute("d"), path.getAttribute("transform")]).join();
+    const clock = (selector, old) => new Promise((resolve) => document.addEventListener("pointermove", () => {
         const start = performance.now();
-        const check = () => ![oldCurve, ""].includes(curve())
+        const check = () => ![old, ""].includes(drawn(selector))
             ? resolve(performance.now() - start) : requestAnimationFrame(check);
         check();
     }, {once: true, capture: true}));
+    window.elapsed = Promise.all(selectors.map((selector) => clock(selector, drawn(selector))));
 }"""
+_OUR_CHARTS = [".st-key-chart-bandwidth-curve path.js-line", ".st-key-chart-bandwidth-movement .trace path"]
 _MOVES = 15
-_STARTS = 3
+_STARTS = 5
 _ANY_CHART = ".js-plotly-plot .trace"
 # By the page's link: what shows that it has been drawn.
 _DRAWN = {
@@ -47,8 +48,8 @@ _DRAWN = {
 _READING_MS = 4000
 
 
-def _drag(page: Page, move: int) -> float:
-    """To a new value each time, so that nothing is cached."""
+def _drag(page: Page, move: int, selectors: list[str]) -> list[float]:
+    """In one step to a new value, so that nothing is cached or asked for early, and let go at once."""
     page.bring_to_front()
     page.wait_for_timeout(500)
     slider = page.get_by_test_id("stSlider").first
@@ -57,15 +58,15 @@ def _drag(page: Page, move: int) -> float:
     height = thumb["y"] + thumb["height"] + 7
     page.mouse.move(thumb["x"] + thumb["width"] / 2, height)
     page.mouse.down()
-    page.mouse.move(track["x"] + track["width"] * (0.75 - 0.45 * (move % 2) + 0.012 * move), height, steps=3)
     page.wait_for_timeout(100)
-    page.evaluate(_WATCH)
+    page.evaluate(_WATCH, selectors)
+    page.mouse.move(track["x"] + track["width"] * (0.75 - 0.45 * (move % 2) + 0.012 * move), height)
     page.mouse.up()
     elapsed = page.evaluate("Promise.race([window.elapsed, new Promise((done) => setTimeout(done, 5000))])")
     if elapsed is None:
-        raise RuntimeError(f"The curve at {page.url} did not change on move {move}.")
+        raise RuntimeError(f"A chart at {page.url} did not change on move {move}.")
     harness.settle(page)
-    return elapsed / 1000
+    return [milliseconds / 1000 for milliseconds in elapsed]
 
 
 def _until(page: Page, selector: str, act: Callable[[], object]) -> float:
@@ -95,13 +96,14 @@ def _first_charts(browser: Browser, server: Callable[[], AbstractContextManager[
     return cold, warm, visits
 
 
-def _slider(browser: Browser, bare_server: Callable[[], AbstractContextManager[str]]) -> list[tuple[float, float]]:
+def _slider(browser: Browser, bare_server: Callable[[], AbstractContextManager[str]]) -> list[list[float]]:
+    """For each move, the seconds to our curve, to our second chart, and to the bare app's chart."""
     ours, bare = harness.new_visitor(browser), harness.new_visitor(browser)
     with harness.dashboard() as address, bare_server() as bare_address:
         for page, target in ((ours, f"{address}/bandwidths"), (bare, bare_address)):
             harness.visit(page, target)
             page.wait_for_selector("path.js-line")
-        return [(_drag(ours, move), _drag(bare, move)) for move in range(_MOVES)]
+        return [_drag(ours, move, _OUR_CHARTS) + _drag(bare, move, ["path.js-line"]) for move in range(_MOVES)]
 
 
 def _line(work: str, peer: str, pairs: Iterable[Sequence[float]], target: float) -> Line:
@@ -133,5 +135,6 @@ def lines() -> list[Line]:
             _line(f"The first visit to {title}", "a return visit", (ours[2][title] for ours, _ in runs), target)
             for title, target in zip(_DRAWN, (1.5, 1.5, 2), strict=True)
         ),
-        _line("A slider's release to the redrawn curve", "a bare app", moves, 1.5),
+        _line("A slider's move to the redrawn curve", "a bare app", ((curve, bare) for curve, _, bare in moves), 1.5),
+        Line("The same, to the chart of who moves most", duration(statistics.median(move[1] for move in moves))),
     ]

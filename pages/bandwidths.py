@@ -31,7 +31,8 @@ with page("Bandwidths"):
     tune(view, view.parameters() if any_open else None)
     st.caption(
         "Under each slider is the cross-validation score: lower is better, the diamond is the best, and green "
-        "cannot be told from it. The right-hand chart shows who moves most from those best values. These figures "
+        "cannot be told from it. A dotted stretch leaves rates on too few matches, so it is never chosen. "
+        "The right-hand chart shows who moves most from those best values. These figures "
         "are from local PS's fitted rates alone, so their intervals leave out the bias of smoothing. The other pages "
         "can correct each group by its own sample, and their figures then move less."
     )

@@ -40,11 +40,16 @@ def score_picture(profile: pd.DataFrame, continuous: bool) -> str:
     y = _HEIGHT - _INSET - (_HEIGHT - 2 * _INSET) * ((up - up.min()) / (np.ptp(up) or 1)).to_numpy()
     good, best = profile["as_good"].to_numpy(), int(profile["best"].argmax())
     points = [f"{across:.1f},{down:.1f}" for across, down in zip(x, y, strict=True)]
-    stretches = "".join(f"M{points[place]}L{points[place + 1]}" for place in np.flatnonzero(good[:-1] & good[1:]))
+    safe = ~profile["too_few_matches"].to_numpy()
+
+    def stretches(chosen: np.ndarray) -> str:
+        return "".join(f"M{points[place]}L{points[place + 1]}" for place in np.flatnonzero(chosen[:-1] & chosen[1:]))
+
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {_HEIGHT}" fill="none" stroke-linecap="round">'
-        f'<path d="{stretches}" stroke="{_GOOD}" stroke-opacity="0.35" stroke-width="9"/>'
-        f'<path d="M{"L".join(points)}" stroke="{NEUTRAL}" stroke-width="1.5"/>'
+        f'<path d="{stretches(good)}" stroke="{_GOOD}" stroke-opacity="0.35" stroke-width="9"/>'
+        f'<path d="M{"L".join(points)}" stroke="{NEUTRAL}" stroke-width="1.5" stroke-dasharray="0 4"/>'
+        f'<path d="{stretches(safe)}" stroke="{NEUTRAL}" stroke-width="1.5"/>'
         f'<path d="M{points[best]}m0,-5l5,5l-5,5l-5,-5z" fill="{_GOOD}"/></svg>'
     )
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from dse.charts.theme import NEUTRAL, colour, figure, plain, translucent
 from dse.coverage.registry import initials
 
 QUANTITY_TITLES = {
-    "p": "Counted by the census, p (%)",
+    "p": "Chance of being counted, p (%)",
     "e": "Records that are correct, e (%)",
     "net_coverage": "Net coverage, p / e (%)",
 }
@@ -25,7 +26,21 @@ _LEGEND_HEIGHT = 26
 _LEGEND = {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top", "tracegroupgap": 0}
 CROSS_VALIDATED = "Cross-validated"
 _DASHES = {"truth": "dash", CROSS_VALIDATED: "dot"}
+_LIMITS = ("ci_high", "ci_low")
 _STEPPED = ("ps", "preg", "greg", "penalised-greg", "dsp", "dspy")
+
+Columns = dict[str, np.ndarray]
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """A chart as plain data, which is quicker to make and to send than a figure."""
+
+    traces: list[dict[str, Any]]
+    layout: dict[str, Any]
+
+    def figure(self) -> go.Figure:
+        return figure(self.traces, validate=False, **self.layout)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +50,34 @@ class Panel:
     curves: pd.DataFrame  # as `Fit.curves` gives them, for any number of methods
     observed: pd.DataFrame | None = None
 
+    # As arrays, since a dragged slider waits for this chart, and pandas would take most of its time.
+    @cached_property
+    def series(self) -> dict[str, Columns]:
+        """By method, in the order of `curves`."""
+        methods, own = self.curves["method"].to_numpy(), self.curves["quantity"].to_numpy() == self.quantity
+        columns = _columns(self.curves, ["position", "value", *_LIMITS])
+        return {str(name): _rows(columns, own & (methods == name)) for name in dict.fromkeys(methods[own])}
 
-def curve_chart(
+    @cached_property
+    def dots(self) -> Columns | None:
+        if self.observed is None or not (own := self.observed["quantity"].to_numpy() == self.quantity).any():
+            return None
+        return _rows(_columns(self.observed, ["position", "value", "persons"]), own)
+
+
+def _columns(table: pd.DataFrame, names: Sequence[str]) -> Columns:
+    return {name: table[name].to_numpy(dtype=float) for name in names if name in table}
+
+
+def _rows(columns: Columns, rows: np.ndarray) -> Columns:
+    return {name: values[rows] for name, values in columns.items()}
+
+
+def curve_chart(rows: Sequence[Sequence[Panel]], along: str, **options: Any) -> go.Figure:
+    return curve_parts(rows, along, **options).figure()
+
+
+def curve_parts(
     rows: Sequence[Sequence[Panel]],
     along: str,
     *,
@@ -45,7 +86,7 @@ def curve_chart(
     row_height: int = 330,
     legend_rows: int = 1,
     edges: Sequence[float] = (),
-) -> go.Figure:
+) -> Drawing:
     """Panels of one quantity share their vertical axis. `colours` is for series that are no method.
 
     Only the methods in `banded` get their band. Where the data are in bands, steps fall at their `edges`.
@@ -86,7 +127,7 @@ def curve_chart(
                 traces.append(trace | {"type": "scatter", "xaxis": x, "yaxis": y, "showlegend": first})
     margin["t"] = _LEGEND_HEIGHT * legend_rows
     height = margin["t"] + margin["b"] + row_height * len(rows)
-    return figure(traces, height=height, showlegend=True, validate=False, **layout)
+    return Drawing(traces, layout | {"height": height, "showlegend": True})
 
 
 def _span(place: int, count: int, gap: float) -> tuple[float, float]:
@@ -94,31 +135,31 @@ def _span(place: int, count: int, gap: float) -> tuple[float, float]:
     return place * (width + gap), min(place * (width + gap) + width, 1.0)
 
 
-def _percent(values: pd.Series, quantity: str) -> np.ndarray:
+def _percent(values: np.ndarray, quantity: str) -> np.ndarray:
     """A debiased rate, or a band, may pass 100%: that is capped here, in the chart alone."""
-    return np.minimum(100 * values.to_numpy(dtype=float), np.inf if quantity == "net_coverage" else 100)
+    return np.minimum(100 * values, np.inf if quantity == "net_coverage" else 100)
 
 
 def _range(panels: Sequence[Panel], banded: Collection[str]) -> list[float] | None:
     """Wide enough for every curve, band and dot."""
     ends: list[float] = []
     for panel in panels:
-        curves = panel.curves[panel.curves["quantity"] == panel.quantity]
-        drawn = [curves["value"]]
-        drawn += [curves.loc[curves["method"].isin(banded), end] for end in ("ci_low", "ci_high") if end in curves]
-        if panel.observed is not None:
-            drawn.append(panel.observed.loc[panel.observed["quantity"] == panel.quantity, "value"])
-        ends += [end for values in drawn for end in _percent(values.dropna(), panel.quantity)]
+        drawn = [columns["value"] for columns in panel.series.values()]
+        bands = [columns for method, columns in panel.series.items() if method in banded]
+        drawn += [columns[end] for columns in bands for end in _LIMITS if end in columns]
+        if panel.dots:
+            drawn.append(panel.dots["value"])
+        ends += [end for values in drawn for end in _percent(values[~np.isnan(values)], panel.quantity)]
     if not ends:
         return None
     margin = _AXIS_MARGIN * (np.ptp(ends) or _SPAN_IF_FLAT)
     return [min(ends) - margin, max(ends) + margin]
 
 
-def _from_edges(curve: pd.DataFrame, edges: Sequence[float]) -> pd.DataFrame:
+def _from_edges(curve: Columns, edges: Sequence[float]) -> Columns:
     """Each point moves from its band's middle to its start, and the last is repeated to end the line."""
     starts = np.take(edges, np.searchsorted(edges, curve["position"], side="right") - 1)
-    return pd.concat([curve.assign(position=starts), curve.tail(1)])
+    return {name: np.append(values, curve[name][-1]) for name, values in (curve | {"position": starts}).items()}
 
 
 def _traces(
@@ -126,11 +167,10 @@ def _traces(
 ) -> list[dict[str, Any]]:
     quantity = panel.quantity
     behind, lines = [], []
-    for method, part in panel.curves[panel.curves["quantity"] == quantity].groupby("method", sort=False):
-        name = str(method)
+    for name, part in panel.series.items():
         if edges and name in _STEPPED:
             part = _from_edges(part, edges)
-        x = part["position"].to_numpy()
+        x = part["position"]
         tint, shape = colours.get(name, colour(name)), "hv" if name in _STEPPED else "linear"
         style = {"color": tint, "width": 2, "shape": shape, "dash": _DASHES.get(name, "solid")}
         hover = "%{x:.4g}: %{y:.2f}%"
@@ -143,23 +183,23 @@ def _traces(
                 "hoverlabel": {"namelength": -1},
             }
         )
-        if name in banded and "ci_low" in part and part["ci_low"].notna().all():
-            limits = [_percent(part[end], quantity) for end in ("ci_high", "ci_low")]
+        if name in banded and "ci_low" in part and not np.isnan(part["ci_low"]).any():
+            limits = [_percent(part[end], quantity) for end in _LIMITS]
             if shape == "hv":
                 x, limits = np.repeat(x, 2)[1:], [np.repeat(limit, 2)[:-1] for limit in limits]
             band = {"x": np.append(x, x[::-1]), "y": np.append(limits[0], limits[1][::-1]), "fill": "toself"}
             behind.append(
                 band | {"fillcolor": translucent(tint, 0.13), "mode": "none", "hoverinfo": "skip", "legendgroup": name}
             )
-    if panel.observed is not None and len(dots := panel.observed[panel.observed["quantity"] == quantity]):
-        persons = dots["persons"].to_numpy(dtype=float)
+    if dots := panel.dots:
+        persons = dots["persons"]
         marker = {
             "color": translucent(NEUTRAL, 0.85),
             "size": 3 + 5 * np.sqrt(persons / persons.max()),
             "line": {"width": 0},
         }
         hover = "%{x:.4g}: %{y:.1f}% of %{customdata:,.0f} persons<extra></extra>"
-        seen = {"x": dots["position"].to_numpy(), "y": _percent(dots["value"], quantity), "customdata": persons}
+        seen = {"x": dots["position"], "y": _percent(dots["value"], quantity), "customdata": persons}
         behind.append(
             seen
             | {

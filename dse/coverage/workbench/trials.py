@@ -39,6 +39,8 @@ class Trials:
 
     study: Study
     memo: Memo = field(default_factory=lambda: Memo(48))
+    # Apart from the rest, which a dragged slider would push out.
+    curves: Memo = field(default_factory=lambda: Memo(32))
 
     @classmethod
     def on(cls, study: Study) -> "Trials":
@@ -59,7 +61,7 @@ class Trials:
 
     def curve(self, settings: LocalPSSection, debiased: bool, side: Side, profile: Profile) -> RateCurve:
         key = ("curve", side, settings.kernel, repr(getattr(settings, side)), debiased, profile)
-        return self.memo.get(key, lambda: self._curve(settings, debiased, side, profile))
+        return self.curves.get(key, lambda: self._curve(settings, debiased, side, profile))
 
     def _curve(self, settings: LocalPSSection, debiased: bool, side: Side, profile: Profile) -> RateCurve:
         study = self.study

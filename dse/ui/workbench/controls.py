@@ -23,7 +23,7 @@ _FEWEST_ACROSS, _MOST_ACROSS = 3, 5
 _RATES = {"p": "p: counted", "e": "e: correct"}
 _SCORE_HELP = (
     "The curve beneath is the cross-validation score, with the other bandwidths at their best: lower is better. The "
-    "diamond marks the best, and green what cannot be told from it."
+    "diamond marks the best, and green what cannot be told from it. A dotted stretch rests on too few matches."
 )
 _CONTINUOUS_HELP = "The bandwidth h. Wider pools more people: a smoother curve that may miss real dips."
 _CATEGORICAL_HELP = (
@@ -35,7 +35,7 @@ def tunable(study: Study, side: Side) -> list[str]:
     return [name for name in study.covariates(side) if len(study.variables[name]) > 1]
 
 
-def _stops(view: View, side: Side, name: str) -> dict[str, float]:
+def stops_of(view: View, side: Side, name: str) -> dict[str, float]:
     """A slider's values by their labels. The value that it started on is among them exactly."""
 
     def build() -> dict[str, float]:
@@ -62,7 +62,7 @@ def read_sliders(view: View) -> None:
     for side in view.trials.study.sides:
         keys = {name: view.key(f"{side}.{name}") for name in tunable(view.trials.study, side)}
         moved = {
-            name: _stops(view, side, name)[st.session_state[key]]
+            name: stops_of(view, side, name)[st.session_state[key]]
             for name, key in keys.items()
             if key in st.session_state
         }
@@ -81,7 +81,7 @@ def draw_sliders(view: View) -> None:
     across = min(max(len(names), _FEWEST_ACROSS), _MOST_ACROSS)
     slots = [slot for _ in range(0, len(names), across) for slot in st.columns(across, gap="medium")]
     for name, slot in zip(names, slots, strict=False):
-        stops, continuous = _stops(view, side, name), study.variables[name].continuous
+        stops, continuous = stops_of(view, side, name), study.variables[name].continuous
         slot.select_slider(
             f"**{plain(column_title(name))}**",
             list(stops),
@@ -89,7 +89,8 @@ def draw_sliders(view: View) -> None:
             key=view.key(f"{side}.{name}"),
             help=f"{_CONTINUOUS_HELP if continuous else _CATEGORICAL_HELP} {_SCORE_HELP}",
         )
-        slot.html(_score_image(view, name))
+        with slot:
+            st.html(_score_image(view, name))
         slot.caption(plain(phrases[name]))
 
 
@@ -98,7 +99,9 @@ def _score_image(view: View, name: str) -> str:
     study = view.trials.study
 
     def image() -> str:
-        variable, profile = study.variables[name], score_profile(study, view.best, view.side, name)
+        variable = study.variables[name]
+        with st.spinner("Scoring"):
+            profile = score_profile(study, view.best, view.side, name)
         # A bandwidth that ignores the covariate may lie far beyond the track, and would put the curve out of line.
         on_track = profile[profile["bandwidth"] <= bandwidth_range(variable, _STOPS)[-1]]
         svg = score_picture(on_track, variable.continuous)

@@ -5,6 +5,7 @@ import streamlit as st
 from dse.problems import InputError
 from dse.ui.text import show_problems, show_warnings
 from dse.ui.workbench.controls import draw_options, draw_sliders, read_sliders
+from dse.ui.workbench.following import follow_sliders
 from dse.ui.workbench.result import show_curve, show_headline, show_movement
 from dse.ui.workbench.view import View, write_link
 
@@ -13,7 +14,7 @@ from dse.ui.workbench.view import View, write_link
 def tune(view: View, drawn_for: dict[str, str] | None) -> None:
     """Where panels below depend on the view, `drawn_for` are the parameters that it had when they were drawn."""
     read_sliders(view)
-    top = st.container(height=58, border=False, vertical_alignment="center")
+    top = st.container(height=58, border=False, key="headline", vertical_alignment="center")
     options = st.container(horizontal=True, vertical_alignment="center")
     sliders = st.container(key="tuning")
     curve, movement = st.columns([5, 4], gap="medium")
@@ -37,4 +38,5 @@ def tune(view: View, drawn_for: dict[str, str] | None) -> None:
             show_problems(error.problems)
     with sliders:
         draw_sliders(view)
+        follow_sliders(view)
     write_link(view)

@@ -1,22 +1,19 @@
 """The workbench's answer: the curve against the cross-validated one, the change in the total, and who moves most."""
 
 from contextlib import suppress
-from functools import partial
 
 import pandas as pd
-import plotly.graph_objects as go
 
 from dse.charts.bandwidths import movement_chart
-from dse.charts.curves import CROSS_VALIDATED, Panel, curve_chart
+from dse.charts.curves import CROSS_VALIDATED, Drawing, Panel, curve_parts
 from dse.charts.results import group_chart
-from dse.coverage.profiles import Profile, profile_of
+from dse.coverage.profiles import profile_of
 from dse.coverage.registry import label
 from dse.coverage.tables.groups import group_table
 from dse.coverage.tables.truth import true_curves
 from dse.coverage.workbench.movement import moving_most
 from dse.coverage.workbench.presets import preset
 from dse.coverage.workbench.scores import scores_as_well
-from dse.coverage.workbench.trials import RateCurve
 from dse.narrative.wording import column_title
 from dse.narrative.workbench import what_changed
 from dse.problems import InputError
@@ -57,21 +54,24 @@ def show_curve(view: View) -> None:
     if not view.along:
         show_chart(group_chart(view.fit(), group_table(view.fit())), "bandwidth-groups", conventions.title, notes)
         return
-    profile = profile_of(view.trials.study, view.along, view.profile)
-    curve = view.trials.curve(view.settings, view.debiased, view.side, profile)
-    chart = view.trials.memo.get(curve, partial(_chart, view, profile, curve))
+    chart = curve_drawing(view).figure()
     show_chart(chart, "bandwidth-curve", f"{view.side} by {view.along}, at the chosen bandwidths", notes)
 
 
-def _chart(view: View, profile: Profile, curve: RateCurve) -> go.Figure:
-    memo = view.trials.memo
-    behind = [view.trials.curve(view.best, view.debiased, view.side, profile).table.assign(method=CROSS_VALIDATED)]
-    if profile.study.truth is not None:
-        behind.insert(0, memo.get(("truth", profile), lambda: true_curves(profile)))
+def curve_drawing(view: View) -> Drawing:
+    assert view.along
+    trials, profile = view.trials, profile_of(view.trials.study, view.along, view.profile)
+    curve = trials.curve(view.settings, view.debiased, view.side, profile)
+    best = trials.curve(view.best, view.debiased, view.side, profile)
+
+    def behind() -> pd.DataFrame:
+        truth = [] if profile.study.truth is None else [true_curves(profile)]
+        return pd.concat([*truth, best.table.assign(method=CROSS_VALIDATED)])
+
     title = f"{profile_title(view.profile)}: effective sample {float(f'{curve.effective_sample:.2g}'):,.0f} a point"
-    panel = Panel(title, view.side, pd.concat([*behind, curve.table]), profile.observed())
+    panel = Panel(title, view.side, pd.concat([trials.curves.get(best, behind), curve.table]), profile.observed())
     method = curve.table["method"].iloc[0]
-    return curve_chart([[panel]], column_title(profile.along), banded=[method], row_height=_HEIGHT - 72)
+    return curve_parts([[panel]], column_title(profile.along), banded=[method], row_height=_HEIGHT - 72)
 
 
 def show_movement(view: View) -> None:

@@ -15,8 +15,6 @@ from dse.ui import state
 from dse.ui.memory import kept
 from dse.ui.text import show_problems
 
-_DIGITS = 6
-
 
 @dataclass
 class View:
@@ -49,8 +47,9 @@ class View:
         self.revision += 1
 
     def parameters(self) -> dict[str, str]:
+        """With every digit, or a link to the cross-validated bandwidths would open on others."""
         found = {
-            f"{side}.{name}": f"{value:.{_DIGITS}g}"
+            f"{side}.{name}": repr(float(value))
             for side in self.trials.study.sides
             for name, value in getattr(self.settings, side).items()
         }
