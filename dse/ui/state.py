@@ -3,6 +3,7 @@
 import os
 import secrets
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -18,13 +19,13 @@ from dse.narrative.conventions import Conventions
 from dse.problems import Problem
 from dse.study.study import Study
 from dse.ui.memory import free_later, kept
-from dse.ui.serving.prepared import Stage, served_study, wait_for
-from dse.ui.waiting import working
+from dse.ui.serving.prepared import Stage, is_loaded, served_study, wait_for
+from dse.ui.waiting import loading_plotly, working
 
 
 def study() -> Study:
     if "study" not in kept():
-        with st.spinner("Preparing the study"):
+        with st.spinner("Preparing the study"), nullcontext() if is_loaded() else loading_plotly():
             use(served_study(os.environ.get(STUDY_VARIABLE)), shared=True)
         mark_saved()
     return kept()["study"]
@@ -67,10 +68,13 @@ def change_tables(**changes: object) -> None:
     change(study().with_tables(**changes))
 
 
+def _present_work() -> dict[str, object]:
+    return {"number": kept()["study_number"], "spec": kept()["study"].spec}
+
+
 def saved_marker() -> Callable[[], None]:
     """What marks the study, as it now is, as saved. A download calls it, outside any page's run."""
-    saved, now = kept().setdefault("saved", {}), {"number": kept()["study_number"], "spec": study().spec}
-    return partial(saved.update, now)
+    return partial(kept().setdefault("saved", {}).update, _present_work())
 
 
 def mark_saved() -> None:
@@ -78,8 +82,7 @@ def mark_saved() -> None:
 
 
 def has_unsaved_work() -> bool:
-    store = kept()
-    return "study" in store and store.get("saved") != {"number": store["study_number"], "spec": store["study"].spec}
+    return "study" in kept() and kept().get("saved") != _present_work()
 
 
 def key(name: str) -> str:

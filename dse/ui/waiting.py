@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import plotly.graph_objects as go
 import streamlit as st
 
 from dse.progress import reporting_to
@@ -27,3 +28,14 @@ def working(label: str) -> Iterator[None]:
             yield
     finally:
         bar.empty()
+
+
+@contextmanager
+def loading_plotly() -> Iterator[None]:
+    """A browser takes a second to load Plotly, and starts only on meeting a chart. So it waits with a blank one."""
+    hidden = {"visible": False}
+    blank = go.Figure(layout={"xaxis": hidden, "yaxis": hidden, "height": 10, "template": {}}, _validate=False)
+    place = st.empty()
+    place.plotly_chart(blank, config={"staticPlot": True})
+    yield
+    place.empty()

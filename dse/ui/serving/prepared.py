@@ -30,6 +30,10 @@ def served_study(path: str | None = None) -> "Study":
         return _load(path)
 
 
+def is_loaded() -> bool:
+    return _load.cache_info().currsize > 0
+
+
 @cache
 def _load(path: str | None) -> "Study":
     import dse

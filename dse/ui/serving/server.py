@@ -25,8 +25,17 @@ def keep_uploads_off_the_disk() -> None:
     MultiPartParser.spool_max_size = sys.maxsize
 
 
+def _ignore_the_pages_folder() -> None:
+    """Until `app.py` has listed the pages, Streamlit would list the files in their place. There is no public way."""
+    with suppress(ImportError):
+        from streamlit.runtime.pages_manager import PagesManager
+
+        PagesManager.uses_pages_directory = False
+
+
 def serve(*, port: int | None, browser: bool, hosts: Collection[str], idle_seconds: float) -> None:
     keep_uploads_off_the_disk()
+    _ignore_the_pages_folder()
     held = workspaces.held = Workspaces(idle_seconds, time.time)
 
     @asynccontextmanager
