@@ -47,7 +47,7 @@ with page(areas_title(state.study())):
     is_area = name in covariates.areas
     labels = levels.dropna(subset="undercount_pct")[name].tolist()
     drawn = chosen_map(name, labels) if is_area else None
-    picture, figures = st.columns([8, 9], gap="small")
+    picture, figures = st.columns([7, 10], gap="small")
     beneath = st.container()
     st.subheader("In more detail", anchor=False)
     # These change only the plots and the tables of all methods, so they stand above the first of those.

@@ -14,6 +14,8 @@ from dse.narrative.wording import percent
 _SCALE = [[0, "#0072B2"], [0.5, "#F2F2F2"], [1, "#D55E00"]]
 _COLOUR_BAR = {"orientation": "h", "y": 0, "yanchor": "top", "len": 0.8, "thickness": 10}
 _DEGREE_DECIMALS = 4  # about 10 metres
+# In pixels. At Plotly's 20, a mark takes the clicks that are meant for the areas around it.
+_MARK_REACH = 4
 
 
 def area_map(
@@ -63,7 +65,7 @@ def area_map(
     if not united_states:
         view = {"projection": {"type": "mercator"}, "fitbounds": "locations"}
     geo = view | {"visible": False, "bgcolor": "rgba(0,0,0,0)"}
-    return figure([areas, marks], height=430, geo=geo, dragmode=False)
+    return figure([areas, marks], height=430, geo=geo, dragmode=False, hoverdistance=_MARK_REACH)
 
 
 def _coordinates(shape: Shape) -> list:

@@ -24,8 +24,8 @@ from dse.ui.text import plain, show_captions
 from dse.ui.waiting import working
 
 _DIRECT = (
-    "The direct estimate uses each one's own sample alone. It assumes less, but from a small sample it is unsteady, "
-    "and its standard error can be too low."
+    "A direct estimate uses only the sample from that area or group. It assumes less, but from a small sample it is "
+    "unsteady, and its standard error can be too low."
 )
 _MOST_PLOTTED = 120
 # In pixels: what is left of a projector's screen under the answer and the controls.
@@ -68,7 +68,8 @@ class AreaView:
 
         def choose() -> None:
             for point in st.session_state[map_key]["selection"]["points"]:
-                place = int(point.get("location", point.get("customdata")))
+                # The mark on an unsure area has a location too, which is None.
+                place = int(point.get("location") or point["customdata"])
                 st.session_state[state.key(f"chosen-{self.name}")] = labels[place]
 
         outlines = {"united_states": drawn.outlines.united_states}

@@ -39,6 +39,24 @@ def test_every_page_opens_by_a_direct_link_on_a_cold_server(visitor):
             assert visitor.get_by_role("dialog").count() == 0, name
 
 
+def click_on_map(visitor, part):
+    box = part.bounding_box()
+    visitor.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
+    visitor.wait_for_timeout(200)
+    visitor.mouse.down()
+    visitor.mouse.up()
+
+
+def test_a_click_chooses_a_state_whether_on_its_mark_or_on_its_shape(server, visitor):
+    visit(visitor, f"{server}/states")
+    click_on_map(visitor, visitor.locator(".geolayer .scattergeo path.point").first)
+    visitor.locator("strong", has_text="Alaska").wait_for()
+    settle(visitor)
+    click_on_map(visitor, visitor.locator("path.choroplethlocation").nth(2))
+    visitor.locator("strong", has_text="Arizona").wait_for()
+    assert failures(visitor) == []
+
+
 def test_the_map_is_drawn_and_a_click_shows_that_states_groups(server, visitor):
     visit(visitor, f"{server}/states")
     states = visitor.locator("path.choroplethlocation")
