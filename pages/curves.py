@@ -2,7 +2,7 @@ import pandas as pd
 import streamlit as st
 
 from dse.charts.curves import curve_chart
-from dse.coverage.registry import label
+from dse.coverage.registry import initials, label
 from dse.narrative.curves import is_by_e_only, lowest_point
 from dse.narrative.wording import column_title
 from dse.problems import listing, refuse
@@ -51,7 +51,8 @@ with page("Curves"):
     notes = [
         KEY,
         f"{listing((label(fit.method) for fit in choice.fits), len(fits), quote='')}, from the fitted rates alone.",
-        f"The band is the first's {state.conventions().confidence} interval at each point, without the model's error.",
+        f"The band is the {state.conventions().confidence} interval of {initials(focus.method)} at each point. It "
+        "covers sampling error, not an error in the model.",
     ]
     if not all(fit.model.rates for fit in choice.fits):
         notes.append("A method that weights the survey has no model of p or e, and shows in net coverage alone.")

@@ -28,7 +28,7 @@ _CAVEATS = {
     ),
     "local-ps-debiased": "From the fitted rates alone, some bias of smoothing remains in its figures for groups.",
 }
-SHORT_INTERVALS = "With few clusters, or a few that carry most of the variance, an interval may be short."
+SHORT_INTERVALS = "With few clusters, or a few that carry most of the variance, an interval may be too narrow."
 RAISED_ERRORS = (
     "A standard error that is low for the size of its row's sample is raised towards that of the other rows."
 )

@@ -59,9 +59,11 @@ def how_sure(fit: Fit) -> str:
     if coverage.has(Note.NO_MISS)[0]:
         sentence += " The sample holds no miss, so the population's upper limit is a bound."
     if coverage.has(Note.FEW_CLUSTERS)[0]:
-        return f"{sentence} With only {counted(fit.study.design.copies.sum(), 'cluster')}, the interval may be short."
+        return (
+            f"{sentence} With only {counted(fit.study.design.copies.sum(), 'cluster')}, the interval may be too narrow."
+        )
     if coverage.has(MAY_BE_SHORT)[0]:
-        return f"{sentence} Three clusters carry most of the variance, so the interval may be short."
+        return f"{sentence} Three clusters carry most of the variance, so the interval may be too narrow."
     return sentence
 
 
@@ -95,7 +97,7 @@ def standing_out(table: pd.DataFrame, kind: str, conventions: Conventions) -> st
         allowing = f", allowing for {len(tested):,} comparisons" if len(tested) > 1 else ""
         sentence = f"No {judged} differs clearly from the overall figure{allowing}."
     if clear["may_be_short"].any():
-        sentence += " With few clusters, the intervals may be short."
+        sentence += " With few clusters, the intervals may be too narrow."
     return sentence + _not_judged(table, len(tested))
 
 

@@ -32,7 +32,8 @@ def what_changed(present: Fit, best: Fit, worse: Sequence[str] | None) -> str:
             moved = f"moves {size} points towards an {'overcount' if change > 0 else 'undercount'}, to"
     verdict = "The score cannot tell this setting from the best."
     if worse:
-        verdict = f"The score for {listing(worse, quote='')} is clearly worse than the best."
+        scores = f"score for {worse[0]} is" if len(worse) == 1 else f"scores for {listing(worse, quote='')} are"
+        verdict = f"The {scores} clearly worse than the best."
     return f"The {conventions.measure} {moved} {figure}. {verdict}"
 
 
