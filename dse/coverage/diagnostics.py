@@ -29,7 +29,7 @@ def borrowing_warning(study: Study, domains: Domains) -> Problem:
     """For a table on the model's basis whose rows borrow their rates."""
     message = (
         f"The rates by {listing(domains.names)} are partly borrowed from other groups or areas, so the intervals leave "
-        "out the model's error and can be far too short."
+        "out the model's error and can be far too narrow."
     )
     if not domains.can_place(study.p.cells):
         return caution("borrowed-rates", message)

@@ -1,6 +1,6 @@
 """What the workbench concludes: whether the bandwidth matters, and whether LR fits."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import pandas as pd
 
@@ -8,20 +8,22 @@ from dse.coverage.comparison import differences
 from dse.coverage.fit import Fit
 from dse.coverage.registry import label
 from dse.coverage.tables.groups import Breakdown, group_variables
+from dse.coverage.workbench.scores import Standing
 from dse.narrative.conventions import Conventions
 from dse.narrative.wording import level_in_words, percent, rounded, with_se
 from dse.problems import listing
+from dse.study.study import Side
 from dse.survey.intervals import holm
 
 
-def what_changed(present: Fit, best: Fit, worse: Sequence[str] | None) -> str:
-    """`worse` are the rates whose score is clearly worse than the best; None if the bandwidths are the best."""
+def what_changed(present: Fit, best: Fit, standings: Mapping[Side, Standing]) -> str:
+    """`standings` has the rates whose bandwidths are not the cross-validated ones."""
     conventions = Conventions.of(present.study)
     now, before = (conventions.turned(fit.coverage().frame.iloc[0]) for fit in (present, best))
     se = now["undercount_pct_se"]
     rate, low, high = (percent(now[f"undercount_pct{end}"], se) for end in ("", "_low", "_high"))
     figure = f"{rate} ({conventions.confidence}: {low} to {high})" if pd.notna(se) else rate
-    if worse is None:
+    if not standings:
         return f"At the cross-validated bandwidths, the fitted rates give a {conventions.measure} of {figure}."
     change = now["undercount_pct"] - before["undercount_pct"]
     size = rounded(abs(change), se, most_decimals=2)
@@ -30,11 +32,17 @@ def what_changed(present: Fit, best: Fit, worse: Sequence[str] | None) -> str:
         moved = f"{'rises' if change > 0 else 'falls'} by {size} points to"
         if conventions.us_sign:
             moved = f"moves {size} points towards an {'overcount' if change > 0 else 'undercount'}, to"
-    verdict = "The score cannot tell this setting from the best."
-    if worse:
-        scores = f"score for {worse[0]} is" if len(worse) == 1 else f"scores for {listing(worse, quote='')} are"
-        verdict = f"The {scores} clearly worse than the best."
-    return f"The {conventions.measure} {moved} {figure}. {verdict}"
+    return f"The {conventions.measure} {moved} {figure}. {_verdict(standings)}"
+
+
+def _verdict(standings: Mapping[Side, Standing]) -> str:
+    if "too few matches" in standings.values():
+        return "Do not rely on it: some rates rest on too few matches."
+    for found, compared in (("worse", "worse than the best"), ("better", "better than the search found")):
+        if sides := [side for side, standing in standings.items() if standing == found]:
+            scores = f"score for {sides[0]} is" if len(sides) == 1 else f"scores for {listing(sides, quote='')} are"
+            return f"The {scores} clearly {compared}."
+    return "The score cannot tell this setting from the best."
 
 
 def sensitivity(path: pd.DataFrame, name: str, conventions: Conventions) -> str:

@@ -7,9 +7,9 @@ import pytest
 import dse
 from dse.coverage.profiles import profile_of
 from dse.coverage.workbench.meaning import borrowed_shares, meanings
-from dse.coverage.workbench.scores import score_profile
+from dse.coverage.workbench.scores import score_profile, standing
 from dse.coverage.workbench.trials import Trials, with_bandwidths
-from dse.narrative.workbench import model_check
+from dse.narrative.workbench import model_check, what_changed
 from dse.rates.bandwidth.search import kernels_for, search_bandwidths
 from tests.rates.varied import varied_study
 from tests.studies import EXAMPLES, REFERENCE, kernel_weights, loaded, parts_of, run
@@ -79,6 +79,28 @@ def test_the_score_profile_marks_the_best_the_present_and_what_is_clearly_worse(
     )
     assert table.loc[table["best"], "score"].item() == table["score"].min()
     assert table.loc[table["best"], "as_good"].item() and not table["as_good"].iloc[0]
+
+
+def test_a_setting_is_worse_better_or_as_good_by_its_score(demo):
+    settings = dse.LocalPS().settings(demo)
+    flat, near = (with_bandwidths(settings, "p", {"age": age}) for age in (1000, 1.02 * settings.p["age"]))
+    pairs = [(flat, settings), (settings, flat), (near, settings)]
+    assert [standing(demo, *pair, "p") for pair in pairs] == ["worse", "better", "as good"]
+
+
+@pytest.mark.parametrize(
+    "standings, verdict",
+    [
+        ({"p": "as good"}, "The score cannot tell this setting from the best."),
+        ({"p": "better", "e": "worse"}, "The score for e is clearly worse than the best."),
+        ({"p": "worse", "e": "worse"}, "The scores for p and e are clearly worse than the best."),
+        ({"p": "better", "e": "as good"}, "The score for p is clearly better than the search found."),
+        ({"p": "too few matches", "e": "worse"}, "some rates rest on too few matches."),
+    ],
+)
+def test_the_headline_gives_the_gravest_standing(study, standings, verdict):
+    fit = dse.LocalPS().fit(study)
+    assert what_changed(fit, fit, standings).endswith(verdict)
 
 
 def test_the_path_holds_the_fits(study, settings):

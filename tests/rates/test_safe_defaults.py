@@ -7,7 +7,8 @@ from scipy import stats
 
 import dse
 from dse.coverage.comparison import fit_all
-from dse.coverage.workbench.scores import score_profile
+from dse.coverage.workbench.scores import score_profile, standing
+from dse.narrative.workbench import what_changed
 from dse.rates.bandwidth.guard import Guard
 from dse.rates.bandwidth.search import search_bandwidths
 from tests.rates import small_studies
@@ -179,6 +180,15 @@ def test_the_score_profile_marks_what_the_search_may_not_choose():
     marked = table.set_index("bandwidth")["too_few_matches"]
     assert marked[: settings.p["x"] / 1.06].all() and not marked[settings.p["x"]] and not marked[4.0:].any()
     assert not (table["too_few_matches"] & table["as_good"]).any()
+
+
+def test_the_workbench_does_not_endorse_a_good_score_that_rests_on_too_few_matches():
+    study = heaped()
+    best, narrow, wide = dse.LocalPS(), dse.LocalPS(p={"x": 0.04}), dse.LocalPS(p={"x": 1})
+    assert narrow.fit(study).table()["estimate"][0] > 2 * 5_500
+    found = [standing(study, method.settings(study), best.settings(study), "p") for method in (narrow, wide)]
+    assert found == ["too few matches", "worse"]
+    assert "Do not rely on it" in what_changed(narrow.fit(study), best.fit(study), {"p": found[0]})
 
 
 @pytest.mark.parametrize("matches", range(1, 9))

@@ -1,6 +1,7 @@
 """The cross-validation score along one bandwidth, and how much of its variation is chance."""
 
 from collections.abc import Mapping
+from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from dse.rates.kernel.kernels import AxisKernel
 from dse.spec.method_sections import LocalPSSection
 from dse.study.study import Side, Study
 
+Standing: TypeAlias = Literal["worse", "too few matches", "as good", "better"]
 _POINTS = 21
 _STANDARD_ERRORS = 2
 # Lets the best score be as good as itself.
@@ -76,8 +78,8 @@ def _score_profile(study: Study, settings: LocalPSSection, side: Side, name: str
     return pd.DataFrame(columns)
 
 
-def scores_as_well(study: Study, settings: LocalPSSection, best: LocalPSSection, side: Side) -> bool:
-    """Whether the rate's score is within two standard errors of its score under `best`."""
+def standing(study: Study, settings: LocalPSSection, best: LocalPSSection, side: Side) -> Standing:
+    """Of the rate's bandwidths beside `best`. Scores differ if they are over two standard errors apart."""
     validation = quick_validation(study, side, best.leave_out or "person")
     variables, kernel = validation.persons.cells.variables, best.kernel or "gaussian"
 
@@ -85,10 +87,19 @@ def scores_as_well(study: Study, settings: LocalPSSection, best: LocalPSSection,
         kernels = {name: AxisKernel.from_bandwidth(variables[name], kernel, bandwidths[name]) for name in variables}
         return validation.errors(kernels) ** 2
 
-    bandwidths = getattr(best, side)
-    least = study.memo.get(("losses", side, kernel, best.leave_out, repr(bandwidths)), lambda: losses(bandwidths))
-    excess, se = _mean_and_se(validation.persons, losses(getattr(settings, side)) - least)
-    return excess <= _STANDARD_ERRORS * se + _ROUNDING
+    def is_safe() -> bool:
+        guard = study.memo.get(("guard", kernel), lambda: guard_for(study, SearchSpace(validation, kernel, {})))
+        return guard.allows({name: axis.spread for name, axis in kernels_for(study, kernel, present).items()})
+
+    present, chosen = getattr(settings, side), getattr(best, side)
+    least = study.memo.get(("losses", side, kernel, best.leave_out, repr(chosen)), lambda: losses(chosen))
+    excess, se = _mean_and_se(validation.persons, losses(present) - least)
+    chance = _STANDARD_ERRORS * se + _ROUNDING
+    if excess > chance:
+        return "worse"
+    if side == "p" and not is_safe():
+        return "too few matches"
+    return "better" if excess < -chance else "as good"
 
 
 def _mean_and_se(persons: ScoredPersons, values: Floats) -> tuple[float, float]:

@@ -5,7 +5,7 @@ from contextlib import suppress
 import pandas as pd
 
 from dse.charts.bandwidths import movement_chart
-from dse.charts.curves import CROSS_VALIDATED, Drawing, Panel, curve_parts
+from dse.charts.curves import CROSS_VALIDATED, Drawing, Panel, curve_chart
 from dse.charts.results import group_chart
 from dse.coverage.profiles import profile_of
 from dse.coverage.registry import label
@@ -13,7 +13,7 @@ from dse.coverage.tables.groups import group_table
 from dse.coverage.tables.truth import true_curves
 from dse.coverage.workbench.movement import moving_most
 from dse.coverage.workbench.presets import preset
-from dse.coverage.workbench.scores import scores_as_well
+from dse.coverage.workbench.scores import Standing, standing
 from dse.narrative.wording import column_title
 from dse.narrative.workbench import what_changed
 from dse.problems import InputError
@@ -39,12 +39,11 @@ def show_headline(view: View) -> None:
     trials, settings, best = view.trials, view.settings, view.best
     moved = [side for side in trials.study.sides if getattr(settings, side) != getattr(best, side)]
 
-    def is_worse(side: Side) -> bool:
-        key = ("as well", side, repr(getattr(settings, side)), repr(best))
-        return not trials.memo.get(key, lambda: scores_as_well(trials.study, settings, best, side))
+    def judged(side: Side) -> Standing:
+        key = ("standing", side, repr(getattr(settings, side)), repr(best))
+        return trials.memo.get(key, lambda: standing(trials.study, settings, best, side))
 
-    worse = list(filter(is_worse, moved)) if moved else None
-    answer(what_changed(view.fit(), trials.fit(best, view.debiased), worse))
+    answer(what_changed(view.fit(), trials.fit(best, view.debiased), {side: judged(side) for side in moved}))
 
 
 def show_curve(view: View) -> None:
@@ -71,7 +70,7 @@ def curve_drawing(view: View) -> Drawing:
     title = f"{profile_title(view.profile)}: effective sample {float(f'{curve.effective_sample:.2g}'):,.0f} a point"
     panel = Panel(title, view.side, pd.concat([trials.curves.get(best, behind), curve.table]), profile.observed())
     method = curve.table["method"].iloc[0]
-    return curve_parts([[panel]], column_title(profile.along), banded=[method], row_height=_HEIGHT - 72)
+    return curve_chart([[panel]], column_title(profile.along), banded=[method], row_height=_HEIGHT - 72)
 
 
 def show_movement(view: View) -> None:
