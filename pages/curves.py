@@ -66,7 +66,7 @@ with page("Curves"):
         notes.append("This study has no E sample, so every record is taken as correct: e is 100%.")
     height = 440 if len(rows[0]) < 3 or len(rows) == 1 else 235
     edges = study.variables[along].edges
-    chart = curve_chart(rows, column_title(along), banded=[focus.method], row_height=height, edges=edges)
+    chart = curve_chart(rows, column_title(along), banded=[focus.method], row_height=height, edges=edges).figure()
     show_chart(chart, "curves", f"Coverage by {along}: {profile_title(choice.profile)}", notes)
     show_captions(notes)
     parts = [

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from dse.charts.theme import NEUTRAL, PALETTE, figure, plain, translucent, zero_line
 from dse.narrative.conventions import Conventions
-from dse.narrative.wording import level_in_words
+from dse.narrative.wording import levels_in_words
 from dse.survey.ratios import ratio
 
 _RATE_COLOURS = {"p": PALETTE[1], "e": PALETTE[5]}
@@ -89,7 +89,7 @@ def score_chart(profile: pd.DataFrame, continuous: bool) -> go.Figure:
 
 def movement_chart(table: pd.DataFrame, presets: Sequence[str], conventions: Conventions, height: int) -> go.Figure:
     """From `moving_most`: a bar for the present change, and a mark for each preset's."""
-    names = [plain(level_in_words(name, str(level))) for name, level in table[["variable", "level"]].to_numpy()]
+    names = [plain(name) for name in levels_in_words(table["variable"], table["level"])]
     rows = list(range(len(table)))
     before = [conventions.signed(value) for value in table["best"]]
 

@@ -73,11 +73,7 @@ def _rows(columns: Columns, rows: np.ndarray) -> Columns:
     return {name: values[rows] for name, values in columns.items()}
 
 
-def curve_chart(rows: Sequence[Sequence[Panel]], along: str, **options: Any) -> go.Figure:
-    return curve_parts(rows, along, **options).figure()
-
-
-def curve_parts(
+def curve_chart(
     rows: Sequence[Sequence[Panel]],
     along: str,
     *,

@@ -12,7 +12,7 @@ from dse.coverage.tables.groups import Breakdown
 from dse.narrative.conventions import Conventions
 from dse.narrative.evidence import rests_on
 from dse.narrative.marks import SUPPRESSED
-from dse.narrative.wording import counted, level_in_words, people, percent, rounded
+from dse.narrative.wording import counted, level_in_words, levels_in_words, people, percent, rounded
 from dse.problems import listing
 
 _NAMED = 3
@@ -74,6 +74,7 @@ def where(table: pd.DataFrame, name: str, conventions: Conventions) -> str:
 
 def standing_out(table: pd.DataFrame, kind: str, conventions: Conventions) -> str:
     """Sums up a `group_table`, from those of its rows whose intervals hold. `kind` is what a row is."""
+    table = table.assign(words=levels_in_words(table["variable"], table["level"]))
     tested = conventions.turned(table[table["gap_p_value"].notna()])
     if tested.empty:
         return f"These figures cannot show whether any {kind} differs from the rest: {_NO_SOUND_INTERVAL}."
@@ -103,9 +104,8 @@ def standing_out(table: pd.DataFrame, kind: str, conventions: Conventions) -> st
 
 def _named(rows: pd.DataFrame, among: str, extreme: str) -> str:
     first = rows.head(_NAMED)
-    names = map(level_in_words, first["variable"], first["level"])
     figures = map(percent, first["undercount_pct"], first["undercount_pct_se"])
-    listed = listing((f"{name} ({figure})" for name, figure in zip(names, figures, strict=True)), quote="")
+    listed = listing((f"{name} ({figure})" for name, figure in zip(first["words"], figures, strict=True)), quote="")
     return listed if len(rows) == len(first) else f"{len(rows):,} of {among}, the {extreme} being {listed}"
 
 

@@ -1,6 +1,8 @@
 """Numbers and column names as people read them."""
 
 import math
+from collections import Counter
+from collections.abc import Iterable
 
 from dse.nouns import counted as counted
 from dse.nouns import plural as plural
@@ -14,6 +16,8 @@ BORROWED_RATES = (
 )
 # A level of no more letters than this, such as "M" or "NSW", does not explain itself.
 _CODE_LETTERS = 3
+# Nor does one that any variable could have.
+_VAGUE_LEVELS = {"false", "high", "medium", "middle", "missing", "none", "not stated", "other", "true", "unknown"}
 # A standard error under this is zero but for rounding, and is not printed.
 NO_ERROR = 1e-7
 
@@ -97,7 +101,15 @@ def _bare_title(name: str) -> str:
 
 def level_in_words(variable: str, level: str) -> str:
     """A level that explains itself, such as "Renter", alone; any other with its variable, as in "age 0–4"."""
-    return level if len(level) > _CODE_LETTERS and level[0].isalpha() else f"{variable} {level}"
+    explains_itself = len(level) > _CODE_LETTERS and level[0].isalpha() and level.lower() not in _VAGUE_LEVELS
+    return level if explains_itself else f"{variable} {level}"
+
+
+def levels_in_words(variables: Iterable[str], levels: Iterable[object]) -> list[str]:
+    """As `level_in_words`, but a level that two of the variables have is named with its own."""
+    pairs = list(zip(variables, map(str, levels), strict=True))
+    owners = Counter(level for _, level in set(pairs))
+    return [f"{name} {level}" if owners[level] > 1 else level_in_words(name, level) for name, level in pairs]
 
 
 def people(value: float, se: float) -> str:

@@ -19,7 +19,7 @@ from dse.coverage.tables.groups import Breakdown, group_variables
 from dse.narrative.conventions import Conventions
 from dse.narrative.curves import all_curves, observed_rates
 from dse.narrative.evidence import caveat, chart_notes
-from dse.narrative.wording import column_title, confidence, level_in_words
+from dse.narrative.wording import column_title, confidence, level_in_words, levels_in_words
 from dse.notebook.figures import Figure, standing_alone
 from dse.problems import InputError, emit_warnings, listing, quietly, raise_errors, refuse, suggestion
 from dse.reading import Source
@@ -89,11 +89,11 @@ def curve_plot(fit: Fit, along: str | None, by: str | None, quantity: str | None
     panels = [Panel(title, name, *curves) for title, curves in drawn.items() for name in shown]
     across = _PANELS_ACROSS if by else 2
     rows = [panels[at : at + across] for at in range(0, len(panels), across)]
-    chart = curve_chart(rows, along, banded=[fit.method], edges=fit.study.variables[along].edges)
+    chart = curve_chart(rows, along, banded=[fit.method], edges=fit.study.variables[along].edges).figure()
     chart.update_layout(legend={"yref": "paper", "y": 1, "yanchor": "bottom"})
     title = f"{_RATES[shown[0]] if len(shown) == 1 else 'Coverage'} by {along}" + (f" and {by}" if by else "")
     if profile:
-        title += ": " + ", ".join(level_in_words(name, level) for name, level in profile.items())
+        title += ": " + ", ".join(levels_in_words(profile, profile.values()))
     notes = _curve_notes(fit, [*profile, by] if by else list(profile), shown)
     return standing_alone(chart, study, title, notes, above=_LEGEND, below=_AXIS)
 

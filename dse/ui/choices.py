@@ -8,7 +8,7 @@ from dse.coverage.fit import Fit
 from dse.coverage.lead import lead_fit
 from dse.coverage.registry import label
 from dse.narrative.evidence import caveats
-from dse.narrative.wording import column_title, level_in_words
+from dse.narrative.wording import column_title, levels_in_words
 from dse.study.study import Study
 from dse.ui import state
 from dse.ui.text import plain, show_captions
@@ -75,7 +75,7 @@ def choose_profile(study: Study, slot: str, default: dict[str, str] | None = Non
 
 
 def profile_title(profile: dict[str, str]) -> str:
-    return ", ".join(level_in_words(name, level) for name, level in profile.items()) or "Everyone"
+    return ", ".join(levels_in_words(profile, profile.values())) or "Everyone"
 
 
 def choose_truth(study: Study) -> bool:

@@ -51,6 +51,13 @@ def test_a_difference_is_claimed_only_where_the_sample_supports_it():
     )
 
 
+@pytest.mark.parametrize(("level", "named"), [("Other", "group Other"), ("Urban", "group Urban"), ("Rural", "Rural")])
+def test_a_level_that_could_be_another_variables_is_named_with_its_own(level, named):
+    table = group_table(fitted({"Owners": 0.92, level: 0.88}, 10_000))
+    elsewhere = table.head(1).assign(variable="birthplace", level="Urban", stands_out=False)
+    assert f"above average for {named} (12.00%)" in story.standing_out(pd.concat([table, elsewhere]), "group", USUAL)
+
+
 def test_methods_that_are_algebraically_one_agree():
     study = two_lists(300, 200, 100)
     fits = [method.fit(study) for method in (dse.PS(), dse.LR(), dse.PREG())]

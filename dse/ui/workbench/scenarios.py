@@ -76,7 +76,7 @@ def _compare(view: View, named: Mapping[str, LocalPSSection]) -> None:
             for side in study.sides
         ]
         panels = [Panel(profile_title(view.profile), side, pd.concat(curves)) for side in study.sides]
-        chart = curve_chart([panels], column_title(view.along), colours=colours)
+        chart = curve_chart([panels], column_title(view.along), colours=colours).figure()
         show_chart(chart, "scenario-curves", f"The rates by {view.along}, in each scenario", notes[:1])
     breakdown = Breakdown.of(study, *(study.spec.covariates.areas + study.spec.covariates.modelled)[:1])
     fits = {name: trials.fit(settings, view.debiased) for name, settings in named.items()}
