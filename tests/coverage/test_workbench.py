@@ -81,6 +81,19 @@ def test_the_score_profile_marks_the_best_the_present_and_what_is_clearly_worse(
     assert table.loc[table["best"], "as_good"].item() and not table["as_good"].iloc[0]
 
 
+@pytest.mark.parametrize("name", ["age", "tenure"])
+def test_a_profile_at_the_searchs_choice_is_the_one_that_a_second_search_gives(study, name):
+    study = study.with_settings(local_ps={})
+    chosen = dse.LocalPS().settings(study)
+    told, searched = (score_profile(study, chosen, "p", name, at_best=at_best) for at_best in (True, False))
+    assert told["best"].equals(told["present"])
+    assert told.loc[told["best"], "bandwidth"].item() == pytest.approx(
+        searched.loc[searched["best"], "bandwidth"].item(), rel=1e-3
+    )
+    both = told.merge(searched, on="bandwidth")
+    np.testing.assert_allclose(both["excess_x"], both["excess_y"], atol=1e-9)
+
+
 def test_a_setting_is_worse_better_or_as_good_by_its_score(demo):
     settings = dse.LocalPS().settings(demo)
     flat, near = (with_bandwidths(settings, "p", {"age": age}) for age in (1000, 1.02 * settings.p["age"]))

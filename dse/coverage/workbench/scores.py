@@ -24,17 +24,20 @@ _STANDARD_ERRORS = 2
 _ROUNDING = 1e-15
 
 
-def score_profile(study: Study, settings: LocalPSSection, side: Side, name: str) -> pd.DataFrame:
+def score_profile(
+    study: Study, settings: LocalPSSection, side: Side, name: str, *, at_best: bool = False
+) -> pd.DataFrame:
     """The score as `name`'s bandwidth moves and the others stay, with the present and the best among the rows.
 
     The best is the best that the search may choose, and `too_few_matches` marks what it may not. `as_good` marks
     any other score within two standard errors of the best, from the clusters' paired differences in loss.
+    `at_best` says that the search chose `settings`, which spares a second search.
     """
-    key = ("score profile", side, name, settings.kernel, settings.leave_out, repr(getattr(settings, side)))
-    return study.memo.get(key, lambda: _score_profile(study, settings, side, name))
+    key = ("score profile", side, name, settings.kernel, settings.leave_out, repr(getattr(settings, side)), at_best)
+    return study.memo.get(key, lambda: _score_profile(study, settings, side, name, at_best))
 
 
-def _score_profile(study: Study, settings: LocalPSSection, side: Side, name: str) -> pd.DataFrame:
+def _score_profile(study: Study, settings: LocalPSSection, side: Side, name: str, at_best: bool) -> pd.DataFrame:
     kernel = settings.kernel or "gaussian"
     validation = quick_validation(study, side, settings.leave_out or "person")
     persons = validation.persons
@@ -54,10 +57,13 @@ def _score_profile(study: Study, settings: LocalPSSection, side: Side, name: str
         spread = AxisKernel.from_bandwidth(study.variables[name], kernel, value).spread
         return guard is not None and not guard.allows(held | {name: spread})
 
-    found = minimise(space, "Scoring")
-    if guard and not guard.allows(space.spreads(found.point)):
-        found = best_allowed(space, guard, found.point)
-    best = AxisKernel(study.variables[name], kernel, space.spreads(found.point)[name]).bandwidth
+    def search() -> float:
+        found = minimise(space, "Scoring")
+        if guard and not guard.allows(space.spreads(found.point)):
+            found = best_allowed(space, guard, found.point)
+        return AxisKernel(study.variables[name], kernel, space.spreads(found.point)[name]).bandwidth
+
+    best = present[name] if at_best else search()
     grid = bandwidth_range(study.variables[name], _POINTS)
     best_shown = min(best, grid[-1])
     values = np.unique(np.append(grid, [present[name], best_shown]))

@@ -101,7 +101,7 @@ def _score_image(view: View, name: str) -> str:
     def image() -> str:
         variable = study.variables[name]
         with st.spinner("Scoring"):
-            profile = score_profile(study, view.best, view.side, name)
+            profile = score_profile(study, view.best, view.side, name, at_best=True)
         # A bandwidth that ignores the covariate may lie far beyond the track, and would put the curve out of line.
         on_track = profile[profile["bandwidth"] <= bandwidth_range(variable, _STOPS)[-1]]
         svg = score_picture(on_track, variable.continuous)

@@ -35,9 +35,10 @@ def scores(view: View) -> None:
             st.markdown(f"**Score of {side}**")
             if how := stand_in_note(persons_of(study, side), quick_validation(study, side).persons):
                 st.caption(plain(f"For speed, {how}."))
+            at_best = getattr(settings, side) == getattr(view.best, side)
             for place, name in enumerate(tunable(study, side)):
                 with working("Scoring"):
-                    table = score_profile(study, settings, side, name)
+                    table = score_profile(study, settings, side, name, at_best=at_best)
                 chart, title = score_chart(table, study.variables[name].continuous), f"The score of {side} by {name}"
                 show_chart(chart, f"score-{side}-{place}", title, ["The other bandwidths are held. Lower is better."])
                 tables.append(table.assign(rate=side))
