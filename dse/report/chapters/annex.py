@@ -92,8 +92,8 @@ def _curves(sources: Sources) -> list[Block]:
         f"Curves are the fitted rates. The {sources.conventions.confidence} band is the leading method's.",
     ]
     edges = sources.study.variables[along].edges
-    chart = partial(curve_chart, rows, column_title(along), banded=[sources.lead.method], row_height=250, edges=edges)
-    return [Figure(f"The rates by {along}", chart, notes), Table("Curves", None, notes, "Curves", table)]
+    chart = curve_chart(rows, column_title(along), banded=[sources.lead.method], row_height=250, edges=edges)
+    return [Figure(f"The rates by {along}", chart.figure, notes), Table("Curves", None, notes, "Curves", table)]
 
 
 def all_workings(sources: Sources) -> list[Block]:
