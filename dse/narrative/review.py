@@ -66,6 +66,7 @@ def variables_sentence(draft: Draft) -> str:
             if name.casefold() != variable.name.casefold()
         ]
         named.append(f"{variable.name} ({'; '.join([_KIND_WORDS[variable.kind], *own])})")
+    named += [f"{name} (in the E sample alone)" for name in draft.description["covariates"].get("e_only", ())]
     return f"Variables: {listing(named, _MOST_NAMED, quote='')}." if named else "No variable is in every file."
 
 

@@ -56,6 +56,7 @@ def test_uploaded_files_reach_an_estimate_through_the_practice_controls():
     uploads = [(f"{name}.csv", frame.to_csv(index=False).encode(), "text/csv") for name, frame in files.items()]
     app.file_uploader[0].set_value(uploads).run()
     answer(app, "stays: ", "Non-mover")
+    answer(app, "Keep the current study's", "Yes: keep them")
     app.session_state[widget(app.expander, "Survey practice: movers, gaps and replicate weights").key] = True
     controls = widget(app.run().tabs, "Upload your files")
     widget(controls.selectbox, "Mover procedure").set_value(1)

@@ -6,7 +6,7 @@ from typing import Any
 
 from dse.intake.guessing.deciding.roles import BOTH, JOINED
 from dse.intake.guessing.glance import Glance
-from dse.intake.guessing.interview import Answers, Key
+from dse.intake.guessing.interview import Answers, Doubt, Interview, Key
 from dse.intake.guessing.sheet import FIELDS, Sheet
 from dse.intake.guessing.stacked import SAMPLES
 from dse.spec.report_sections import KeptTable
@@ -23,6 +23,9 @@ _TABLE_SETTINGS = ("replicate_weights", "fill_down", "others")
 # The settings that list variables or terms, and those that have an entry for each variable.
 _LISTS = ("strata", "terms", "e_terms", "benchmarks", "second_step", "post_strata", "classes")
 _BY_VARIABLE = ("cuts", "knots", "p", "e", "ranges")
+# These were chosen for one sample, by the analyst or by the defaults that saving writes out.
+_TUNED = ("ps", "lr", "local_ps", "preg")
+KEEP_TUNING = ("keep tuning",)
 
 
 def continues(study: Study, glances: Mapping[str, Glance]) -> bool:
@@ -41,6 +44,8 @@ def answers_of(study: Study, glances: Mapping[str, Glance]) -> dict[Key, Any]:
     answers |= {
         (SET, "covariates", key): value for key in ("age", "sex") if (value := getattr(covariates, key)) is not None
     }
+    if _has_the_samples(study, glances):
+        answers[KEEP_TUNING] = True
     answers["covariates", "e_only"] = list(covariates.e_only)
     if study.spec.practice.missing_covariates != "refuse":
         answers["practice", "missing_covariates"] = study.spec.practice.missing_covariates
@@ -75,6 +80,11 @@ def answers_of(study: Study, glances: Mapping[str, Glance]) -> dict[Key, Any]:
     return answers
 
 
+def _has_the_samples(study: Study, glances: Mapping[str, Glance]) -> bool:
+    samples = [table.frame for slot, table in study.files.items() if slot != "census"]
+    return all(any(frame.equals(glance.table.frame) for glance in glances.values()) for frame in samples)
+
+
 def _header(study: Study, role: str, name: str) -> str:
     own = study.spec.inputs[role].columns.get(name, name)
     return next(iter(study.files[role].headers_like(own)), own)
@@ -100,6 +110,21 @@ def _of_section(role: str, section: Mapping[str, Any]) -> Iterator[tuple[Key, An
             yield from (((role, "flag", column, code), rule) for code in codes)
     for column, codes in section.get("status_codes", {}).items():
         yield from (((role, "status_codes", column, code), meaning) for code, meaning in codes.items())
+
+
+def decide_tuning(interview: Interview) -> Answers:
+    """The answers, less the methods' settings unless these are to be kept. They can ruin another sample's estimate."""
+    answers = dict(interview.answers)
+    estimation = dict(answers.get((SET, "estimation")) or {})
+    if not any(answers.get((SET, section)) for section in _TUNED) and "lead" not in estimation:
+        return answers
+    title = "Keep the current study's post-strata, terms, knots, bandwidths and lead method?"
+    options = {False: "No: choose them for these data", True: "Yes: keep them"}
+    help_text = "Keep them for a corrected file. Those that suit a large sample can give wild figures in a small one."
+    if interview.decide(KEEP_TUNING, "codes", "The methods' settings", title, options, Doubt(), help_text):
+        return answers
+    estimation.pop("lead", None)
+    return answers | {(SET, section): None for section in _TUNED} | {(SET, "estimation"): estimation}
 
 
 def with_settings(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
 
-from dse.intake.guessing.carrying import with_settings
+from dse.intake.guessing.carrying import decide_tuning, with_settings
 from dse.intake.guessing.deciding.codes import decide_labels, decide_status_codes
 from dse.intake.guessing.deciding.columns import decide_columns
 from dse.intake.guessing.deciding.roles import BOTH, JOINED, SURVEYS, UNUSED, decide_roles
@@ -63,7 +63,7 @@ def draft(glances: Mapping[str, Glance], answers: Answers) -> Draft:
     if labels := {one.name: found for one in variables if (found := decide_labels(one, sheets))}:
         description["labels"] = labels
     _decide_gaps(variables, description, interview)
-    description, lapsed = with_settings(description, answers, sheets)
+    description, lapsed = with_settings(description, decide_tuning(interview), sheets)
     if not interview.questions and "census" in sheets:
         _decide_totals(description, tables, sheets["census"])
     return Draft(description, interview.choices, sheets, tables, variables, lapsed=lapsed)

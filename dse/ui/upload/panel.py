@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 import streamlit as st
 
 from dse.intake import archive
+from dse.intake.guessing.carrying import KEEP_TUNING
 from dse.intake.guessing.draft import Draft
 from dse.intake.loading import from_sources, from_tables
 from dse.narrative.review import what_was_guessed
@@ -156,7 +157,9 @@ def _next_button(draft: Draft, step: str) -> None:
 def _review(draft: Draft, *, inherited: bool) -> None:
     about = what_was_guessed(draft)
     if inherited:
-        about.append("The current study's settings are kept, where they still apply.")
+        afresh = any(choice.key == KEEP_TUNING and not choice.value for choice in draft.choices)
+        but = " Those of the methods are chosen afresh." if afresh else ""
+        about.append(f"The current study's settings are kept, where they still apply.{but}")
     if draft.lapsed:
         about.append(f"These no longer apply, and go back to their defaults: {listing(draft.lapsed, 10, quote='')}.")
     review(draft, lambda: from_tables(checked(Spec, draft.description), draft.tables), about)

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import dse
-from dse.intake.guessing.carrying import answers_of
+from dse.intake.guessing.carrying import KEEP_TUNING, answers_of
 from dse.intake.guessing.draft import draft
 from dse.intake.guessing.files import glances_at
 from dse.intake.guessing.glance import Glance
@@ -171,6 +171,26 @@ def test_a_draft_is_refused_until_its_questions_are_answered(tmp_path):
         text = re.sub(f"# ({answer})", r"\1", text)
         path.write_text(text)
     np.testing.assert_allclose(by_sex(dse.load(path)), by_sex(OFFICE.study()))
+
+
+def test_the_methods_settings_go_to_another_sample_only_if_the_analyst_says_so():
+    settings = {"lr": {"knots": {"age": [20, 40]}}, "estimation": {"lead": "lr", "level": 0.9}}
+    study = OFFICE.changed(settings).study()
+    tables = glances(**OFFICE.frames | {"p_sample": OFFICE.frames["p_sample"].iloc[::2]})
+    carried = answers_of(study, tables)
+    assert [question.key for question in draft(tables, carried).questions] == [KEEP_TUNING]
+    kept, afresh = (study_of(draft(tables, carried | {KEEP_TUNING: keep})).spec for keep in (True, False))
+    assert (kept.lr.knots, kept.estimation.lead, kept.estimation.level) == ({"age": (20, 40)}, "lr", 0.9)
+    assert (afresh.lr.knots, afresh.estimation.lead, afresh.estimation.level) == (None, None, 0.9)
+
+
+@pytest.mark.parametrize("roles", [["p_sample"], ["p_sample", "e_sample"]])
+def test_an_area_that_is_made_the_stratum_stays_an_area(roles):
+    tables = glances(**OFFICE.frames)
+    before = draft(tables, {}).description["covariates"]
+    after = draft(tables, {(role, "stratum"): "province" for role in roles}).description
+    assert "province" in before["areas"] and after["covariates"] == before
+    assert all(after[role]["stratum"] == "province" for role in roles)
 
 
 def test_settings_outlast_a_replaced_file_as_far_as_they_apply():

@@ -41,7 +41,14 @@ def decide_columns(sheets: Mapping[str, Sheet], description: dict[str, Any]) -> 
     for sheet in samples:
         sheet.taken -= reserved[sheet.role]
 
+    # Samples are often stratified by the area that is reported on, which the census then has too.
+    strata = [(sheet, name) for sheet in samples if census and (name := sheet.section.get("stratum"))]
+    for sheet, name in strata:
+        if not means(name, "stratum"):
+            sheet.taken.discard(name)
     variables = decide_variables(survey, [sheets[role] for role in ("e_sample", "census") if role in sheets], extra)
+    for sheet, name in strata:
+        sheet.taken.add(name)
     _describe_variables(variables, sheets, description)
     if census and dimensions:
         names = {one.columns["census"].name: one.name for one in variables}
