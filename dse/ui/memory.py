@@ -1,6 +1,7 @@
 """Where a visitor's work is kept. Whatever holds their data goes in `kept()`, so that it can be forgotten at once."""
 
 import gc
+import secrets
 from collections.abc import MutableMapping
 from contextlib import suppress
 from dataclasses import replace
@@ -89,4 +90,11 @@ def forget() -> None:
     if workspaces.held and (browser := _browser()):
         workspaces.held.forget(*browser)
     st.session_state.clear()
+    st.session_state["forgotten"] = secrets.token_hex(4)
     free_later()
+
+
+def script_for_other_tabs() -> str:
+    """Once this tab has forgotten the data, what makes the browser's others load afresh."""
+    occasion = st.session_state.get("forgotten")
+    return f'<script>window.dseForgotten("{occasion}")</script>' if occasion else ""

@@ -94,7 +94,7 @@ def page(title: str, *, uses_study: bool = True, saves: bool = False) -> Iterato
     draw_sidebar()
     heading = st.container(horizontal=True, vertical_alignment="center")
     heading.header(title, anchor=False, width="content")
-    heading.html(_style_and_script(), width="content", unsafe_allow_javascript=True)
+    heading.html(_style_and_script() + memory.script_for_other_tabs(), width="content", unsafe_allow_javascript=True)
     try:
         if uses_study:
             study = state.study()

@@ -41,3 +41,16 @@ def test_files_leave_the_memory_when_they_are_forgotten_and_when_the_idle_time_i
             assert comes_to_hold(True)
             leave()
             assert comes_to_hold(False)
+
+
+def test_forgetting_clears_the_screens_of_the_browsers_other_tabs(server, visitor):
+    other = visitor.context.new_page()
+    for _ in range(2):
+        load_files(visitor, server, *(EXAMPLES / "match-list").glob("*.csv"))
+        harness.visit(other, f"{server}/overview")
+        assert "matching.csv" in harness.text_of(other)
+        click(visitor, "Forget my data")
+        click(visitor, "Forget it all")
+        other.get_by_text("Synthetic United States").first.wait_for()
+        go_to(other, "Tables")
+        assert other.url.endswith("/components") and "matching.csv" not in harness.text_of(other)

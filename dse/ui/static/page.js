@@ -6,6 +6,14 @@ if (!window.dsePage) {
     if (document.querySelector(".st-key-unkept")) event.preventDefault();
   });
 
+  // When one tab forgets the data, the others must not go on showing them. Their addresses can hold labels too.
+  const tabs = new BroadcastChannel("dse-forgotten");
+  tabs.onmessage = () => location.replace(location.pathname);
+  let told;
+  window.dseForgotten = (occasion) => {
+    if (occasion !== told) tabs.postMessage(told = occasion);
+  };
+
   const WIDTH = 1000, MARGIN = 24, SCALE = 2, INK = "#1c1e21";
   const axis = {gridcolor: "#e6e6e6", zerolinecolor: "#999", automargin: true};
   const ON_PAPER = {layout: {font: {color: INK, family: "sans-serif", size: 13}, xaxis: axis, yaxis: axis}};
