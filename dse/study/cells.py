@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from dse.arrays import Ints, group_rows
+from dse.arrays import Bools, Ints, group_rows
 from dse.problems import listing, refuse
 
 
@@ -110,6 +110,13 @@ class Cells:
         """Each row in words, such as "age 18–29, sex M"."""
         columns = [[f"{name} {level_text(value)}" for value in self._shown(name)] for name in self.codes]
         return [", ".join(parts) for parts in zip(*columns, strict=True)] if columns else ["everyone"] * self.size
+
+    def briefly(self, chosen: Bools) -> list[str]:
+        """The chosen rows in words: by one variable's levels where those pick out just these rows."""
+        for name, codes in self.codes.items():
+            if np.array_equal(np.isin(codes, codes[chosen]), chosen) and not self.variables[name].continuous:
+                return self.take(chosen).select([name]).distinct()[0].labels()
+        return self.take(chosen).labels()
 
 
 def stack(parts: Sequence[Cells]) -> Cells:

@@ -44,6 +44,16 @@ def test_separation_is_reported_and_gives_the_limit():
     np.testing.assert_allclose(fit.table("group")["estimate"], [6050, 220], rtol=1e-8)
 
 
+def test_separation_names_the_group_and_not_each_of_its_cells():
+    rows = [
+        (group, age, int(group == "y" or person > 2)) for group in "xy" for age in range(40) for person in range(10)
+    ]
+    sample = pd.DataFrame(rows, columns=["group", "age", "m"])
+    description = {"covariates": {"continuous": ["age"], "categorical": ["group"]}, "p_sample": {"match": "m"}}
+    fit = dse.LR(terms=["age", "group"]).fit(dse.from_frames(description, p_sample=sample, census=sample))
+    assert "Everyone sampled in 'group y' has the same status" in str(fit.warnings[0])
+
+
 def test_running_out_of_steps_is_reported(monkeypatch):
     monkeypatch.setattr(logistic_solver, "_MOST_STEPS", 1)
     monkeypatch.setattr(logistic_solver, "_DENSE_COLUMNS", 0)

@@ -83,10 +83,10 @@ class _Fitted:
         if not model.converged:
             problems.append(caution("no-convergence", f"The model of the {rate} did not converge.", remedy))
         elif separated.any():
-            where = listing(model.sample.cells.take(separated).labels(), most=2)
+            where = listing(model.sample.cells.briefly(separated), most=2)
             message = (
-                f"The coefficients for the {rate} do not converge: everyone sampled in {where} has the same status, "
-                "so the fitted rate there is 0 or 1 and shows no sampling error."
+                f"Everyone sampled in {where} has the same status, so the {rate} there is fitted as 0 or 1, with no "
+                "sampling error. Its coefficients do not converge."
             )
             problems.append(caution("no-convergence", message, remedy))
         undetermined = np.abs(self.matrix @ model.null).max(axis=1, initial=0) > _ROUNDING
