@@ -3,7 +3,7 @@ import streamlit as st
 
 from dse.charts.curves import curve_chart
 from dse.coverage.registry import initials, label
-from dse.narrative.curves import is_by_e_only, lowest_point
+from dse.narrative.curves import borrowing, is_by_e_only, lowest_point
 from dse.narrative.wording import column_title
 from dse.problems import listing, refuse
 from dse.ui import state
@@ -45,8 +45,12 @@ with page("Curves"):
         means = [panel.curves.loc[panel.curves["quantity"] == panel.quantity, "value"].mean() for panel in panels]
         lowest = profiles[int(pd.Series(means).fillna(1).argmin())]
         speaking = next(fit for fit in choice.fits if "e" in fit.model.rates or not is_by_e_only(study, lowest))
-        answer(lowest_point(speaking, along, lowest, profile_title(lowest), choice.quantity))
-        show_warnings(fits, left_out)
+        if borrowed := borrowing(speaking, lowest):
+            answer(f"{borrowed} Only the dots are from the people named.")
+        else:
+            whom = profile_title(lowest) + (f", the lowest of {len(profiles)}" if len(profiles) > 1 else "")
+            answer(lowest_point(speaking, along, lowest, whom, choice.quantity))
+        show_warnings(choice.fits, left_out, lead=speaking)
 
     notes = [
         KEY,
@@ -54,6 +58,7 @@ with page("Curves"):
         f"The band is the {state.conventions().confidence} interval of {initials(focus.method)} at each point. It "
         "covers sampling error, not an error in the model.",
     ]
+    notes += filter(None, (borrowing(fit, lowest) for fit in choice.fits))
     if not all(fit.model.rates for fit in choice.fits):
         notes.append("A method that weights the survey has no model of p or e, and shows in net coverage alone.")
     if study.census and is_by_e_only(study, lowest):

@@ -1,6 +1,6 @@
 """Curves for several methods at once, and what they show."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 
@@ -12,7 +12,7 @@ from dse.coverage.profiles import profile_of
 from dse.coverage.registry import initials
 from dse.coverage.tables.truth import true_curves
 from dse.narrative.wording import percent
-from dse.problems import refuse
+from dse.problems import listing, refuse
 from dse.study.cells import Variable
 from dse.study.study import Study
 
@@ -53,6 +53,16 @@ def observed_rates(study: Study, along: str, profile: Mapping[str, str]) -> pd.D
     if is_by_e_only(study, profile):
         return profile_of(samples_alone(study), along, profile).observed().query("quantity == 'e'")
     return profile_of(study, along, profile).observed()
+
+
+def borrowing(fit: Fit, held: Iterable[str]) -> str:
+    """Empty unless the method has no rates of their own for the levels of one of these variables."""
+    e_only = fit.study.spec.covariates.e_only
+    if unused := [name for name in held if name not in e_only and not fit.model.depends_on(name)]:
+        return (
+            f"{initials(fit.method)} does not use {listing(unused, quote='')}, so the curves borrow from every level."
+        )
+    return ""
 
 
 def lowest_point(fit: Fit, along: str, profile: Mapping[str, str], people: str, wanted: str = "p") -> str:

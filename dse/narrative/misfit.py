@@ -21,7 +21,7 @@ def misfit_sentence(fit: Fit, table: pd.DataFrame) -> str:
     return (
         f"{method}'s rates miss the sample by more than chance in {len(misses):,} of {len(table):,} groups and areas. "
         f"The clearest is {row['group']}, whose own sample "
-        f"{'adds' if row['correction_pct'] > 0 else 'takes off'} {size}."
+        f"{'raises' if row['correction_pct'] > 0 else 'lowers'} its estimate by {size}."
     )
 
 

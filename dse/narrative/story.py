@@ -15,6 +15,8 @@ from dse.narrative.marks import SUPPRESSED
 from dse.narrative.wording import counted, level_in_words, levels_in_words, people, percent, rounded
 from dse.problems import listing
 
+# A method is named as imprecise at this many times the least standard error.
+_UNSTEADY = 2
 _NAMED = 3
 _NO_SOUND_INTERVAL = "the rates are borrowed, or the sample is too thin"
 
@@ -40,7 +42,7 @@ def how_many(fit: Fit) -> str:
         return f"{counter} counted about {number} {units} too many on balance: a {measure} of {share}."
     if pd.isna(se):
         return f"The {conventions.measure} is {rate}, but the sample cannot show how sure that is."
-    return f"{counter} total cannot be told from the true one: the {conventions.measure} is {rate}."
+    return f"The {conventions.measure} is estimated at {rate}, which cannot be told from zero."
 
 
 def how_sure(fit: Fit) -> str:
@@ -154,15 +156,26 @@ def agreement(fits: Sequence[Fit]) -> str | None:
     gaps = differences(fits)
     if gaps["p_value"].isna().all() or low == high:
         return f"{span}."
-    gaps = gaps[gaps["disagree"]]
-    if not len(gaps):
-        return f"{span}. They differ by no more than chance."
-    widest = gaps.loc[gaps["difference_pct"].abs().idxmax()]
-    if abs(widest["difference_pct"]) < se:
-        return f"{span}. The choice of method matters less than the sampling error."
-    size = rounded(abs(widest["difference_pct"]), widest["difference_pct_se"], most_decimals=2)
-    pair = f"{initials(widest['first'])} and {initials(widest['second'])}"
-    return f"{span}, and the choice matters: {pair} differ by {size} points, which is more than chance."
+    clear = gaps[gaps["disagree"]]
+    if len(clear) and (widest := _widest(clear))[0] >= se:
+        verdict = f"{span}, and the choice matters: {widest[1]}, which is more than chance."
+    elif (widest := _widest(gaps))[0] >= se:
+        verdict = f"{span}, and the choice matters: {widest[1]}, though chance could explain that."
+    elif len(clear):
+        verdict = f"{span}. The choice of method matters less than the sampling error."
+    else:
+        verdict = f"{span}. They differ by no more than chance."
+    if unsteady := [initials(name) for name in table.loc[table["undercount_pct_se"] > _UNSTEADY * se, "method"]]:
+        verdict += f" {listing(unsteady, quote='')} {'is' if len(unsteady) == 1 else 'are'} far less precise."
+    return verdict
+
+
+def _widest(gaps: pd.DataFrame) -> tuple[float, str]:
+    """The size of the widest of these `differences`, and it in words."""
+    row = gaps.loc[gaps["difference_pct"].abs().idxmax()]
+    size = abs(row["difference_pct"])
+    points = rounded(size, row["difference_pct_se"], most_decimals=2)
+    return size, f"{initials(row['first'])} and {initials(row['second'])} differ by {points} points"
 
 
 def disagreements(gaps: pd.DataFrame, breakdown: Breakdown, conventions: Conventions) -> str:

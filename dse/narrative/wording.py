@@ -16,6 +16,7 @@ BORROWED_RATES = (
 )
 # A level of no more letters than this, such as "M" or "NSW", does not explain itself.
 _CODE_LETTERS = 3
+_SHORT_WORDS = {"man", "men", "boy"}
 # Nor does one that any variable could have.
 _VAGUE_LEVELS = {"false", "high", "medium", "middle", "missing", "none", "not stated", "other", "true", "unknown"}
 # A standard error under this is zero but for rounding, and is not printed.
@@ -101,7 +102,8 @@ def _bare_title(name: str) -> str:
 
 def level_in_words(variable: str, level: str) -> str:
     """A level that explains itself, such as "Renter", alone; any other with its variable, as in "age 0–4"."""
-    explains_itself = len(level) > _CODE_LETTERS and level[0].isalpha() and level.lower() not in _VAGUE_LEVELS
+    is_word = (len(level) > _CODE_LETTERS and level[0].isalpha()) or level.lower() in _SHORT_WORDS
+    explains_itself = is_word and level.lower() not in _VAGUE_LEVELS
     return level if explains_itself else f"{variable} {level}"
 
 

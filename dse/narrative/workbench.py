@@ -7,10 +7,11 @@ import pandas as pd
 from dse.coverage.comparison import differences
 from dse.coverage.fit import Fit
 from dse.coverage.registry import label
+from dse.coverage.settings import shown_basis
 from dse.coverage.tables.groups import Breakdown, group_variables
 from dse.coverage.workbench.scores import Standing
 from dse.narrative.conventions import Conventions
-from dse.narrative.wording import level_in_words, percent, rounded, with_se
+from dse.narrative.wording import level_in_words, percent, rounded
 from dse.problems import listing
 from dse.study.study import Side
 from dse.survey.intervals import holm
@@ -24,7 +25,10 @@ def what_changed(present: Fit, best: Fit, standings: Mapping[Side, Standing]) ->
     rate, low, high = (percent(now[f"undercount_pct{end}"], se) for end in ("", "_low", "_high"))
     figure = f"{rate} ({conventions.confidence}: {low} to {high})" if pd.notna(se) else rate
     if not standings:
-        return f"At the cross-validated bandwidths, the fitted rates give a {conventions.measure} of {figure}."
+        sentence = f"At the cross-validated bandwidths, the fitted rates give a {conventions.measure} of {figure}."
+        if shown_basis(present.study) == "model":
+            return sentence
+        return f"{sentence} The results pages correct these rates by the sample, so their figure can differ."
     change = now["undercount_pct"] - before["undercount_pct"]
     size = rounded(abs(change), se, most_decimals=2)
     moved = "stays at"
@@ -85,8 +89,10 @@ def model_check_in_words(table: pd.DataFrame, local: Fit) -> str:
     if not len(clear):
         return f"LR passes: none of {len(table):,} comparisons with {other} shows more than chance."
     row = clear.loc[clear["difference_pct"].abs().idxmax()]
+    size = rounded(abs(row["difference_pct"]), row["difference_pct_se"], most_decimals=2)
+    side = "higher" if row["difference_pct"] > 0 else "lower"
     return (
         f"LR differs from {other} by more than chance in {len(clear):,} of {len(table):,} comparisons. "
-        f"The widest gap is {with_se(row['difference_pct'], row['difference_pct_se'])} points, "
-        f"for {row['people']}. LR lacks a term there, or the smoothing is too wide."
+        f"The widest gap is for {row['people']}, where LR is {size} points {side}. LR lacks a term there, or the "
+        "smoothing is too wide."
     )

@@ -17,7 +17,7 @@ from dse.coverage.registry import label
 from dse.coverage.tables.fay_herriot import require_area
 from dse.coverage.tables.groups import Breakdown, group_variables
 from dse.narrative.conventions import Conventions
-from dse.narrative.curves import all_curves, observed_rates
+from dse.narrative.curves import all_curves, borrowing, observed_rates
 from dse.narrative.evidence import caveat, chart_notes
 from dse.narrative.wording import column_title, confidence, level_in_words, levels_in_words
 from dse.notebook.figures import Figure, standing_alone
@@ -100,9 +100,8 @@ def curve_plot(fit: Fit, along: str | None, by: str | None, quantity: str | None
 
 def _curve_notes(fit: Fit, held: Sequence[str], quantities: Sequence[str]) -> list[str]:
     notes = [f"{label(fit.method)}, from the fitted {'weights' if fit.model.weighting else 'rates alone'}."]
-    e_only = fit.study.spec.covariates.e_only
-    if unused := [name for name in held if name not in e_only and not fit.model.depends_on(name)]:
-        notes.append(f"The method does not use {listing(unused, quote='')}, so the curves borrow from every level.")
+    if borrowed := borrowing(fit, held):
+        notes.append(borrowed)
     notes.append(f"Bands are at {confidence(fit.level)}.")
     if not set(quantities).isdisjoint(fit.study.sides):
         notes.append("Dots are the sample's own rates.")

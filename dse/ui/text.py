@@ -46,9 +46,9 @@ def show_captions(sentences: Iterable[str]) -> None:
         st.caption(plain(text))
 
 
-def show_warnings(fits: Sequence[Fit], others: Sequence[Problem] = ()) -> None:
+def show_warnings(fits: Sequence[Fit], others: Sequence[Problem] = (), *, lead: Fit | None = None) -> None:
     """What stands beside a result: its scope, and the warnings that could move it. The others are folded away."""
-    lead = lead_fit(fits)
+    lead = lead or lead_fit(fits)
     if scope := scope_sentences(lead.study):
         st.markdown(plain(" ".join(scope)))
     concerns = doubts(lead, fits, others)

@@ -60,7 +60,7 @@ def test_meanings_agree_with_the_records(study, settings):
 
 def test_limits_are_said_in_words(study, settings):
     phrases = meanings(study, "e", "gaussian", settings.e | {"tenure": 1.0})
-    assert phrases["sex"] == "sex makes no difference to e" and "no two values" in phrases["tenure"]
+    assert phrases["sex"] == "sex is ignored for e" and "no two values" in phrases["tenure"]
     assert phrases["age"] == "pools ±11.8 years"
 
 
@@ -99,6 +99,17 @@ def test_a_setting_is_worse_better_or_as_good_by_its_score(demo):
     flat, near = (with_bandwidths(settings, "p", {"age": age}) for age in (1000, 1.02 * settings.p["age"]))
     pairs = [(flat, settings), (settings, flat), (near, settings)]
     assert [standing(demo, *pair, "p") for pair in pairs] == ["worse", "better", "as good"]
+
+
+def test_the_smallest_step_from_a_limit_is_not_clearly_worse():
+    """Each sex has the same rate, so any weight on it only adds noise, and does so in every cluster alike."""
+    rows = [(cluster, sex, int(person > 1)) for cluster in range(20) for sex in "FM" for person in range(10)]
+    sample = pd.DataFrame(rows, columns=["c", "sex", "m"])
+    description = {"covariates": {"categorical": ["sex"]}, "p_sample": {"match": "m", "cluster": "c"}}
+    study = dse.from_frames(description, p_sample=sample, census=sample)
+    best = dse.LocalPS().settings(study)
+    assert best.p == pytest.approx({"sex": 0.5})
+    assert standing(study, with_bandwidths(best, "p", {"sex": 0.506}), best, "p") == "as good"
 
 
 @pytest.mark.parametrize(

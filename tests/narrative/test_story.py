@@ -64,6 +64,22 @@ def test_methods_that_are_algebraically_one_agree():
     assert story.agreement(fits) == "All 3 methods put the net undercount at 66.7%."
 
 
+def test_a_wide_gap_is_not_waved_through_because_one_method_is_imprecise():
+    sample = pd.DataFrame({"group": ["Most", "Most", "Few", "Few"], "m": [1, 0, 1, 0], "n": [900, 100, 4, 4]})
+    census = pd.DataFrame({"group": ["Most", "Few"], "n": [900_000, 100_000]})
+    description = {
+        "covariates": {"categorical": ["group"]},
+        "p_sample": {"match": "m", "count": "n"},
+        "census": {"count": "n"},
+    }
+    study = dse.from_frames(description, p_sample=sample, census=census)
+    sentence = story.agreement([dse.PS(strata=[]).fit(study), dse.LR(terms=["group"]).fit(study)])
+    # 1 - 904 / 1008, against 1 - 1,000,000 / (900,000 / 0.9 + 100,000 / 0.5).
+    assert "between 10.3" in sentence and "and 16.6" in sentence
+    assert "the choice matters" in sentence and "though chance could explain that" in sentence
+    assert sentence.endswith("LR is far less precise.")
+
+
 def test_the_teaching_table_is_the_real_estimator():
     row, table = dse.PS().fit(two_lists(180, 80, 720)).table().iloc[0], two_by_two(720, 180, 80, 30)
     assert (table.estimate, table.se) == pytest.approx((row["estimate"], row["se"]))

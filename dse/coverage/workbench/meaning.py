@@ -37,7 +37,7 @@ def limit_in_words(axis: AxisKernel, side: Side) -> str:
         return f"{variable.name} has one value, so it makes no difference to {side}"
     ignoring = _WIDEST_IN_RANGES * np.ptp(variable.levels) if variable.continuous else 1.0
     if axis.spread >= (1 - _AT_LIMIT) * ignoring:
-        return f"{variable.name} makes no difference to {side}"
+        return f"{variable.name} is ignored for {side}"
     if axis.spread <= (1 + _AT_LIMIT) * spread_limits(variable)[0] + _AT_ZERO:
         return f"no two values of {variable.name} are pooled for {side}"
     return ""

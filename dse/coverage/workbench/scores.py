@@ -30,7 +30,7 @@ def score_profile(
     """The score as `name`'s bandwidth moves and the others stay, with the present and the best among the rows.
 
     The best is the best that the search may choose, and `too_few_matches` marks what it may not. `as_good` marks
-    any other score within two standard errors of the best, from the clusters' paired differences in loss.
+    any other score that cannot be told from the best, by the clusters' paired differences in loss.
     `at_best` says that the search chose `settings`, which spares a second search.
     """
     key = ("score profile", side, name, settings.kernel, settings.leave_out, repr(getattr(settings, side)), at_best)
@@ -78,14 +78,14 @@ def _score_profile(study: Study, settings: LocalPSSection, side: Side, name: str
         "excess_se": excess_se,
         "best": values == best_shown,
         "present": values == present[name],
-        "as_good": (excess <= _STANDARD_ERRORS * excess_se + _ROUNDING) & ~unsafe,
+        "as_good": (excess <= _chance(persons, least, excess_se)) & ~unsafe,
         "too_few_matches": unsafe,
     }
     return pd.DataFrame(columns)
 
 
 def standing(study: Study, settings: LocalPSSection, best: LocalPSSection, side: Side) -> Standing:
-    """Of the rate's bandwidths beside `best`. Scores differ if they are over two standard errors apart."""
+    """Of the rate's bandwidths beside `best`."""
     validation = quick_validation(study, side, best.leave_out or "person")
     variables, kernel = validation.persons.cells.variables, best.kernel or "gaussian"
 
@@ -100,12 +100,18 @@ def standing(study: Study, settings: LocalPSSection, best: LocalPSSection, side:
     present, chosen = getattr(settings, side), getattr(best, side)
     least = study.memo.get(("losses", side, kernel, best.leave_out, repr(chosen)), lambda: losses(chosen))
     excess, se = _mean_and_se(validation.persons, losses(present) - least)
-    chance = _STANDARD_ERRORS * se + _ROUNDING
+    chance = _chance(validation.persons, least, se)
     if excess > chance:
         return "worse"
     if side == "p" and not is_safe():
         return "too few matches"
     return "better" if excess < -chance else "as good"
+
+
+def _chance(persons: ScoredPersons, least: Floats, se: Floats | float) -> Floats:
+    """The gap between scores that says nothing. At a limit the smallest step can be two of its own tiny errors."""
+    one_persons_loss = persons.share @ least / persons.size
+    return np.maximum(_STANDARD_ERRORS * se, one_persons_loss) + _ROUNDING
 
 
 def _mean_and_se(persons: ScoredPersons, values: Floats) -> tuple[float, float]:

@@ -26,7 +26,7 @@ def scores(view: View) -> None:
     st.caption(
         "The score is the error in predicting each person's status from everyone else's: lower is better. Each chart "
         "moves one bandwidth and holds the others. "
-        "In the green stretch the score is within two standard errors of the best. "
+        "In the green stretch the score cannot be told from the best. "
         "A cross marks a bandwidth that leaves match rates on too few matches, which the search never chooses."
     )
     tables = []
