@@ -19,9 +19,9 @@ UPLOAD = "Upload your files"
 with page("Data"):
     study = state.study()
     answer(headline(study))
-    if kept().pop("just_loaded", False):
-        st.toast("The data are loaded.", icon=":material/check:")
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if kept().pop("just_loaded", False):
+            st.badge("The data are loaded", icon=":material/check:", color="green")
         link("overview", "See the results")
         link("methods", "Set the methods")
 

@@ -98,7 +98,9 @@ def movement_chart(table: pd.DataFrame, presets: Sequence[str], conventions: Con
         hover = [f"{who}: from {old:.2f}% to {new:.2f}%" for who, old, new in zip(names, before, after, strict=True)]
         return {"x": np.subtract(after, before), "y": rows, "name": name, "hovertext": hover, "hoverinfo": "text+name"}
 
-    traces = [series("present", "Present") | {"type": "bar", "orientation": "h", "marker": {"color": _PRESENT}}]
+    # Pale, so that the presets' marks show on them.
+    bars = {"color": translucent(_PRESENT, 0.35), "line": {"color": _PRESENT, "width": 1.5}}
+    traces = [series("present", "Present") | {"type": "bar", "orientation": "h", "marker": bars}]
     for name, shape in zip(presets, ("triangle-up-open", "circle-open"), strict=True):
         marker = {"color": NEUTRAL, "symbol": shape, "size": 8, "line": {"width": 1.5}}
         traces.append(series(name, name) | {"type": "scatter", "mode": "markers", "marker": marker})

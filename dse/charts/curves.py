@@ -89,7 +89,7 @@ def curve_chart(
     """
     traces: list[dict[str, Any]] = []
     # Fixed margins spare the browser a second and a third pass at every redraw.
-    margin = {"l": 58, "r": 10, "t": _LEGEND_HEIGHT, "b": 46, "autoexpand": False}
+    margin = {"l": 66, "r": 10, "t": _LEGEND_HEIGHT, "b": 46, "autoexpand": False}
     layout: dict[str, Any] = {"annotations": [], "margin": margin, "legend": _LEGEND}
     in_legend: set[str] = set()
     every_panel, width = [panel for panels in rows for panel in panels], max(map(len, rows))
@@ -112,7 +112,7 @@ def curve_chart(
                 "domain": [low, high],
                 "anchor": x,
                 "automargin": False,
-                "title": {"text": "" if across and one_quantity else QUANTITY_TITLES[panel.quantity], "standoff": 6},
+                "title": {"text": "" if across and one_quantity else QUANTITY_TITLES[panel.quantity], "standoff": 12},
                 "range": _range([one for one in every_panel if one.quantity == panel.quantity], banded),
             }
             place = {"x": left, "y": high, "xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
@@ -169,7 +169,7 @@ def _traces(
         x = part["position"]
         tint, shape = colours.get(name, colour(name)), "hv" if name in _STEPPED else "linear"
         style = {"color": tint, "width": 2, "shape": shape, "dash": _DASHES.get(name, "solid")}
-        hover = "%{x:.4g}: %{y:.2f}%"
+        hover = "%{x:.4~g}: %{y:.2f}%"
         line = {"x": x, "y": _percent(part["value"], quantity), "mode": "lines", "line": style, "hovertemplate": hover}
         lines.append(
             line
@@ -185,7 +185,7 @@ def _traces(
                 x, limits = np.repeat(x, 2)[1:], [np.repeat(limit, 2)[:-1] for limit in limits]
             band = {"x": np.append(x, x[::-1]), "y": np.append(limits[0], limits[1][::-1]), "fill": "toself"}
             behind.append(
-                band | {"fillcolor": translucent(tint, 0.13), "mode": "none", "hoverinfo": "skip", "legendgroup": name}
+                band | {"fillcolor": translucent(tint, 0.2), "mode": "none", "hoverinfo": "skip", "legendgroup": name}
             )
     if dots := panel.dots:
         persons = dots["persons"]
@@ -194,7 +194,7 @@ def _traces(
             "size": 3 + 5 * np.sqrt(persons / persons.max()),
             "line": {"width": 0},
         }
-        hover = "%{x:.4g}: %{y:.1f}% of %{customdata:,.0f} persons<extra></extra>"
+        hover = "%{x:.4~g}: %{y:.1f}% of %{customdata:,.0f} persons<extra></extra>"
         seen = {"x": dots["position"], "y": _percent(dots["value"], quantity), "customdata": persons}
         behind.append(
             seen

@@ -25,7 +25,8 @@ _OTHER_SERIES = {
 CONFIG = {
     "displaylogo": False,
     "showSendToCloud": False,
-    "modeBarButtonsToRemove": ["select2d", "lasso2d"],
+    # A drag zooms. With more buttons the bar would cover the legend.
+    "modeBarButtonsToRemove": ["select2d", "lasso2d", "zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "autoScale2d"],
     # An empty base map, so that Plotly does not ask the network for one.
     "topojsonURL": "data:application/json," + quote('{"type":"Topology","objects":{},"arcs":[]}') + "#",
 }

@@ -81,11 +81,15 @@ class AreaView:
         first = [self.name, *_BESIDE_THE_MAP]
         table = table[[*first, *table.columns.drop(first)]]
         hidden = list(table.columns.drop(first))
-        labels = {self.name: marked(table[self.name], self._small)}
-        notes = [*self.marks, *self.notes]
+        # Beside the map there is no room for a note's words.
+        numbers = {note: f"[{number}]" for number, note in enumerate(filter(None, table["note"].unique()), 1)}
+        labels = {self.name: marked(table[self.name], self._small), "note": table["note"].replace(numbers)}
+        key = [f"{number} {note[0].upper()}{note[1:]}." for note, number in numbers.items()]
+        notes = [*key, *self.marks, *self.notes]
         show_table(
             table, "undercount-by-area", hide=hidden, title=self._title, notes=notes, labels=labels, height=HEIGHT
         )
+        show_captions(key)
 
     def show_plot(self, *, every_method: bool = False) -> None:
         fits, order = self.fits if every_method else [self.lead], self.levels

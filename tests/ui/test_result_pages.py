@@ -117,3 +117,17 @@ def test_content_error_of_a_study_and_of_the_example():
     assert "agree on age group for" in words(app)
     widget(app.selectbox, "Data").set_value("A file of pairs").run()
     assert failures(app) == [] and "agree on relationship for 89" in words(app)
+
+
+def test_panels_say_which_is_spoken_of_or_that_their_curves_are_borrowed():
+    app = open_page("curves", loaded(EXAMPLES / "samples").with_settings(lr={"terms": ["age", "tenure"]}))
+    widget(app.selectbox, "In focus").set_value("lr")
+    widget(app.selectbox, "A panel for each").set_value("tenure").run()
+    assert "the lowest of 2: by LR" in words(app)
+    widget(app.selectbox, "A panel for each").set_value("sex").run()
+    assert "LR does not use sex" in answer_of(app) and "runs from" not in answer_of(app)
+
+
+def test_the_notes_of_the_area_table_are_spelt_out_beneath_it():
+    app = open_page("states", two_regions(role="areas", estimation={"methods": ["ps"], "basis": "model"}))
+    assert set(app.dataframe[0].value["Note"]) == {"[1]"} and "[1] Borrowed rates" in words(app)
