@@ -14,6 +14,19 @@ if (!window.dsePage) {
     if (occasion !== told) tabs.postMessage(told = occasion);
   };
 
+  // A browser's first map takes it a tenth of a second longer, so one is drawn unseen while the first chart is read.
+  const rehearsal = setInterval(() => {
+    // Only our own charts have `meta`, and with it the base map that needs no network.
+    const ours = [...document.querySelectorAll(".js-plotly-plot")].find((plot) => plot.layout?.meta);
+    if (!ours || !window.Plotly) return;
+    clearInterval(rehearsal);
+    const geometry = {type: "MultiPolygon", coordinates: [[[[-100, 40], [-100, 41], [-99, 41], [-100, 40]]]]};
+    const area = {type: "choropleth", geojson: {type: "Feature", id: "0", geometry}, locations: ["0"], z: [0]};
+    const mark = {type: "scattergeo", lon: [-100], lat: [40]}, layout = {geo: {scope: "usa", visible: false}};
+    const config = {topojsonURL: ours._context.topojsonURL};
+    setTimeout(() => Plotly.newPlot(document.createElement("div"), [area, mark], layout, config).then(Plotly.purge), 500);
+  }, 1000);
+
   const WIDTH = 1000, MARGIN = 24, SCALE = 2, INK = "#1c1e21";
   const axis = {gridcolor: "#e6e6e6", zerolinecolor: "#999", automargin: true};
   const ON_PAPER = {layout: {font: {color: INK, family: "sans-serif", size: 13}, xaxis: axis, yaxis: axis}};
