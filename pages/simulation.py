@@ -31,7 +31,7 @@ def draw(run: Run, table: pd.DataFrame, scope: str, key: str) -> None:
     rows = averages(table[table["scope"] == scope])
     bar.progress(done / total, f"{done:,} of {total:,} replications")
     with sentence:
-        answer(finding(run.experiment, table))
+        answer(finding(run.experiment, table, scope))
     with picture:
         if rows["bias_pct"].notna().any():
             notes = [f"From {counted(done, 'sample')}.", EXPLANATION, "Bars reach two Monte Carlo errors."]

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from dse.narrative.wording import column_title
 from dse.nouns import counted
 from dse.problems import listing
 from dse.rounding import rounded
@@ -24,12 +25,14 @@ _POOR_COVERAGE = 92
 _CLEAR_ERRORS = 2.5
 
 
-def finding(experiment: Experiment, table: pd.DataFrame) -> str:
-    """`table` is the experiment's finished summary."""
+def finding(experiment: Experiment, table: pd.DataFrame, scope: str | None = None) -> str:
+    """`table` is the experiment's finished summary. Without a `scope`, the sentence is about the first."""
     if (done := int(table["replications"].max())) < FEW_REPLICATIONS:
         return f"With {counted(done, 'sample')} it is too early to judge: that takes {FEW_REPLICATIONS} or more."
     if isinstance(experiment, Plan):
         return _plan(experiment, table)
+    if scope not in (None, TRUTH, table["scope"].iloc[0]):
+        return f"{column_title(scope)}: {verdict(table[table['scope'] == scope])}"
     return _FINDINGS.get(experiment.name, verdict)(table)
 
 
@@ -46,14 +49,18 @@ def verdict(table: pd.DataFrame, where: str = "") -> str:
     how = "closest" if len(best) == 1 else "about equally close"
     error = rounded(least, least, most_decimals=4)
     sentence = f"{who} came {how} to the truth{where}, with a typical error of {error}%."
+    intervals = "95% intervals for the total" if rows["scope"].iloc[0] == OVERALL else "95% intervals"
+    if len(poor := _covering_poorly(rows)):
+        names = [f"{method_title(row['method'])} ({row['coverage_pct']:.0f}%)" for _, row in poor.iterrows()]
+        return f"{sentence} The {intervals} held the truth too seldom for {listing(names, quote='')}."
+    judged = rows["coverage_pct"].notna().any() and rows["replications"].min() >= FEW_REPLICATIONS
+    return f"{sentence} No method's {intervals} clearly missed too often." if judged else sentence
+
+
+def _covering_poorly(rows: pd.DataFrame) -> pd.DataFrame:
     nominal = 100 * LEVEL
     by_chance = _CLEAR_ERRORS * np.sqrt(nominal * (100 - nominal) / rows["replications"])
-    poor = rows[rows["coverage_pct"] < np.minimum(nominal - by_chance, _POOR_COVERAGE)]
-    if len(poor):
-        names = [f"{method_title(row['method'])} ({row['coverage_pct']:.0f}%)" for _, row in poor.iterrows()]
-        return f"{sentence} The 95% intervals held the truth too seldom for {listing(names, quote='')}."
-    judged = rows["coverage_pct"].notna().any() and rows["replications"].min() >= FEW_REPLICATIONS
-    return f"{sentence} No method's 95% intervals clearly missed too often." if judged else sentence
+    return rows[rows["coverage_pct"] < np.minimum(nominal - by_chance, _POOR_COVERAGE)]
 
 
 def _plan(plan: Plan, table: pd.DataFrame) -> str:
@@ -62,12 +69,14 @@ def _plan(plan: Plan, table: pd.DataFrame) -> str:
 
     def figures(scope: str, method: str) -> tuple[str, str]:
         error, needed = rows.loc[(scope, method), ["planned_se_pct", "size_needed"]]
-        return f"{rounded(error, error)}% ({method_title(method)})", f"{float(f'{needed:.2g}'):,.0f} {units}"
+        # The number has no finite population correction. With one, it is still over half of all there are.
+        size = f"about {float(f'{needed:.2g}'):,.0f} {units}" if needed < plan.most else "most of the population"
+        return f"{rounded(error, error)}% ({method_title(method)})", size
 
     error, needed = figures(OVERALL, plan.lead)
     sentence = (
         f"With {plan.planned:,.0f} {units}, the standard error of the total is {error}, "
-        f"and {plan.target:g}% needs about {needed}."
+        f"and {plan.target:g}% needs {needed}."
     )
     if plan.area and (plan.area, "preg") in rows.index:
         error, needed = figures(plan.area, "preg")
@@ -76,10 +85,10 @@ def _plan(plan: Plan, table: pd.DataFrame) -> str:
 
 
 def _own_study(table: pd.DataFrame) -> str:
-    rows = averages(table[~table["scope"].isin([OVERALL, TRUTH])]).dropna(subset="rank")
-    best = rows.sort_values("rank", kind="stable").drop_duplicates("scope").sort_index()
-    others = [f"{method_title(method)} {scope}" for method, scope in zip(best["method"], best["scope"], strict=True)]
-    return f"{verdict(table)} Best in detail: {'; '.join(others)}." if others else verdict(table)
+    rows = averages(table[~table["scope"].isin([OVERALL, TRUTH])])
+    if scopes := list(_covering_poorly(rows)["scope"].unique()):
+        return f"{verdict(table)} Some methods' intervals {listing(scopes, quote='')} miss too often."
+    return verdict(table)
 
 
 def _bell(table: pd.DataFrame) -> str:

@@ -20,6 +20,7 @@ TITLES = {
     "truth_below_pct": "Truth below %",
     "truth_above_pct": "Truth above %",
     "se_excess_pct": "SE over the true SD %",
+    "clearly_pct": "Claims a difference %",
     "worst_rmse_pct": "Worst RMSE %",
 }
 _OTHER_NAMES = {

@@ -41,6 +41,7 @@ class Plan(Experiment):
     errors: pd.Series  # the study's own standard errors in percent, by `KEYS`
     lead: str
     area: str | None  # the scope of the areas
+    most: float  # about how many clusters like the study's the population holds
 
     name = "plan"
     title = "Plan a survey: how many clusters?"
@@ -82,7 +83,9 @@ class Plan(Experiment):
             problems += (note("borrowed-rates", _BORROWED),)
         parts = {"resampler": resampler, "scopes": scopes, "truths": truths, "errors": pd.Series(errors)}
         area = list(scopes)[-1] if study.spec.covariates.areas else None
-        return cls(**parts, lead=lead_fit(fits).method, area=area, problems=problems, **settings)
+        lead = lead_fit(fits)
+        most = float(resampler.copies.sum() * lead.coverage().estimate.value[0] / study.p.persons.sum())
+        return cls(**parts, lead=lead.method, area=area, most=most, problems=problems, **settings)
 
     @property
     def _present(self) -> float:

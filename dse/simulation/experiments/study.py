@@ -14,7 +14,7 @@ from dse.coverage.fit import Fit
 from dse.coverage.registry import method_named
 from dse.coverage.tables.groups import Breakdown
 from dse.intake.loading import from_frames, rebuilt
-from dse.problems import refuse
+from dse.problems import note, refuse
 from dse.simulation.experiment import Experiment, heterogeneity_setting, setting
 from dse.simulation.outcomes import OVERALL
 from dse.simulation.populations.dependent_lists import NEITHER, ON_FIRST, ON_SECOND, four_chances
@@ -33,6 +33,10 @@ from dse.study.domains import domains_of
 from dse.study.study import Side, Study
 
 TRUTH = "each truth"
+_RATES_ALONE = (
+    "Groups and areas are judged on the fitted rates alone. The results pages can also correct each by its own sample, "
+    "which gives other figures and wider intervals."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,6 +143,8 @@ class OwnStudy(Experiment):
             found = domains_of(study, breakdown.by)
             domains[scope] = found.of_frame, breakdown.labels(found.cells.to_frame())
         problems = (*left_out, *simplifications(study))
+        if len(scopes) > 1:
+            problems += (note("borrowed-rates", _RATES_ALONE),)
         methods = [fit.method for fit in fits]
         return cls(methods=methods, truths=truths, scopes=scopes, domains=domains, problems=problems, **settings)
 
