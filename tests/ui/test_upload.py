@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import dse
+from dse.intake.loading import rebuilt
 from dse.problems import Problem
 from dse.reading import Source
 from dse.ui.upload.pointers import CONTROLS, for_page
@@ -156,3 +157,13 @@ def test_the_us_published_table_goes_through_the_page():
 def test_the_published_trout_go_through_the_page():
     row = pooled(used(uploaded(trout=real_data("rodli-tarn", "data_rodli.csv").read_bytes()))).table().iloc[0]
     assert (row["estimate"], row["se"]) == pytest.approx((338.5, 25.5), abs=0.05)
+
+
+def test_one_corrected_file_is_joined_by_the_studys_others():
+    study, census = loaded(EXAMPLES / "samples"), parts_of(EXAMPLES / "samples")[1]["census"]
+    app = open_page("data", rebuilt(study, dict(study.spec) | {"synthetic": False}))
+    upload(app, ("census.csv", census.assign(count=census["count"] + 1).to_csv(index=False).encode()))
+    next(button for button in app.button if button.label.startswith("Add the current study")).click().run()
+    corrected = used(app)
+    assert corrected.census.count.sum() == study.census.count.sum() + len(census)
+    assert corrected.p.persons.sum() == study.p.persons.sum()

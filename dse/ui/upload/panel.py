@@ -35,6 +35,7 @@ def upload_panel() -> None:
         f"{FORMATS}, up to 2 GB each, or a zip of them. Add a study file (.toml) if you have one, or a saved study "
         "(.dse). Your files stay in this server's memory, for your browser alone.",
     )
+    _offer_the_rest()
     if not uploads:
         if not held_sources("study"):
             st.caption(
@@ -51,6 +52,16 @@ def upload_panel() -> None:
         _with_study_file(sources, study_files[-1], saved=whole)
     else:
         _guided(sources)
+
+
+def _offer_the_rest() -> None:
+    """Whoever opened a saved study may have only the corrected file at hand."""
+    study, held = state.study(), held_sources("study")
+    own = {one.name: one for table in study.files.values() for one in (table.source, table.catalog) if one}
+    rest = {name: source for name, source in own.items() if name not in held}
+    if rest and len(rest) < len(own) and not study.spec.synthetic:
+        label = f"Add the current study's other files: {listing(rest, quote='')}"
+        st.button(plain(label), on_click=held.update, args=(rest,), icon=":material/add:")
 
 
 def _unzipped(uploads: Mapping[str, Source]) -> tuple[dict[str, Source], bool]:
