@@ -26,7 +26,7 @@ with page("Tables"):
     with top:
         with working("Estimating the components"):
             row = components_table(fit).iloc[0]
-        answer(components_sentence(row, study.spec.unit, conventions))
+        answer(components_sentence(row, study, conventions))
         show_warnings(fits, left_out)
     show_crossed(fit, layout)
     list_kept(study)
@@ -48,7 +48,7 @@ with page("Tables"):
     )
     if place:
         row = table.iloc[place - 1]
-        st.markdown(plain(f"{labels[place]}: {components_sentence(row, study.spec.unit, conventions)}"))
+        st.markdown(plain(f"{labels[place]}: {components_sentence(row, study, conventions)}"))
     notes = [IDENTITIES, *(chart_notes([fit], breakdown.by, breakdown.cuts) if place else chart_notes([fit]))]
     title = f"From the census count to the estimate: {labels[place]}"
     show_chart(waterfall_chart(row, study.spec.unit), "census-to-estimate", title, notes)

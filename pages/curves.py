@@ -3,12 +3,12 @@ import streamlit as st
 
 from dse.charts.curves import curve_chart
 from dse.coverage.registry import initials, label
-from dse.narrative.curves import borrowing, is_by_e_only, lowest_point
+from dse.narrative.curves import borrowing, is_by_e_only
 from dse.narrative.wording import column_title
 from dse.problems import listing, refuse
 from dse.ui import state
 from dse.ui.choices import profile_title
-from dse.ui.curve_view import choose_curves, panels_of
+from dse.ui.curve_view import choose_curves, panels_of, spoken_of, summed_up
 from dse.ui.display import download, show_chart
 from dse.ui.navigation import link, page
 from dse.ui.text import answer, show_captions, show_warnings
@@ -42,14 +42,8 @@ with page("Curves"):
         if not profiles:
             raise refuse("empty-profile", "The census has no one with this profile.", "Leave a covariate free.")
         panels = [panel for row in rows for panel in row][: len(profiles)]
-        means = [panel.curves.loc[panel.curves["quantity"] == panel.quantity, "value"].mean() for panel in panels]
-        lowest = profiles[int(pd.Series(means).fillna(1).argmin())]
-        speaking = next(fit for fit in choice.fits if "e" in fit.model.rates or not is_by_e_only(study, lowest))
-        if borrowed := borrowing(speaking, lowest):
-            answer(f"{borrowed} Only the dots are from the people named.")
-        else:
-            whom = profile_title(lowest) + (f", the lowest of {len(profiles)}" if len(profiles) > 1 else "")
-            answer(lowest_point(speaking, along, lowest, whom, choice.quantity))
+        speaking = spoken_of(choice, panels)
+        answer(summed_up(speaking, choice, panels, profiles))
         show_warnings(choice.fits, left_out, lead=speaking)
 
     notes = [
@@ -58,10 +52,10 @@ with page("Curves"):
         f"The band is the {state.conventions().confidence} interval of {initials(focus.method)} at each point. It "
         "covers sampling error, not an error in the model.",
     ]
-    notes += filter(None, (borrowing(fit, lowest) for fit in choice.fits))
+    notes += filter(None, (borrowing(fit, profiles[0]) for fit in choice.fits))
     if not all(fit.model.rates for fit in choice.fits):
         notes.append("A method that weights the survey has no model of p or e, and shows in net coverage alone.")
-    if study.census and is_by_e_only(study, lowest):
+    if study.census and is_by_e_only(study, profiles[0]):
         notes.append(AVERAGED_OUT)
     if study.spec.kind == "times-counted":
         notes.append(

@@ -97,14 +97,17 @@ def table_notes(
     return list(dict.fromkeys(notes))
 
 
-def components_sentence(row: pd.Series, unit: str, conventions: Conventions) -> str:
+def components_sentence(row: pd.Series, study: Study, conventions: Conventions) -> str:
     """A row of `components_table` in words."""
     offsets = []
     if row["erroneous_se"] > 0 or round(row["erroneous"]) > 0:
         offsets.append(f"{people(row['erroneous'], row['erroneous_se'])} erroneous records")
     if row["imputed"] > 0:
         offsets.append(counted(row["imputed"], "imputation"))
-    opening = f"The census has no correct record of about {people(row['omissions'], row['omissions_se'])} {unit}"
+    omitted = f"about {people(row['omissions'], row['omissions_se'])} {study.spec.unit}"
+    if not study.kind.is_sampled:
+        return f"The first list missed {omitted}."
+    opening = f"The census has no correct record of {omitted}"
     if not offsets:
         return f"{opening}, and no erroneous or imputed record is set against them."
     direction = "undercount" if row["net_undercount"] >= 0 else "overcount"

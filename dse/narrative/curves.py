@@ -74,12 +74,15 @@ def lowest_point(fit: Fit, along: str, profile: Mapping[str, str], people: str, 
     share = (
         sum_by(fit.study.p.cells.codes[along], fit.study.p.persons, len(levels)).cumsum() / fit.study.p.persons.sum()
     )
-    curve = curve[curve["position"].between(levels[share >= _TAIL][0], levels[share >= 1 - _TAIL][0])]
+    whole, curve = curve, curve[curve["position"].between(levels[share >= _TAIL][0], levels[share >= 1 - _TAIL][0])]
     if not len(curve):
         return f"{people}: the sample is too thin for a curve."
     low, high = (curve.loc[place] for place in (curve["value"].idxmin(), curve["value"].idxmax()))
     lowest, highest = (percent(100 * end["value"], 100 * max(low["se"], high["se"])) for end in (low, high))
     opening = f"{people}: by {initials(fit.method)}, {_QUANTITIES[quantity]}"
+    extremes = {percent(100 * end, 100 * max(low["se"], high["se"])) for end in whole["value"].agg(["min", "max"])}
+    if not extremes <= {lowest, highest}:
+        opening += ", leaving aside the curve's thin ends,"
     if lowest == highest:
         return f"{opening} is {lowest} at any {along}."
     doubt = "" if low["ci_high"] < high["ci_low"] else ", though chance could explain the difference"

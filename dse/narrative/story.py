@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
 from dse.coverage.comparison import differences
@@ -15,7 +16,7 @@ from dse.narrative.marks import SUPPRESSED
 from dse.narrative.wording import counted, level_in_words, levels_in_words, people, percent, rounded
 from dse.problems import listing
 
-# A method is named as imprecise at this many times the least standard error.
+# A method is named as imprecise at this many times the least relative standard error.
 _UNSTEADY = 2
 _NAMED = 3
 _NO_SOUND_INTERVAL = "the rates are borrowed, or the sample is too thin"
@@ -95,6 +96,8 @@ def standing_out(table: pd.DataFrame, kind: str, conventions: Conventions) -> st
             among = "them"
     if parts:
         sentence = f"{subject} is clearly {', and '.join(parts)}."
+        if conventions.us_sign:
+            sentence += f" In brackets is the {conventions.measure}."
     else:
         judged = kind if len(tested) == len(table) else f"{kind} that can be judged"
         allowing = f", allowing for {len(tested):,} comparisons" if len(tested) > 1 else ""
@@ -149,7 +152,9 @@ def agreement(fits: Sequence[Fit]) -> str | None:
         return None
     conventions = Conventions.of(fits[0].study)
     table = conventions.turned(pd.concat([fit.table() for fit in fits]))
-    se = table["undercount_pct_se"].min()
+    # Near 100% the undercount's own SE shrinks, however wild the estimate.
+    imprecision = (table["se"] / table["estimate"]).fillna(np.inf).to_numpy()
+    se = table["undercount_pct_se"].iloc[imprecision.argmin()]
     low, high = (percent(end, se) for end in (table["undercount_pct"].min(), table["undercount_pct"].max()))
     methods = "Both methods" if len(fits) == 2 else f"All {len(fits)} methods"
     span = f"{methods} put the {conventions.measure} " + (f"at {low}" if low == high else f"between {low} and {high}")
@@ -165,7 +170,8 @@ def agreement(fits: Sequence[Fit]) -> str | None:
         verdict = f"{span}. The choice of method matters less than the sampling error."
     else:
         verdict = f"{span}. They differ by no more than chance."
-    if unsteady := [initials(name) for name in table.loc[table["undercount_pct_se"] > _UNSTEADY * se, "method"]]:
+    far_less = np.isfinite(imprecision) & (imprecision > _UNSTEADY * imprecision.min())
+    if unsteady := [initials(name) for name in table.loc[far_less, "method"]]:
         verdict += f" {listing(unsteady, quote='')} {'is' if len(unsteady) == 1 else 'are'} far less precise."
     return verdict
 

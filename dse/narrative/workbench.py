@@ -51,10 +51,14 @@ def _verdict(standings: Mapping[Side, Standing]) -> str:
 
 def sensitivity(path: pd.DataFrame, name: str, conventions: Conventions) -> str:
     """Sums up `Trials.undercount_path`."""
-    path = conventions.turned(path)
+    left_aside = " that leaves enough matches" if path["too_few_matches"].any() else ""
+    path = conventions.turned(path[~path["too_few_matches"]])
+    if path.empty:
+        return f"With the other sliders as they stand, every bandwidth for {name} leaves rates on too few matches."
     low, high = path["undercount_pct"].min(), path["undercount_pct"].max()
     se = path["undercount_pct_se"].median()
-    opening = f"Over every bandwidth for {name}, the {conventions.measure}"
+    tried = f"every bandwidth for {name}{left_aside}"
+    opening = f"Over {tried}, with the other sliders as they stand, the {conventions.measure}"
     if percent(low, se) == percent(high, se):
         return f"{opening} stays at {percent(low, se)}."
     span = f"{opening} runs from {percent(low, se)} to {percent(high, se)}"
@@ -84,7 +88,8 @@ def model_check(lr: Fit, local: Fit) -> pd.DataFrame:
 
 
 def model_check_in_words(table: pd.DataFrame, local: Fit) -> str:
-    clear = Conventions.of(local.study).turned(table[table["disagree"]])
+    conventions = Conventions.of(local.study)
+    clear = conventions.turned(table[table["disagree"]])
     other = label(local.method)
     if not len(clear):
         return f"LR passes: none of {len(table):,} comparisons with {other} shows more than chance."
@@ -93,6 +98,6 @@ def model_check_in_words(table: pd.DataFrame, local: Fit) -> str:
     side = "higher" if row["difference_pct"] > 0 else "lower"
     return (
         f"LR differs from {other} by more than chance in {len(clear):,} of {len(table):,} comparisons. "
-        f"The widest gap is for {row['people']}, where LR is {size} points {side}. LR lacks a term there, or the "
-        "smoothing is too wide."
+        f"The widest gap is for {row['people']}, where LR's {conventions.measure} is {size} points {side}. "
+        "LR lacks a term there, or the smoothing is too wide."
     )

@@ -9,7 +9,7 @@ import streamlit as st
 from dse.charts.curves import Panel
 from dse.coverage.fit import Fit
 from dse.coverage.registry import initials
-from dse.narrative.curves import all_curves, first_shown, observed_rates
+from dse.narrative.curves import all_curves, borrowing, first_shown, is_by_e_only, lowest_point, observed_rates
 from dse.narrative.wording import column_title
 from dse.problems import InputError
 from dse.study.study import Study
@@ -18,6 +18,8 @@ from dse.ui.choices import choose_along, choose_profile, choose_truth, profile_t
 
 _MOST_PANELS = 12
 _PANELS_ACROSS = 4
+# Curves that are nowhere this far apart have no lowest.
+_ALIKE = 0.001
 _RATES = {"p": "p", "e": "e", "net_coverage": "p / e"}
 
 
@@ -118,3 +120,26 @@ def panels_of(choice: CurveChoice) -> tuple[list[list[Panel]], list[dict[str, st
                 raise
     across = _PANELS_ACROSS
     return [panels[start : start + across] for start in range(0, len(panels), across)], profiles
+
+
+def spoken_of(choice: CurveChoice, panels: Sequence[Panel]) -> Fit:
+    """The fit in focus, unless the panels are of a rate that it has no model of."""
+    focus = choice.fits[0]
+    if choice.split is None and not is_by_e_only(focus.study, choice.profile):
+        return focus
+    return next((fit for fit in choice.fits if fit.method in panels[0].series), focus)
+
+
+def summed_up(fit: Fit, choice: CurveChoice, panels: Sequence[Panel], profiles: Sequence[dict[str, str]]) -> str:
+    """Of several panels, the sentence is about the one whose curve lies lowest."""
+    if borrowed := borrowing(fit, profiles[0]):
+        return f"{borrowed} Only the dots are from the people named."
+    if len(panels) == 1 or any(fit.method not in panel.series for panel in panels):
+        return lowest_point(fit, choice.along, profiles[0], profile_title(profiles[0]), choice.quantity)
+    drawn = [panel.series[fit.method] for panel in panels]
+    curves = pd.DataFrame([pd.Series(curve["value"], curve["position"]) for curve in drawn])
+    if (curves.max() - curves.min()).max() < _ALIKE:
+        return f"By {initials(fit.method)}, the curves are all but the same for every {choice.split}."
+    lowest = profiles[int(curves.mean(axis=1).argmin())]
+    whom = f"{profile_title(lowest)}, the lowest of {len(panels)}"
+    return lowest_point(fit, choice.along, lowest, whom, choice.quantity)

@@ -8,7 +8,10 @@ from scipy import stats
 import dse
 from dse.coverage.comparison import fit_all
 from dse.coverage.workbench.scores import score_profile, standing
-from dse.narrative.workbench import what_changed
+from dse.coverage.workbench.trials import Trials
+from dse.narrative.conventions import USUAL
+from dse.narrative.story import agreement
+from dse.narrative.workbench import sensitivity, what_changed
 from dse.rates.bandwidth.guard import Guard
 from dse.rates.bandwidth.search import search_bandwidths
 from tests.rates import small_studies
@@ -189,6 +192,21 @@ def test_the_workbench_does_not_endorse_a_good_score_that_rests_on_too_few_match
     found = [standing(study, method.settings(study), best.settings(study), "p") for method in (narrow, wide)]
     assert found == ["too few matches", "worse"]
     assert "Do not rely on it" in what_changed(narrow.fit(study), best.fit(study), {"p": found[0]})
+
+
+def test_bandwidths_with_too_few_matches_do_not_make_the_choice_matter():
+    study = heaped()
+    path = Trials.on(study).undercount_path(dse.LocalPS().settings(study), False, "x", np.array([0.03, 1.0, 10.0]))
+    assert path["too_few_matches"].tolist() == [True, False, False] and path["undercount_pct"][0] > 95
+    assert "leaves enough matches" in (sentence := sensitivity(path, "x", USUAL)) and "80." in sentence
+    assert "so the choice matters" not in sentence
+
+
+def test_a_wild_estimate_does_not_make_the_sound_ones_look_imprecise():
+    study = heaped()
+    fits = [dse.PS(strata=[]).fit(study), dse.LocalPS(p={"x": 0.02}).fit(study)]
+    assert fits[1].table()["undercount_pct_se"][0] < fits[0].table()["undercount_pct_se"][0] / 2
+    assert "PS is far less precise" not in agreement(fits).replace("Local PS", "Local")
 
 
 @pytest.mark.parametrize("matches", range(1, 9))

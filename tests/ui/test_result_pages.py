@@ -131,3 +131,10 @@ def test_panels_say_which_is_spoken_of_or_that_their_curves_are_borrowed():
 def test_the_notes_of_the_area_table_are_spelt_out_beneath_it():
     app = open_page("states", two_regions(role="areas", estimation={"methods": ["ps"], "basis": "model"}))
     assert set(app.dataframe[0].value["Note"]) == {"[1]"} and "[1] Borrowed rates" in words(app)
+
+
+def test_curves_that_are_alike_have_no_lowest():
+    study = loaded(EXAMPLES / "samples").with_settings(local_ps={"p": {"age": 5, "sex": 0.5, "tenure": 0.5}})
+    app = open_page("curves", study)
+    widget(app.selectbox, "A panel for each").set_value("sex").run()
+    assert "the curves are all but the same for every sex" in answer_of(app)

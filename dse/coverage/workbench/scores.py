@@ -84,8 +84,19 @@ def _score_profile(study: Study, settings: LocalPSSection, side: Side, name: str
     return pd.DataFrame(columns)
 
 
+def has_enough_matches(study: Study, settings: LocalPSSection) -> bool:
+    """Whether the search would be allowed these bandwidths of p."""
+    kernel = settings.kernel or "gaussian"
+    guard = study.memo.get(
+        ("guard", kernel), lambda: guard_for(study, SearchSpace(quick_validation(study, "p"), kernel, {}))
+    )
+    return guard.allows({name: axis.spread for name, axis in kernels_for(study, kernel, settings.p or {}).items()})
+
+
 def standing(study: Study, settings: LocalPSSection, best: LocalPSSection, side: Side) -> Standing:
     """Of the rate's bandwidths beside `best`."""
+    if side == "p" and not has_enough_matches(study, settings):
+        return "too few matches"
     validation = quick_validation(study, side, best.leave_out or "person")
     variables, kernel = validation.persons.cells.variables, best.kernel or "gaussian"
 
@@ -93,18 +104,12 @@ def standing(study: Study, settings: LocalPSSection, best: LocalPSSection, side:
         kernels = {name: AxisKernel.from_bandwidth(variables[name], kernel, bandwidths[name]) for name in variables}
         return validation.errors(kernels) ** 2
 
-    def is_safe() -> bool:
-        guard = study.memo.get(("guard", kernel), lambda: guard_for(study, SearchSpace(validation, kernel, {})))
-        return guard.allows({name: axis.spread for name, axis in kernels_for(study, kernel, present).items()})
-
     present, chosen = getattr(settings, side), getattr(best, side)
     least = study.memo.get(("losses", side, kernel, best.leave_out, repr(chosen)), lambda: losses(chosen))
     excess, se = _mean_and_se(validation.persons, losses(present) - least)
     chance = _chance(validation.persons, least, se)
     if excess > chance:
         return "worse"
-    if side == "p" and not is_safe():
-        return "too few matches"
     return "better" if excess < -chance else "as good"
 
 

@@ -12,6 +12,7 @@ from dse.coverage.fit import Fit
 from dse.coverage.methods.local_ps import DebiasedLocalPS, LocalPS
 from dse.coverage.profiles import Profile
 from dse.coverage.workbench.movement import undercounts
+from dse.coverage.workbench.scores import has_enough_matches
 from dse.memo import Memo
 from dse.rates.bandwidth.persons import persons_of
 from dse.spec.method_sections import LocalPSSection
@@ -104,8 +105,10 @@ class Trials:
 
         def path(side: Side) -> pd.DataFrame:
             trials = Trials.on(self.study)
-            rows = [trials.fit(with_bandwidths(settings, side, {name: value}), debiased).table() for value in values]
-            return pd.concat(rows, ignore_index=True).assign(rate=side, bandwidth=values)
+            tried = [with_bandwidths(settings, side, {name: value}) for value in values]
+            rows = pd.concat([trials.fit(one, debiased).table() for one in tried], ignore_index=True)
+            unsafe = [not has_enough_matches(self.study, one) for one in tried]
+            return rows.assign(rate=side, bandwidth=values, too_few_matches=unsafe)
 
         # A path does not depend on where the moving bandwidth now stands, so its key has that at 1.
         keys = {

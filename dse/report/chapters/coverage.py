@@ -48,7 +48,7 @@ def _components(sources: Sources) -> list[Block]:
     notes = [IDENTITIES, *definitions(names, conventions)]
     chart = partial(waterfall_chart, table.iloc[0], study.spec.unit)
     return [
-        components_sentence(table.iloc[0], study.spec.unit, conventions),
+        components_sentence(table.iloc[0], study, conventions),
         Table("The components of coverage", grid, notes, "Components", table),
         Figure("From the census count to the estimate", chart, [f"Whiskers are {conventions.confidence} intervals."]),
     ]

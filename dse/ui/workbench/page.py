@@ -3,6 +3,8 @@
 import streamlit as st
 
 from dse.problems import InputError
+from dse.study.study import Study
+from dse.ui import state
 from dse.ui.text import show_problems, show_warnings
 from dse.ui.workbench.controls import draw_options, draw_sliders, read_sliders
 from dse.ui.workbench.following import follow_sliders
@@ -11,8 +13,10 @@ from dse.ui.workbench.view import View, write_link
 
 
 @st.fragment
-def tune(view: View, drawn_for: dict[str, str] | None) -> None:
+def tune(study: Study, view: View, drawn_for: dict[str, str] | None) -> None:
     """Where panels below depend on the view, `drawn_for` are the parameters that it had when they were drawn."""
+    if study is not state.study():
+        st.rerun()  # another tab has changed it
     read_sliders(view)
     top = st.container(height=58, border=False, key="headline", vertical_alignment="center")
     options = st.container(horizontal=True, vertical_alignment="center")

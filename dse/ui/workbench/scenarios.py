@@ -18,7 +18,7 @@ from dse.spec.method_sections import LocalPSSection
 from dse.ui import state
 from dse.ui.choices import profile_title
 from dse.ui.display import show_chart, show_table
-from dse.ui.text import plain
+from dse.ui.text import plain, show_captions
 from dse.ui.waiting import working
 from dse.ui.workbench.view import View
 
@@ -68,6 +68,7 @@ def _compare(view: View, named: Mapping[str, LocalPSSection]) -> None:
     study, trials = view.trials.study, view.trials
     colours = dict(zip(named, cycle(PALETTE[1::2] + PALETTE[::2]), strict=False))
     conventions, notes = state.conventions(), chart_notes([view.fit()])
+    st.caption(plain(f"Each is shown by the method that is chosen above: {notes[0]}"))
     if view.along:
         profile = profile_of(study, view.along, view.profile)
         curves = [
@@ -84,6 +85,8 @@ def _compare(view: View, named: Mapping[str, LocalPSSection]) -> None:
     overall = pd.concat([fit.table().assign(method=name) for name, fit in fits.items()])
     show_table(overall.rename(columns={"method": "scenario"}), "scenarios", hide=hidden)
     table = pd.concat([fit.table(breakdown.by, cuts=breakdown.cuts).assign(method=name) for name, fit in fits.items()])
+    notes = chart_notes([view.fit()], breakdown.by, breakdown.cuts)
+    show_captions(notes[1:])
     if len(table) <= _MOST_PLOTTED * len(fits):
         chart = interval_chart(table, breakdown.labels(table), conventions, colours=colours)
         show_chart(chart, "scenario-areas", f"{conventions.title} in each scenario", notes)
