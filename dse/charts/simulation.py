@@ -33,6 +33,7 @@ def performance_chart(rows: pd.DataFrame) -> go.Figure:
             "title": title,
             "domain": [place * width, min((place + 1) * width - _GAP, 1)],
             "anchor": "y",
+            "side": "top",  # on a projector the chart's foot is off the screen
             "showgrid": True,
             "zeroline": False,
         } | ({"range": [-2, 102]} if name == "coverage_pct" else {})
@@ -52,6 +53,7 @@ def performance_chart(rows: pd.DataFrame) -> go.Figure:
         yaxis=vertical | {"automargin": True, "zeroline": False},
         shapes=shapes,
         showlegend=True,
+        legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top"},
     ).update_layout(axes)
 
 
