@@ -16,9 +16,10 @@ BORROWED_RATES = (
 )
 # A level of no more letters than this, such as "M" or "NSW", does not explain itself.
 _CODE_LETTERS = 3
-_SHORT_WORDS = {"man", "men", "boy"}
 # Nor does one that any variable could have.
 _VAGUE_LEVELS = {"false", "high", "medium", "middle", "missing", "none", "not stated", "other", "true", "unknown"}
+# These do, short as they are.
+_SHORT_WORDS = {"man", "men", "boy"}
 # A standard error under this is zero but for rounding, and is not printed.
 NO_ERROR = 1e-7
 
