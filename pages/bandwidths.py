@@ -28,7 +28,7 @@ with page("Bandwidths"):
     with working("Choosing bandwidths by cross-validation"):
         view = current_view(study)
     any_open = any(st.session_state.get(f"workbench-{title}") for title in PANELS)
-    tune(state.study(), view, view.parameters() if any_open else None)
+    tune(study, view, view.parameters() if any_open else None)
     st.caption(
         "Under each slider is the cross-validation score: lower is better, the diamond is the best, and green "
         "cannot be told from it. A dotted stretch leaves rates on too few matches, so it is never chosen. "

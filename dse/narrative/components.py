@@ -99,14 +99,14 @@ def table_notes(
 
 def components_sentence(row: pd.Series, study: Study, conventions: Conventions) -> str:
     """A row of `components_table` in words."""
+    omitted = f"about {people(row['omissions'], row['omissions_se'])} {study.spec.unit}"
+    if not study.kind.is_sampled:
+        return f"The first list missed {omitted}."
     offsets = []
     if row["erroneous_se"] > 0 or round(row["erroneous"]) > 0:
         offsets.append(f"{people(row['erroneous'], row['erroneous_se'])} erroneous records")
     if row["imputed"] > 0:
         offsets.append(counted(row["imputed"], "imputation"))
-    omitted = f"about {people(row['omissions'], row['omissions_se'])} {study.spec.unit}"
-    if not study.kind.is_sampled:
-        return f"The first list missed {omitted}."
     opening = f"The census has no correct record of {omitted}"
     if not offsets:
         return f"{opening}, and no erroneous or imputed record is set against them."

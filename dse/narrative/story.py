@@ -13,7 +13,7 @@ from dse.coverage.tables.groups import Breakdown
 from dse.narrative.conventions import Conventions
 from dse.narrative.evidence import rests_on
 from dse.narrative.marks import SUPPRESSED
-from dse.narrative.wording import counted, level_in_words, levels_in_words, people, percent, rounded
+from dse.narrative.wording import counted, level_in_words, levels_in_words, people, percent, points
 from dse.problems import listing
 
 # A method is named as imprecise at this many times the least relative standard error.
@@ -162,10 +162,10 @@ def agreement(fits: Sequence[Fit]) -> str | None:
     if gaps["p_value"].isna().all() or low == high:
         return f"{span}."
     clear = gaps[gaps["disagree"]]
-    if len(clear) and (widest := _widest(clear))[0] >= se:
-        verdict = f"{span}, and the choice matters: {widest[1]}, which is more than chance."
-    elif (widest := _widest(gaps))[0] >= se:
-        verdict = f"{span}, and the choice matters: {widest[1]}, though chance could explain that."
+    if clear["difference_pct"].abs().max() >= se:
+        verdict = f"{span}, and the choice matters: {_widest(clear)}, which is more than chance."
+    elif gaps["difference_pct"].abs().max() >= se:
+        verdict = f"{span}, and the choice matters: {_widest(gaps)}, though chance could explain that."
     elif len(clear):
         verdict = f"{span}. The choice of method matters less than the sampling error."
     else:
@@ -176,12 +176,11 @@ def agreement(fits: Sequence[Fit]) -> str | None:
     return verdict
 
 
-def _widest(gaps: pd.DataFrame) -> tuple[float, str]:
-    """The size of the widest of these `differences`, and it in words."""
+def _widest(gaps: pd.DataFrame) -> str:
+    """The widest of these `differences`, in words."""
     row = gaps.loc[gaps["difference_pct"].abs().idxmax()]
-    size = abs(row["difference_pct"])
-    points = rounded(size, row["difference_pct_se"], most_decimals=2)
-    return size, f"{initials(row['first'])} and {initials(row['second'])} differ by {points} points"
+    size = points(row["difference_pct"], row["difference_pct_se"])
+    return f"{initials(row['first'])} and {initials(row['second'])} differ by {size} points"
 
 
 def disagreements(gaps: pd.DataFrame, breakdown: Breakdown, conventions: Conventions) -> str:
@@ -197,7 +196,7 @@ def disagreements(gaps: pd.DataFrame, breakdown: Breakdown, conventions: Convent
     return (
         f"Methods differ by more than chance in {len(set(breakdown.labels(clear))):,} of {counted(groups, 'group')}, "
         f"most of all for {breakdown.labels(widest)[0]}: {initials(row['first'])}'s {conventions.measure} is "
-        f"{rounded(abs(row['difference_pct']), row['difference_pct_se'], most_decimals=2)} points "
+        f"{points(row['difference_pct'], row['difference_pct_se'])} points "
         f"{'above' if row['difference_pct'] > 0 else 'below'} {initials(row['second'])}'s."
     )
 

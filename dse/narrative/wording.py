@@ -123,6 +123,11 @@ def percent(value: float, se: float) -> str:
     return f"{rounded(value, se, most_decimals=2)}%"
 
 
+def points(difference: float, se: float) -> str:
+    """The size of a difference between percentages, without its sign."""
+    return rounded(abs(difference), se, most_decimals=2)
+
+
 def with_se(value: float, se: float) -> str:
     """As in "1.07 (0.26)"."""
     figure = rounded(value, se, most_decimals=2)

@@ -11,7 +11,7 @@ from dse.coverage.settings import shown_basis
 from dse.coverage.tables.groups import Breakdown, group_variables
 from dse.coverage.workbench.scores import Standing
 from dse.narrative.conventions import Conventions
-from dse.narrative.wording import level_in_words, percent, rounded
+from dse.narrative.wording import level_in_words, percent, points
 from dse.problems import listing
 from dse.study.study import Side
 from dse.survey.intervals import holm
@@ -30,7 +30,7 @@ def what_changed(present: Fit, best: Fit, standings: Mapping[Side, Standing]) ->
             return sentence
         return f"{sentence} The results pages correct these rates by the sample, so their figure can differ."
     change = now["undercount_pct"] - before["undercount_pct"]
-    size = rounded(abs(change), se, most_decimals=2)
+    size = points(change, se)
     moved = "stays at"
     if float(size.replace(",", "")):
         moved = f"{'rises' if change > 0 else 'falls'} by {size} points to"
@@ -94,7 +94,7 @@ def model_check_in_words(table: pd.DataFrame, local: Fit) -> str:
     if not len(clear):
         return f"LR passes: none of {len(table):,} comparisons with {other} shows more than chance."
     row = clear.loc[clear["difference_pct"].abs().idxmax()]
-    size = rounded(abs(row["difference_pct"]), row["difference_pct_se"], most_decimals=2)
+    size = points(row["difference_pct"], row["difference_pct_se"])
     side = "higher" if row["difference_pct"] > 0 else "lower"
     return (
         f"LR differs from {other} by more than chance in {len(clear):,} of {len(table):,} comparisons. "

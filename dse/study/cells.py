@@ -114,7 +114,7 @@ class Cells:
     def briefly(self, chosen: Bools) -> list[str]:
         """The chosen rows in words: by one variable's levels where those pick out just these rows."""
         for name, codes in self.codes.items():
-            if np.array_equal(np.isin(codes, codes[chosen]), chosen) and not self.variables[name].continuous:
+            if not self.variables[name].continuous and np.array_equal(np.isin(codes, codes[chosen]), chosen):
                 return self.take(chosen).select([name]).distinct()[0].labels()
         return self.take(chosen).labels()
 

@@ -11,10 +11,10 @@ from dse.coverage.workbench.meaning import bandwidth_range
 from dse.rates.bandwidth.descent import minimise
 from dse.rates.bandwidth.persons import ScoredPersons
 from dse.rates.bandwidth.search import guard_for, kernels_for, quick_validation
-from dse.rates.bandwidth.space import SearchSpace
+from dse.rates.bandwidth.space import SearchSpace, Validation
 from dse.rates.bandwidth.widening import best_allowed
 from dse.rates.kernel.kernels import AxisKernel
-from dse.spec.method_sections import LocalPSSection
+from dse.spec.method_sections import Kernel, LocalPSSection
 from dse.study.study import Side, Study
 
 Standing: TypeAlias = Literal["worse", "too few matches", "as good", "better"]
@@ -48,10 +48,7 @@ def _score_profile(study: Study, settings: LocalPSSection, side: Side, name: str
     guard = guard_for(study, space) if side == "p" else None
 
     def losses(value: float) -> Floats:
-        bandwidths = others | {name: value}
-        variables = persons.cells.variables
-        kernels = {one: AxisKernel.from_bandwidth(variables[one], kernel, bandwidths[one]) for one in variables}
-        return validation.errors(kernels) ** 2
+        return _losses(validation, kernel, others | {name: value})
 
     def too_few_matches(value: float) -> bool:
         spread = AxisKernel.from_bandwidth(study.variables[name], kernel, value).spread
@@ -98,19 +95,20 @@ def standing(study: Study, settings: LocalPSSection, best: LocalPSSection, side:
     if side == "p" and not has_enough_matches(study, settings):
         return "too few matches"
     validation = quick_validation(study, side, best.leave_out or "person")
-    variables, kernel = validation.persons.cells.variables, best.kernel or "gaussian"
-
-    def losses(bandwidths: Mapping[str, float]) -> Floats:
-        kernels = {name: AxisKernel.from_bandwidth(variables[name], kernel, bandwidths[name]) for name in variables}
-        return validation.errors(kernels) ** 2
-
-    present, chosen = getattr(settings, side), getattr(best, side)
-    least = study.memo.get(("losses", side, kernel, best.leave_out, repr(chosen)), lambda: losses(chosen))
-    excess, se = _mean_and_se(validation.persons, losses(present) - least)
+    kernel, present, chosen = best.kernel or "gaussian", getattr(settings, side), getattr(best, side)
+    key = ("losses", side, kernel, best.leave_out, repr(chosen))
+    least = study.memo.get(key, lambda: _losses(validation, kernel, chosen))
+    excess, se = _mean_and_se(validation.persons, _losses(validation, kernel, present) - least)
     chance = _chance(validation.persons, least, se)
     if excess > chance:
         return "worse"
     return "better" if excess < -chance else "as good"
+
+
+def _losses(validation: Validation, kernel: Kernel, bandwidths: Mapping[str, float]) -> Floats:
+    variables = validation.persons.cells.variables
+    kernels = {name: AxisKernel.from_bandwidth(variables[name], kernel, bandwidths[name]) for name in variables}
+    return validation.errors(kernels) ** 2
 
 
 def _chance(persons: ScoredPersons, least: Floats, se: Floats | float) -> Floats:

@@ -107,7 +107,9 @@ class Trials:
             trials = Trials.on(self.study)
             tried = [with_bandwidths(settings, side, {name: value}) for value in values]
             rows = pd.concat([trials.fit(one, debiased).table() for one in tried], ignore_index=True)
-            unsafe = [not has_enough_matches(self.study, one) for one in tried]
+            # It depends on p's bandwidths alone.
+            judged = tried if side == "p" else [settings]
+            unsafe = np.broadcast_to([not has_enough_matches(self.study, one) for one in judged], len(values))
             return rows.assign(rate=side, bandwidth=values, too_few_matches=unsafe)
 
         # A path does not depend on where the moving bandwidth now stands, so its key has that at 1.

@@ -67,7 +67,8 @@ def _unpin(name: str) -> None:
 def _compare(view: View, named: Mapping[str, LocalPSSection]) -> None:
     study, trials = view.trials.study, view.trials
     colours = dict(zip(named, cycle(PALETTE[1::2] + PALETTE[::2]), strict=False))
-    conventions, notes = state.conventions(), chart_notes([view.fit()])
+    breakdown = Breakdown.of(study, *(study.spec.covariates.areas + study.spec.covariates.modelled)[:1])
+    conventions, notes = state.conventions(), chart_notes([view.fit()], breakdown.by, breakdown.cuts)
     st.caption(plain(f"Each is shown by the method that is chosen above: {notes[0]}"))
     if view.along:
         profile = profile_of(study, view.along, view.profile)
@@ -79,13 +80,11 @@ def _compare(view: View, named: Mapping[str, LocalPSSection]) -> None:
         panels = [Panel(profile_title(view.profile), side, pd.concat(curves)) for side in study.sides]
         chart = curve_chart([panels], column_title(view.along), colours=colours).figure()
         show_chart(chart, "scenario-curves", f"The rates by {view.along}, in each scenario", notes[:1])
-    breakdown = Breakdown.of(study, *(study.spec.covariates.areas + study.spec.covariates.modelled)[:1])
     fits = {name: trials.fit(settings, view.debiased) for name, settings in named.items()}
     hidden = ["undercount_pct_low", "undercount_pct_high", "census"]
     overall = pd.concat([fit.table().assign(method=name) for name, fit in fits.items()])
     show_table(overall.rename(columns={"method": "scenario"}), "scenarios", hide=hidden)
     table = pd.concat([fit.table(breakdown.by, cuts=breakdown.cuts).assign(method=name) for name, fit in fits.items()])
-    notes = chart_notes([view.fit()], breakdown.by, breakdown.cuts)
     show_captions(notes[1:])
     if len(table) <= _MOST_PLOTTED * len(fits):
         chart = interval_chart(table, breakdown.labels(table), conventions, colours=colours)
